@@ -1,0 +1,82 @@
+#include "reclaim/limbo.h"
+
+void rb_limbo_open_bag(struct rb_limbo *limbo)
+{
+    limbo->open = limbo->spare ? limbo->spare : rb_malloc(sizeof *limbo->open);
+    limbo->open->count = 0;
+    limbo->spare = NULL;
+}
+
+void rb_limbo_recycle_bag(struct rb_limbo *limbo)
+{
+    free(limbo->spare);
+    limbo->spare = limbo->expired;
+    limbo->expired = limbo->expired->next;
+}
+
+static void enqueue(struct rb_limbo *limbo, struct rb_bag *bag)
+{
+    bag->next = NULL;
+    *(limbo->oldest ? &limbo->newest->next : &limbo->oldest) = bag;
+    limbo->newest = bag;
+}
+
+void rb_limbo_seal(struct rb_limbo *limbo, uint64_t expiry)
+{
+    if (!limbo->open)
+        return;
+    limbo->open->expiry = expiry;
+    enqueue(limbo, limbo->open);
+    limbo->open = NULL;
+}
+
+void rb_limbo_expire(struct rb_limbo *limbo, uint64_t now)
+{
+    while (limbo->oldest && limbo->oldest->expiry <= now) {
+        struct rb_bag *bag = limbo->oldest;
+        limbo->oldest = bag->next;
+        bag->next = limbo->expired;
+        limbo->expired = bag;
+    }
+}
+
+void rb_limbo_free_expired(struct rb_thread *self, struct rb_limbo *limbo)
+{
+    while (limbo->expired)
+        rb_limbo_free_one(self, limbo);
+}
+
+void rb_limbo_abandon(struct rb_thread *self, struct rb_limbo *limbo, struct rb_orphanage *orphans)
+{
+    rb_limbo_free_expired(self, limbo);
+    free(limbo->spare);
+    if (limbo->oldest) {
+        struct rb_bag *others = atomic_load(&orphans->bags);
+        do
+            limbo->newest->next = others;
+        while (!atomic_compare_exchange_weak(&orphans->bags, &others, limbo->oldest));
+    }
+    *limbo = (struct rb_limbo){0};
+}
+
+void rb_limbo_adopt(struct rb_limbo *limbo, struct rb_orphanage *orphans)
+{
+    if (!atomic_load(&orphans->bags))
+        return;
+    /* Taking the whole chain leaves no room for ABA. An adopted bag may queue behind one that
+     * expires later, which only delays it. */
+    struct rb_bag *bag = atomic_exchange(&orphans->bags, NULL);
+    while (bag) {
+        struct rb_bag *next = bag->next;
+        enqueue(limbo, bag);
+        bag = next;
+    }
+}
+
+void rb_limbo_drain(struct rb_thread *self, struct rb_limbo *limbo, struct rb_orphanage *orphans)
+{
+    rb_limbo_seal(limbo, 0);
+    rb_limbo_adopt(limbo, orphans);
+    rb_limbo_expire(limbo, UINT64_MAX);
+    rb_limbo_free_expired(self, limbo);
+}

@@ -1,0 +1,44 @@
+/* Links between nodes. A link is the shared word; a ref is a value read from one: the address of
+ * a node, or none, plus one mark bit whose meaning is the structure's to choose. */
+#ifndef RB_RECLAIM_LINK_H
+#define RB_RECLAIM_LINK_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "sync/compiler.h"
+
+typedef uintptr_t rb_ref;
+
+/* Only the scheme knows how a link is encoded: use the calls in reclaim.h. Zeroed, it is null. */
+typedef struct {
+    _Atomic uintptr_t word;
+} rb_link;
+
+#define RB_NULL ((rb_ref)0)
+#define RB_MARK ((rb_ref)1)
+
+static inline rb_ref rb_ref_to(const void *node)
+{
+    return (rb_ref)node;
+}
+
+static inline bool rb_is_marked(rb_ref ref)
+{
+    return ref & RB_MARK;
+}
+
+/* The node that `ref` points at, without the mark. Masking would add a cycle to every step of a
+ * traversal, as each load waits for the one before; a branch that is predicted adds none. The
+ * empty asm stops the compiler from turning the branch back into a mask. */
+static inline void *rb_node(rb_ref ref)
+{
+    if (RB_UNLIKELY(rb_is_marked(ref))) {
+        ref -= RB_MARK;
+        __asm__ volatile("" : "+r"(ref));
+    }
+    return (void *)ref;
+}
+
+#endif

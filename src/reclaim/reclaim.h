@@ -1,0 +1,115 @@
+/* The reclamation contract: all that a structure knows about the scheme it runs on.
+ *
+ * An operation runs between rb_enter() and rb_leave(), which do not nest. Inside it, a thread may
+ * touch a node only while the node is in one of its RB_GUARDS guards, or while a lock that the
+ * thread holds keeps the node linked. A guard holds its node until it is filled again or the
+ * operation ends. Any number of threads may use these calls at once, each with its own record.
+ *
+ * The build names the scheme's header in RB_SCHEME_HEADER. */
+#ifndef RB_RECLAIM_RECLAIM_H
+#define RB_RECLAIM_RECLAIM_H
+
+#include "reclaim/scheme.h"
+
+#include RB_SCHEME_HEADER
+
+RB_INLINE void rb_enter(struct rb_thread *self)
+{
+    if (rb_scheme.enter)
+        rb_scheme.enter(self);
+}
+
+RB_INLINE void rb_leave(struct rb_thread *self)
+{
+    if (rb_scheme.leave)
+        rb_scheme.leave(self);
+}
+
+/* A new, uninitialised node, held in `guard`. Set its links with rb_store(). Never returns NULL. */
+RB_INLINE void *rb_alloc(struct rb_thread *self, unsigned guard)
+{
+    void *node = rb_node_malloc(self);
+    if (rb_scheme.alloc)
+        rb_scheme.alloc(self, guard, node);
+    return node;
+}
+
+/* Reads a link without protecting its target: good for testing the mark, for comparing, and for
+ * following a link that cannot change. */
+RB_INLINE rb_ref rb_peek(rb_link *link)
+{
+    if (rb_scheme.peek)
+        return rb_scheme.peek(link);
+    /* Acquire: pairs with the release in rb_store() and rb_cas(), so the node's fields are set. */
+    return atomic_load_explicit(&link->word, memory_order_acquire);
+}
+
+/* Reads a link and holds its target in `guard`, which must not be the guard that holds the node
+ * containing the link.
+ *
+ * If rb_scheme.guard_stops_at_unlinked, the target is safe only if the node containing the link
+ * was still in the structure when this call returned. Check that before touching the target, and
+ * start again if it cannot be shown. */
+RB_INLINE rb_ref rb_load(struct rb_thread *self, unsigned guard, rb_link *link)
+{
+    return rb_scheme.load ? rb_scheme.load(self, guard, link) : rb_peek(link);
+}
+
+/* Writes a link. The target must be in a guard, or be the target of a link that cannot change. */
+RB_INLINE void rb_store(struct rb_thread *self, rb_link *link, rb_ref ref)
+{
+    if (rb_scheme.store)
+        rb_scheme.store(self, link, ref);
+    else /* Release: pairs with the acquire in rb_peek() and rb_load(). */
+        atomic_store_explicit(&link->word, ref, memory_order_release);
+}
+
+/* Writes a link, as rb_store() does, if it holds `expected`, mark included. It is seq_cst and
+ * never fails spuriously. Holding `expected` in a guard is what rules out ABA. */
+RB_INLINE bool rb_cas(struct rb_thread *self, rb_link *link, rb_ref expected, rb_ref desired)
+{
+    if (rb_scheme.cas)
+        return rb_scheme.cas(self, link, expected, desired);
+    return atomic_compare_exchange_strong(&link->word, &expected, desired);
+}
+
+/* Hands over a node that this thread has unlinked and holds in a guard. Once per node, and as the
+ * last thing the thread does with it. */
+RB_INLINE void rb_retire(struct rb_thread *self, void *node)
+{
+    rb_counter_add(&self->garbage, 1);
+    if (rb_scheme.retire)
+        rb_scheme.retire(self, node);
+}
+
+/* As rb_retire(), for a node that no other thread can hold: one that was never published, or one
+ * unlinked at teardown. Every scheme frees it by the end of the operation. */
+RB_INLINE void rb_discard(struct rb_thread *self, void *node)
+{
+    rb_counter_add(&self->garbage, 1);
+    if (rb_scheme.discard)
+        rb_scheme.discard(self, node);
+    else
+        rb_node_free(self, node);
+}
+
+/* For teardown, outside an operation: unlinks and discards the nodes that hang from `root` by
+ * their first links. */
+static inline void rb_discard_chain(struct rb_thread *self, rb_link *root)
+{
+    while (rb_node(rb_peek(root))) {
+        rb_enter(self);
+        rb_link *node = rb_node(rb_load(self, 0, root));
+        rb_store(self, root, rb_peek(node));
+        rb_discard(self, node);
+        rb_leave(self);
+    }
+}
+
+/* Counts a failed validation or compare-and-swap, for the #aborts line. */
+RB_INLINE void rb_count_restart(struct rb_thread *self)
+{
+    rb_counter_add(&self->restarts, 1);
+}
+
+#endif

@@ -1,0 +1,63 @@
+/* What a scheme provides. A scheme is one header in schemes/ that defines
+ *
+ *     static const struct rb_scheme rb_scheme = {...};
+ *
+ * The table is a constant, so reclaim.h compiles each call through it into inline code. Every
+ * function is optional: the default is nothing at all, or the plain atomic access. A scheme keeps
+ * its state in the domain and the thread records, never in static variables. */
+#ifndef RB_RECLAIM_SCHEME_H
+#define RB_RECLAIM_SCHEME_H
+
+#include "reclaim/alloc.h"
+#include "reclaim/domain.h"
+#include "reclaim/link.h"
+
+/* How many nodes one thread can hold at a time. */
+#define RB_GUARDS 4
+
+struct rb_scheme {
+    const char *name;
+    const char *summary;
+
+    /* Traits. */
+    bool unsafe;                  /* may free a node that a thread still holds */
+    bool leaks;                   /* never frees retired nodes */
+    bool guard_stops_at_unlinked; /* see rb_load() */
+
+    /* Bytes of zeroed state at rb_scheme_shared() and rb_scheme_local(), and bytes (a multiple of
+     * 8, not zeroed) in front of each node. A record keeps its state from one owner to the next. */
+    size_t shared_size;
+    size_t thread_size;
+    size_t header_size;
+
+    /* The life cycle: see domain.h. */
+    void (*start)(struct rb_domain *domain);
+    void (*attach)(struct rb_thread *self);
+    void (*detach)(struct rb_thread *self);
+    void (*idle)(struct rb_thread *self);
+    void (*flush)(struct rb_thread *self);
+    void (*drain)(struct rb_thread *self);
+
+    /* Operations: see the call of the same name in reclaim.h. */
+    void (*enter)(struct rb_thread *self);
+    void (*leave)(struct rb_thread *self);
+    void (*alloc)(struct rb_thread *self, unsigned guard, void *fresh_node);
+    void (*retire)(struct rb_thread *self, void *node);
+    void (*discard)(struct rb_thread *self, void *node); /* default: rb_node_free() */
+    rb_ref (*load)(struct rb_thread *self, unsigned guard, rb_link *link);
+    rb_ref (*peek)(rb_link *link);
+    void (*store)(struct rb_thread *self, rb_link *link, rb_ref ref);
+    bool (*cas)(struct rb_thread *self, rb_link *link, rb_ref expected, rb_ref desired);
+};
+
+static inline void *rb_scheme_shared(struct rb_domain *domain)
+{
+    return domain + 1;
+}
+
+static inline void *rb_scheme_local(struct rb_thread *thread)
+{
+    return thread + 1;
+}
+
+#endif

@@ -1,0 +1,143 @@
+/* Epoch-based reclamation.
+ *
+ * Each operation announces the global epoch that it started in. The epoch advances from e only
+ * when no thread is inside an operation that started before e. A bag of unlinked nodes is sealed
+ * in some epoch e. Operations that start in e + 1 cannot reach its nodes, and by e + 2 all earlier
+ * operations are over, so it expires then.
+ *
+ * Announcing is a store followed by loads of links, which needs a fence; the thread that advances
+ * the epoch pays for it (sync/fence.h). It seldom has to. A thread that has announced the current
+ * epoch can never announce an older one, so only a thread that looks idle in an older epoch leaves
+ * a doubt: its next announcement may be in its store buffer. */
+#include "reclaim/limbo.h"
+#include "reclaim/scheme.h"
+#include "sync/fence.h"
+
+#define EBR_ACTIVE UINT64_C(1)
+
+struct ebr_shared {
+    _Atomic uint64_t epoch;
+    struct rb_orphanage orphans;
+};
+
+struct ebr_thread {
+    _Atomic uint64_t announcement; /* epoch << 1, plus EBR_ACTIVE inside an operation */
+    struct rb_limbo limbo;
+};
+
+static inline void ebr_enter(struct rb_thread *self)
+{
+    struct ebr_shared *shared = rb_scheme_shared(self->domain);
+    struct ebr_thread *local = rb_scheme_local(self);
+    uint64_t epoch = atomic_load(&shared->epoch);
+    /* Release: pairs with the load in ebr_survey(), which learns that earlier operations ended. */
+    atomic_store_explicit(&local->announcement, epoch << 1 | EBR_ACTIVE, memory_order_release);
+    rb_fence_light(); /* Pairs with the heavy fence in ebr_try_advance(). */
+}
+
+static inline void ebr_leave(struct rb_thread *self)
+{
+    struct ebr_thread *local = rb_scheme_local(self);
+    uint64_t announcement = atomic_load_explicit(&local->announcement, memory_order_relaxed);
+    /* Release: pairs with the load in ebr_survey(), so this operation's reads precede any free. */
+    atomic_store_explicit(&local->announcement, announcement & ~EBR_ACTIVE, memory_order_release);
+    rb_limbo_free_one(self, &local->limbo);
+}
+
+enum ebr_laggards { EBR_NO_LAGGARD, EBR_IDLE_LAGGARD, EBR_ACTIVE_LAGGARD };
+
+/* A thread that attaches after this passes its record will read `epoch` or a later one, since the
+ * flag and the epoch are both seq_cst. */
+static inline enum ebr_laggards ebr_survey(struct rb_domain *domain, uint64_t epoch)
+{
+    enum ebr_laggards worst = EBR_NO_LAGGARD;
+    for (unsigned i = 0; i < domain->config.threads; i++) {
+        struct rb_thread *thread = rb_domain_thread(domain, i);
+        if (!atomic_load(&thread->attached))
+            continue;
+        struct ebr_thread *other = rb_scheme_local(thread);
+        uint64_t announcement = atomic_load(&other->announcement);
+        if (announcement >> 1 >= epoch)
+            continue;
+        if (announcement & EBR_ACTIVE)
+            return EBR_ACTIVE_LAGGARD;
+        worst = EBR_IDLE_LAGGARD;
+    }
+    return worst;
+}
+
+static inline void ebr_try_advance(struct rb_domain *domain)
+{
+    struct ebr_shared *shared = rb_scheme_shared(domain);
+    uint64_t epoch = atomic_load(&shared->epoch);
+    enum ebr_laggards laggards = ebr_survey(domain, epoch);
+    if (laggards == EBR_IDLE_LAGGARD) {
+        /* After this, whoever still looks idle will see every unlink sealed before `epoch`. */
+        rb_fence_heavy();
+        laggards = ebr_survey(domain, epoch);
+    }
+    if (laggards != EBR_ACTIVE_LAGGARD)
+        atomic_compare_exchange_strong(&shared->epoch, &epoch, epoch + 1);
+}
+
+RB_SLOW_PATH void ebr_collect(struct rb_thread *self)
+{
+    struct ebr_shared *shared = rb_scheme_shared(self->domain);
+    struct ebr_thread *local = rb_scheme_local(self);
+    /* Adding zero makes this a write as well, so whoever reads a later epoch sees our unlinks. */
+    uint64_t sealed_in = atomic_fetch_add(&shared->epoch, 0);
+    rb_limbo_seal(&local->limbo, sealed_in + 2);
+    rb_limbo_adopt(&local->limbo, &shared->orphans);
+    ebr_try_advance(self->domain);
+    rb_limbo_expire(&local->limbo, atomic_load(&shared->epoch));
+}
+
+static inline void ebr_retire(struct rb_thread *self, void *node)
+{
+    struct ebr_thread *local = rb_scheme_local(self);
+    if (rb_limbo_add(&local->limbo, node))
+        ebr_collect(self);
+}
+
+static inline void ebr_flush(struct rb_thread *self)
+{
+    struct ebr_thread *local = rb_scheme_local(self);
+    ebr_collect(self);
+    ebr_collect(self); /* Each moves the epoch on by one at most. */
+    rb_limbo_free_expired(self, &local->limbo);
+}
+
+static inline void ebr_detach(struct rb_thread *self)
+{
+    struct ebr_shared *shared = rb_scheme_shared(self->domain);
+    struct ebr_thread *local = rb_scheme_local(self);
+    ebr_collect(self);
+    rb_limbo_abandon(self, &local->limbo, &shared->orphans);
+}
+
+static inline void ebr_drain(struct rb_thread *self)
+{
+    struct ebr_shared *shared = rb_scheme_shared(self->domain);
+    struct ebr_thread *local = rb_scheme_local(self);
+    rb_limbo_drain(self, &local->limbo, &shared->orphans);
+}
+
+static inline void ebr_start(struct rb_domain *domain)
+{
+    (void)domain;
+    rb_fence_setup();
+}
+
+static const struct rb_scheme rb_scheme = {
+    .name = "ebr",
+    .summary = "epochs: frees a node two epochs after its removal",
+    .shared_size = sizeof(struct ebr_shared),
+    .thread_size = sizeof(struct ebr_thread),
+    .start = ebr_start,
+    .detach = ebr_detach,
+    .flush = ebr_flush,
+    .drain = ebr_drain,
+    .enter = ebr_enter,
+    .leave = ebr_leave,
+    .retire = ebr_retire,
+};

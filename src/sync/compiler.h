@@ -1,0 +1,26 @@
+/* Hints to the compiler and the processor. None of them changes what a program computes. */
+#ifndef RB_SYNC_COMPILER_H
+#define RB_SYNC_COMPILER_H
+
+/* Two 64-byte lines, because processors prefetch lines in adjacent pairs. */
+#define RB_CACHE_LINE 128
+#define RB_OWN_LINE _Alignas(RB_CACHE_LINE)
+
+#define RB_INLINE static inline __attribute__((always_inline))
+#define RB_SLOW_PATH static __attribute__((noinline, unused))
+#define RB_PRINTF(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
+#define RB_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+
+#define RB_LENGTH(array) (sizeof(array) / sizeof((array)[0]))
+
+/* One turn of a spin loop. */
+static inline void rb_cpu_relax(void)
+{
+#if defined(__x86_64__)
+    __asm__ volatile("pause");
+#elif defined(__aarch64__)
+    __asm__ volatile("yield");
+#endif
+}
+
+#endif

@@ -1,0 +1,56 @@
+#include "sync/fail.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static void print_line(const char *format, va_list arguments)
+{
+    char line[1024];
+    size_t length = (size_t)snprintf(line, sizeof line, "%.100s: ", program_invocation_short_name);
+    vsnprintf(line + length, sizeof line - length - 1, format, arguments);
+    for (; line[length]; length++)
+        if ((unsigned char)line[length] < ' ')
+            line[length] = '?';
+    line[length++] = '\n';
+    if (write(STDERR_FILENO, line, length) < 0)
+        return; /* There is nowhere left to report that. */
+}
+
+void rb_warn(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    print_line(format, arguments);
+    va_end(arguments);
+}
+
+void rb_fail(enum rb_exit status, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    print_line(format, arguments);
+    va_end(arguments);
+    _exit((int)status);
+}
+
+static void *checked(void *memory, size_t size)
+{
+    if (!memory)
+        rb_fail(RB_EXIT_RESOURCE, "out of memory: cannot allocate %zu bytes", size);
+    return memory;
+}
+
+void *rb_malloc(size_t size)
+{
+    return checked(malloc(size ? size : 1), size);
+}
+
+void *rb_zalloc(size_t size)
+{
+    size_t lines = size ? (size - 1) / RB_CACHE_LINE + 1 : 1;
+    return memset(checked(aligned_alloc(RB_CACHE_LINE, lines * RB_CACHE_LINE), size), 0, size);
+}

@@ -1,0 +1,28 @@
+/* Exit statuses, and the calls that end the process when a resource runs out. Any thread may
+ * call them. */
+#ifndef RB_SYNC_FAIL_H
+#define RB_SYNC_FAIL_H
+
+#include <stddef.h>
+
+#include "sync/compiler.h"
+
+enum rb_exit {
+    RB_EXIT_OK = 0,
+    RB_EXIT_INCORRECT = 1,
+    RB_EXIT_USAGE = 2,
+    RB_EXIT_RESOURCE = 3,
+    RB_EXIT_INTERRUPTED = 130,
+};
+
+/* Prints "program: message" on stderr, always as one line. Takes no lock and allocates nothing. */
+RB_PRINTF(1) void rb_warn(const char *format, ...);
+
+/* The same, then exits at once: other threads may still be running, so no exit handler runs. */
+RB_PRINTF(2) _Noreturn void rb_fail(enum rb_exit status, const char *format, ...);
+
+/* For memory that is not a node. Both return it or exit; release it with free(). */
+void *rb_malloc(size_t size);
+void *rb_zalloc(size_t size); /* zeroed, and on cache lines of its own */
+
+#endif

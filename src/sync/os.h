@@ -1,0 +1,20 @@
+/* The few kernel services that locks and schemes need. Any thread may call any of them, and the
+ * futex calls and the clock are safe in a signal handler. */
+#ifndef RB_SYNC_OS_H
+#define RB_SYNC_OS_H
+
+#include <stdatomic.h>
+#include <stdint.h>
+
+#define RB_NS_PER_MS UINT64_C(1000000)
+#define RB_FOREVER UINT64_MAX
+
+/* Nanoseconds on the monotonic clock. */
+uint64_t rb_now_ns(void);
+
+/* Sleeps while *word holds `expected`, for `timeout_ns` at most. May return early. */
+void rb_futex_wait(_Atomic uint32_t *word, uint32_t expected, uint64_t timeout_ns);
+void rb_futex_wake_one(_Atomic uint32_t *word);
+void rb_futex_wake_all(_Atomic uint32_t *word);
+
+#endif

@@ -1,0 +1,43 @@
+/* SplitMix64: a counter passed through a mixing function. One generator belongs to one thread. */
+#ifndef RB_SYNC_RANDOM_H
+#define RB_SYNC_RANDOM_H
+
+#include <stdint.h>
+
+struct rb_random {
+    uint64_t state;
+};
+
+/* A bijection in which every input bit affects every output bit. */
+static inline uint64_t rb_mix(uint64_t x)
+{
+    x = (x ^ (x >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
+    x = (x ^ (x >> 27)) * UINT64_C(0x94d049bb133111eb);
+    return x ^ (x >> 31);
+}
+
+/* Different streams of one seed start at unrelated points of the cycle. */
+static inline struct rb_random rb_random_seeded(uint64_t seed, uint64_t stream)
+{
+    return (struct rb_random){rb_mix(rb_mix(seed) + stream)};
+}
+
+static inline uint64_t rb_random_next(struct rb_random *random)
+{
+    random->state += UINT64_C(0x9e3779b97f4a7c15);
+    return rb_mix(random->state);
+}
+
+/* Uniform in [0, bound). Scaling 64 bits to 32 leaves a bias below 2^-32, with no division. */
+static inline uint32_t rb_random_below(struct rb_random *random, uint32_t bound)
+{
+    return (uint32_t)(((__uint128_t)rb_random_next(random) * bound) >> 64);
+}
+
+/* Uniform in [0, 1). */
+static inline double rb_random_unit(struct rb_random *random)
+{
+    return (double)(rb_random_next(random) >> 11) * 0x1p-53;
+}
+
+#endif
