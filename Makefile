@@ -1,0 +1,47 @@
+# `make help` lists the targets. The rules for binaries are in mk/.
+
+.DEFAULT_GOAL := all
+.DELETE_ON_ERROR:
+.SUFFIXES:
+.PHONY: all bench test lint format clean help
+
+BIN ?= bin
+BUILD ?= build
+
+# Debian's pytest, flake8 and mypy belong to Debian's Python, which need not be first on the PATH.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+
+# Targets that install packages build in a second make, which then finds those packages.
+SUBMAKE_FLAGS = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+
+include mk/flags.mk
+include mk/binaries.mk
+
+# To add a structure, add a line. Every header in src/reclaim/schemes is a scheme.
+$(call structure,lazy-list,src/lazy-list/lazy_list.c)
+
+# Yardsticks that `make peers` builds.
+$(call peer,bare-list,peers/bare_list.c,src/reclaim/schemes/none.h)
+
+include mk/checks.mk
+
+all: $(BINARIES) ## Build every binary into bin/
+
+.PHONY: peers
+peers: $(PEERS) ## Build the yardsticks into bin/peers/
+
+bench: ## Install packages, build, sweep, run Valgrind and plot
+	@scripts/install-packages bench
+	@$(MAKE) $(SUBMAKE_FLAGS) all
+	@RECLAIMBENCH_BIN='$(BIN)' $(PYTHON) scripts/reclaimbench bench
+
+clean: ## Remove what was built; results and plots stay
+	rm -rf $(BIN) $(BUILD)
+
+help: ## Show this list
+	@sed -n 's/^\([a-z0-9-]*\):.*## \(.*\)/\1\t\2/p' Makefile mk/*.mk | expand -t 14
+	@echo
+	@echo 'Variables: CC, CFLAGS, PREFIX, DESTDIR, MALLOC=jemalloc|libc, SANITIZE=address|thread,'
+	@echo 'NO_INSTALL=1 (never call apt), WERROR=1, BIN and BUILD (where output goes).'
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

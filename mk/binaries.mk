@@ -1,0 +1,44 @@
+# Crosses structures with schemes.
+
+OBJ := $(BUILD)/obj
+SCHEME_HEADERS := $(wildcard src/reclaim/schemes/*.h)
+scheme_name = $(basename $(notdir $1))
+scheme_flags = -DRB_SCHEME_HEADER='"$1"' -iquote . \
+    $(foreach name,$(PACKAGE_$(call scheme_name,$1)),$(call package,--cflags,$(name)))
+package_libs = $(foreach name,$(foreach user,$1,$(PACKAGE_$(user))),$(call package,--libs,$(name)))
+
+# All that is the same in every binary. The linker takes from it only what each needs.
+LIBRARY := $(OBJ)/libreclaimbench.a
+LIBRARY_SOURCES := $(filter-out src/harness/loop.c,\
+    $(wildcard src/sync/*.c src/reclaim/*.c src/harness/*.c))
+RULES := $(BUILD_INFO) mk/flags.mk mk/binaries.mk
+
+$(OBJ)/%.o: %.c $(RULES)
+	@mkdir -p $(@D)
+	$(call SAY,CC) $(COMPILE) $< -o $@
+
+$(LIBRARY): $(LIBRARY_SOURCES:%.c=$(OBJ)/%.o)
+	@rm -f $@
+	$(call SAY,AR) $(AR) rcs $@ $^
+
+# $(call benchmark,path under bin,structure source,scheme header,structure name)
+define benchmark
+$(OBJ)/pairs/$1/loop.o: src/harness/loop.c $2 $3 $(RULES)
+	@mkdir -p $$(@D)
+	$$(call SAY,CC) $$(COMPILE) $$(call scheme_flags,$3) -DRB_STRUCTURE_SOURCE='"$2"' $$< -o $$@
+
+$(BIN)/$1: $(OBJ)/pairs/$1/loop.o $(LIBRARY)
+	@mkdir -p $$(@D)
+	$$(call SAY,LD) $$(LINK) $$^ $$(call package_libs,$4 $(call scheme_name,$3)) $$(LIBS) -o $$@
+endef
+
+# $(call pair,name,structure source,scheme header)
+pair = $(eval BINARIES += $(BIN)/$1-$(call scheme_name,$3))\
+    $(eval $(call benchmark,$1-$(call scheme_name,$3),$2,$3,$1))
+
+# $(call structure,name,source)
+structure = $(foreach header,$(SCHEME_HEADERS),$(call pair,$1,$2,$(header)))
+
+# $(call peer,name,structure source,scheme header)
+peer = $(eval PEERS += $(BIN)/peers/$1-$(call scheme_name,$3))\
+    $(eval $(call benchmark,peers/$1-$(call scheme_name,$3),$2,$3,$1))

@@ -1,0 +1,58 @@
+# Compiler and linker flags, and the record of them that makes a change rebuild everything.
+
+CFLAGS ?= -O2
+MALLOC ?= jemalloc
+PKG_CONFIG ?= pkg-config
+VERSION := $(file <VERSION)
+
+$(if $(filter-out jemalloc libc,$(MALLOC)),$(error MALLOC=$(MALLOC): expected jemalloc or libc))
+$(if $(filter-out address thread,$(SANITIZE)),\
+    $(error SANITIZE=$(SANITIZE): expected address or thread))
+
+# $(call package,--libs,NAME), or stop and say what is missing.
+package = $(shell $(PKG_CONFIG) $1 $2 2>/dev/null)$(if $(filter 0,$(.SHELLSTATUS)),,\
+    $(error pkg-config cannot find $2; `scripts/install-packages build` installs what is needed))
+
+WARNINGS := -Wall -Wextra -Wshadow -Wconversion -Wstrict-prototypes $(if $(WERROR),-Werror)
+
+SANITIZER_address := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+SANITIZER_thread := -fsanitize=thread
+
+# GCC warns that ThreadSanitizer ignores fences; docs/testing.md states that limit.
+IS_CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
+QUIET_FENCES := $(if $(IS_CLANG),,-Wno-tsan)
+
+# Valgrind 3.19 cannot read clang's default DWARF 5. Aligned loops keep a traversal's speed from
+# depending on where the linker happens to put it.
+CODE_FLAGS = -std=gnu11 -pthread -gdwarf-4 -falign-loops=32 $(CFLAGS) $(SANITIZER_$(SANITIZE))
+INCLUDES = -D_GNU_SOURCE -Isrc -I$(BUILD)/obj $(CPPFLAGS)
+COMPILE = $(CC) $(INCLUDES) $(WARNINGS) $(QUIET_FENCES) $(CODE_FLAGS) \
+    '-ffile-prefix-map=$(CURDIR)=.' -MMD -MP -c
+
+# A sanitizer brings its own allocator.
+ALLOCATOR = $(if $(SANITIZE),,$(if $(filter jemalloc,$(MALLOC)),$(call package,--libs,jemalloc)))
+LINK = $(CC) $(CODE_FLAGS) $(LDFLAGS)
+LIBS = $(ALLOCATOR) -lm $(LDLIBS)
+
+# What a scheme needs beyond that.
+PACKAGE_urcu := liburcu-qsbr
+
+shell_quote = '$(subst ','\'',$1)'
+c_string = "$(subst ",\",$(subst \,\\,$(strip $1)))"
+
+# Everything depends on this header, and it is rewritten only when it would differ.
+BUILD_INFO := $(BUILD)/obj/build_info.h
+$(BUILD_INFO): FORCE
+	@mkdir -p $(@D)
+	@printf '#define %s %s\n' RB_VERSION '"$(VERSION)"' \
+	    RB_COMPILER $(call shell_quote,$(call c_string,$(shell $(CC) --version | head -n 1))) \
+	    RB_BUILD_FLAGS $(call shell_quote,$(call c_string,$(CODE_FLAGS))) \
+	    RB_OTHER_FLAGS $(call shell_quote,$(call c_string,\
+	        $(CPPFLAGS) $(WARNINGS) $(LDFLAGS) $(LDLIBS) $(MALLOC))) >$@.new
+	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@
+
+.PHONY: FORCE
+FORCE:
+
+# Short lines, unless V=1.
+SAY = $(if $(V),,@echo '  $1 $@';)

@@ -1,0 +1,72 @@
+#include "harness/audit.h"
+
+#include <inttypes.h>
+
+struct walk {
+    struct rb_run *run;
+    int64_t size;
+    int64_t limit;
+    uint64_t checksum;
+    rb_key previous;
+};
+
+int64_t rb_expected_size(const struct rb_run *run)
+{
+    struct rb_tally tally = rb_run_tally(run);
+    return (int64_t)run->config.initial + tally.successes[RB_ADD] - tally.successes[RB_REMOVE];
+}
+
+static bool visit(void *context, rb_key key, uint64_t value)
+{
+    struct walk *walk = context;
+    struct rb_run *run = walk->run;
+    const struct rb_workload *workload = run->program->workload;
+    if (key == 0 || key > run->config.range)
+        RB_JUDGE(&run->verdict, RB_CORRUPT, "key %" PRIu32 " is outside the range", key);
+    if (workload->may_follow && !workload->may_follow(walk->previous, key))
+        RB_JUDGE(&run->verdict, RB_CORRUPT, "key %" PRIu32 " is out of order after %" PRIu32, key,
+                 walk->previous);
+    if (++walk->size > walk->limit)
+        RB_JUDGE(&run->verdict, RB_CORRUPT,
+                 "the walk met more elements than were ever added: there is a cycle");
+    walk->checksum += rb_fingerprint(key, value);
+    walk->previous = key;
+    rb_counter_add(&run->chores, 1);
+    return run->verdict.outcome != RB_CORRUPT;
+}
+
+void rb_audit_contents(struct rb_run *run)
+{
+    struct walk walk = {
+        .run = run,
+        .limit = (int64_t)run->config.initial + rb_run_tally(run).attempts[RB_ADD],
+    };
+    const char *defect = run->algorithm->walk(run->instance, visit, &walk);
+    if (defect)
+        RB_JUDGE(&run->verdict, RB_CORRUPT, "%s", defect);
+    run->final_size = walk.size;
+    if (walk.size != rb_expected_size(run))
+        RB_JUDGE(&run->verdict, RB_CORRUPT, "the size is %" PRId64 " but should be %" PRId64,
+                 walk.size, rb_expected_size(run));
+
+    uint64_t expected = run->checksum;
+    for (unsigned i = 0; i < run->worker_count; i++)
+        expected += run->workers[i].checksum;
+    if (walk.checksum != expected)
+        RB_JUDGE(&run->verdict, RB_CORRUPT,
+                 "the checksum differs: what is left is not what was added less what was removed");
+}
+
+void rb_audit_memory(struct rb_run *run)
+{
+    struct rb_totals totals = rb_domain_totals(run->domain);
+    int64_t unexplained = totals.allocated - totals.freed;
+    if (run->program->scheme->leaks)
+        unexplained -= totals.garbage;
+    if (unexplained > 0)
+        RB_JUDGE(&run->verdict, RB_CORRUPT, "%" PRId64 " nodes were lost and never freed",
+                 unexplained);
+    if (unexplained < 0)
+        RB_JUDGE(&run->verdict, RB_CORRUPT, "%" PRId64 " nodes were retired or freed twice",
+                 -unexplained);
+}

@@ -1,0 +1,16 @@
+/* The checks that end every run. Each records what it finds in the run's verdict. */
+#ifndef RB_HARNESS_AUDIT_H
+#define RB_HARNESS_AUDIT_H
+
+#include "harness/run.h"
+
+/* The prefill, plus what was added, less what was removed. */
+int64_t rb_expected_size(const struct rb_run *run);
+
+/* Walks the structure, and holds its order, size and checksum to what the workers did. */
+void rb_audit_contents(struct rb_run *run);
+
+/* After teardown: every node is freed, but for those that a leaking scheme was handed. */
+void rb_audit_memory(struct rb_run *run);
+
+#endif

@@ -1,0 +1,100 @@
+#include "harness/config.h"
+
+#include <unistd.h>
+
+#include "harness/host.h"
+#include "harness/record.h"
+#include "harness/run.h"
+#include "harness/watchdog.h"
+
+#define DEFAULT_INITIAL 256
+#define MAX_OPS (UINT64_C(1) << 40)
+
+static void add_flags(struct rb_options *options, struct rb_config *config,
+                      const struct rb_workload *workload, const struct rb_choice *algorithms)
+{
+    /* clang-format off */
+    const struct rb_option flags[] = {
+        {'t', {"threads", "thread-num", "num-threads"}, "N", workload->help.threads,
+         .number = &config->threads, .min = 1, .max = RB_MAX_THREADS},
+        {'u', {"update-rate"}, "PERCENT", workload->help.update_rate,
+         .number = &config->update_pct, .max = 100},
+        {'i', {"initial-size"}, "N", workload->help.initial_size,
+         .number = &config->initial, .max = RB_KEY_MAX},
+        {'r', {"range"}, "N", workload->help.range,
+         .number = &config->range, .min = 1, .max = RB_KEY_MAX},
+        {'d', {"duration"}, "MS", "How long to run; 0 runs until SIGINT or SIGTERM. Default: 1000.",
+         .number = &config->duration_ms, .max = INT32_MAX},
+        {'n', {"ops"}, "N", "Run exactly this many operations in each thread, instead of -d.",
+         .number = &config->ops, .min = 1, .max = MAX_OPS},
+        {'S', {"seed"}, "N", "Seed for keys and choices. Default: 0, which picks one and reports it.",
+         .number = &config->seed, .max = INT64_MAX},
+        {'f', {"effective"}, "0|1",
+         "1: -u counts only updates that changed the structure. 0: it counts attempts. Default: 1.",
+         .number = &config->effective, .max = 1},
+        {'A', {"alternate"}, NULL, workload->help.alternate, .on = &config->alternate},
+        {'x', {"algorithm", "unit-tx", "lock-alg"}, "NAME", "The variant to run. Default: the first.",
+         .choice = &config->algorithm, .choices = algorithms},
+        rb_format_option(&config->format),
+        {0, {"warmup"}, "MS", "Run for this long before measuring. Default: 0.",
+         .number = &config->warmup_ms, .max = INT32_MAX},
+        {0, {"pin"}, NULL, "Pin the threads, in turn, to the allowed CPUs.", .on = &config->pin},
+        {0, {"zipf"}, "THETA",
+         "Skew the keys: the kth most popular is drawn in proportion to 1/k^THETA. Default: 0.",
+         .real = &config->zipf, .max = 10},
+        {0, {"latency"}, NULL, "Time a sample of the operations; report p50, p99, p99.9 and max.",
+         .on = &config->latency},
+        {0, {"max-memory"}, "SIZE",
+         "Stop when the nodes held reach this size, such as 512M or 2GiB. Default: a quarter of "
+         "the memory available.", .bytes = &config->max_memory},
+        rb_timeout_option(&config->timeout_ms),
+        {0, {"describe"}, NULL, "Print what this binary is, as JSON, and exit.",
+         .on = &config->describe},
+    };
+    /* clang-format on */
+    rb_options_add(options, flags, RB_LENGTH(flags));
+}
+
+static void fill_defaults(struct rb_config *config)
+{
+    if (config->initial == RB_UNSET)
+        config->initial = config->range == RB_UNSET ? DEFAULT_INITIAL : config->range / 2;
+    if (config->range == RB_UNSET)
+        config->range = config->initial == 0 ? 2 : 2 * config->initial;
+    if (config->range > RB_KEY_MAX)
+        config->range = RB_KEY_MAX;
+    if (config->max_memory == RB_UNSET)
+        config->max_memory = rb_available_memory() / 4;
+    /* Small enough to survive a spreadsheet or a JSON reader that uses doubles. */
+    if (config->seed == 0)
+        config->seed = 1 + rb_mix(rb_now_ns() ^ (uint64_t)getpid() << 40) % INT32_MAX;
+}
+
+struct rb_config rb_config_parse(const struct rb_program *program, int argc, char **argv)
+{
+    struct rb_config config = {
+        .threads = 1,
+        .update_pct = 20,
+        .initial = RB_UNSET,
+        .range = RB_UNSET,
+        .duration_ms = 1000,
+        .effective = 1,
+        .max_memory = RB_UNSET,
+    };
+    struct rb_choice algorithms[RB_MAX_ALGORITHMS + 1] = {0};
+    for (size_t i = 0; i < RB_MAX_ALGORITHMS; i++) {
+        const struct rb_algorithm *algorithm = &program->structure->algorithms[i];
+        algorithms[i] = (struct rb_choice){algorithm->name, algorithm->alias, algorithm->summary};
+    }
+    char summary[256];
+    snprintf(summary, sizeof summary, "Measures and checks the structure %s.\nScheme %s: %s.",
+             program->structure->name, program->scheme->name, program->scheme->summary);
+
+    struct rb_options options = {.summary = summary};
+    add_flags(&options, &config, program->workload, algorithms);
+    rb_options_parse(&options, argc, argv);
+    fill_defaults(&config);
+    if (program->workload->validate)
+        program->workload->validate(&config);
+    return config;
+}

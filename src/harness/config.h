@@ -1,0 +1,36 @@
+/* The settings of one benchmark run, from the shared flags. */
+#ifndef RB_HARNESS_CONFIG_H
+#define RB_HARNESS_CONFIG_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define RB_MAX_THREADS 1024
+
+struct rb_program;
+
+struct rb_config {
+    uint64_t threads;
+    uint64_t update_pct;
+    uint64_t initial;
+    uint64_t range;
+    uint64_t duration_ms; /* 0: until a signal */
+    uint64_t ops;         /* for each thread; 0: run for duration_ms */
+    uint64_t warmup_ms;
+    uint64_t seed;
+    uint64_t effective;
+    uint64_t max_memory;
+    uint64_t timeout_ms;
+    double zipf;
+    unsigned algorithm;
+    unsigned format;
+    bool alternate;
+    bool pin;
+    bool latency;
+    bool describe;
+};
+
+/* Returns only with settings that can be run. */
+struct rb_config rb_config_parse(const struct rb_program *program, int argc, char **argv);
+
+#endif

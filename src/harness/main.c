@@ -1,0 +1,92 @@
+/* The driver that every benchmark binary shares: flags, run, report. */
+#include <unistd.h>
+
+#include "harness/host.h"
+#include "harness/report.h"
+#include "harness/watchdog.h"
+
+/* While workers run, only finished operations count: a livelock can allocate and free for ever. */
+static uint64_t progress(void *context)
+{
+    const struct rb_run *run = context;
+    uint32_t phase = atomic_load(&run->phase);
+    if (phase == RB_PLANNING)
+        return rb_now_ns();
+    int64_t steps = rb_counter_read(&run->chores) + rb_tally_ops(rb_run_tally(run)) +
+                    atomic_load(&run->ready) + atomic_load(&run->finished);
+    return (uint64_t)(steps + (phase == RB_DISMISS ? rb_domain_totals(run->domain).freed : 0));
+}
+
+static bool interrupt(void *context)
+{
+    struct rb_run *run = context;
+    if (atomic_load(&run->phase) < RB_WARMUP)
+        return false;
+    atomic_store(&run->signalled, true);
+    rb_run_advance(run, RB_STOP);
+    return true;
+}
+
+static void list_threads(void *context)
+{
+    const struct rb_run *run = context;
+    for (unsigned i = 0; i < run->worker_count; i++)
+        rb_watchdog_list("worker", i, atomic_load(&run->workers[i].tid),
+                         rb_tally_ops(rb_worker_tally(&run->workers[i])));
+    uint32_t phase = atomic_load(&run->phase);
+    if (phase == RB_PREFILL || phase == RB_DISMISS)
+        rb_watchdog_list(phase == RB_PREFILL ? "prefill" : "teardown", 0,
+                         atomic_load(&run->conductor), rb_counter_read(&run->chores));
+}
+
+static void set_up(struct rb_run *run)
+{
+    const struct rb_config *config = &run->config;
+    run->algorithm = &run->program->structure->algorithms[config->algorithm];
+    run->zipf = rb_zipf_make((uint32_t)config->range, config->zipf);
+    run->final_size = RB_NO_COUNT;
+    run->worker_count = (unsigned)config->threads;
+    run->workers = rb_zalloc(run->worker_count * sizeof *run->workers);
+    for (unsigned i = 0; i < run->worker_count; i++) {
+        run->workers[i].run = run;
+        run->workers[i].index = i;
+        if (config->latency)
+            run->workers[i].latency = rb_zalloc(RB_VERBS * sizeof(struct rb_histogram));
+    }
+    struct rb_domain_config domain = {.node = run->algorithm->node, .threads = run->worker_count};
+    run->domain = rb_domain_create(run->program->scheme, domain);
+}
+
+static void clean_up(struct rb_run *run)
+{
+    rb_domain_destroy(run->domain);
+    for (unsigned i = 0; i < run->worker_count; i++)
+        free(run->workers[i].latency);
+    free(run->workers);
+}
+
+int main(int argc, char **argv)
+{
+    static struct rb_run run = {.program = &rb_program};
+    rb_prepare_output();
+    run.config = rb_config_parse(run.program, argc, argv);
+    const char *allocator = rb_allocator_name();
+    if (run.config.describe) {
+        rb_describe(run.program, allocator);
+        return RB_EXIT_OK;
+    }
+
+    rb_watchdog_prepare();
+    set_up(&run);
+    struct rb_watchdog watchdog = {&run,      run.config.timeout_ms, rb_conduct, progress,
+                                   interrupt, list_threads};
+    struct rb_verdict verdict = {RB_OK, ""};
+    bool finished = rb_watchdog_run(&watchdog, &verdict);
+    if (finished)
+        verdict = run.verdict;
+    rb_report(&run, &verdict, finished, allocator);
+    if (!finished || !run.torn_down)
+        _exit((int)rb_outcome_status(verdict.outcome));
+    clean_up(&run);
+    return (int)rb_outcome_status(verdict.outcome);
+}

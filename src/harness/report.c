@@ -1,0 +1,210 @@
+#include "harness/report.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "build_info.h"
+#include "harness/audit.h"
+#include "harness/host.h"
+
+/* Fewer operations than this cannot be expected to come within two points of any rate. */
+#define ENOUGH_OPS 1000
+
+/* The timed window: from the first worker's start to the last one's end. */
+struct window {
+    bool measured;
+    double ms;
+    struct rb_tally tally;
+};
+
+static struct window measure_window(const struct rb_run *run, bool finished)
+{
+    if (!finished || atomic_load(&run->phase) < RB_DISMISS)
+        return (struct window){.ms = RB_NO_REAL, .tally = rb_run_tally(run)};
+    struct window window = {.measured = true};
+    uint64_t start = UINT64_MAX, end = 0;
+    for (const struct rb_worker *worker = run->workers; worker < run->workers + run->worker_count;
+         worker++) {
+        rb_tally_add(&window.tally, worker->measured, 1);
+        start = worker->start_ns < start ? worker->start_ns : start;
+        end = worker->end_ns > end ? worker->end_ns : end;
+    }
+    window.ms = (double)(end > start ? end - start : 1) / RB_NS_PER_MS;
+    return window;
+}
+
+static double per_second(const struct window *window, int64_t count)
+{
+    return (double)count * 1000 / window->ms;
+}
+
+static double percent_of_ops(const struct window *window, int64_t count)
+{
+    int64_t ops = rb_tally_ops(window->tally);
+    return ops ? 100 * (double)count / (double)ops : 0;
+}
+
+static void put_settings(struct rb_record *record, const struct rb_run *run, const char *allocator)
+{
+    const struct rb_config *config = &run->config;
+    rb_put_count(record, "format_version", NULL, RB_FORMAT_VERSION);
+    rb_put_text(record, "structure", "Structure", run->program->structure->name);
+    rb_put_text(record, "scheme", "Scheme", run->program->scheme->name);
+    rb_put_text(record, "algorithm", "Algorithm", run->algorithm->name);
+    rb_put_text(record, "allocator", "Allocator", allocator);
+    rb_put_count(record, "threads", "Thread num", (int64_t)config->threads);
+    rb_put_count(record, "update_pct", "Update rate", (int64_t)config->update_pct);
+    rb_put_count(record, "initial", "Initial size", (int64_t)config->initial);
+    rb_put_count(record, "range", "Value range", (int64_t)config->range);
+    rb_put_count(record, "seed", "Seed", (int64_t)config->seed);
+    rb_put_count(record, "effective", "Effective", (int64_t)config->effective);
+    rb_put_count(record, "alternate", "Alternate", config->alternate);
+    rb_put_real(record, "zipf", config->zipf > 0 ? "Zipf theta" : NULL, config->zipf);
+}
+
+/* These have no labels, since text output has Synchrobench's lines for them. */
+static void put_counts(struct rb_record *record, const struct rb_run *run,
+                       const struct window *window)
+{
+    struct rb_tally total = rb_run_tally(run);
+    bool measured = window->measured;
+    rb_put_real(record, "duration_ms", NULL, window->ms);
+    rb_put_count(record, "ops", NULL, rb_tally_ops(window->tally));
+    rb_put_real(record, "ops_per_sec", NULL, per_second(window, rb_tally_ops(window->tally)));
+    rb_put_real(record, "effective_update_pct", NULL,
+                percent_of_ops(window, rb_tally_updates(window->tally)));
+    rb_put_count(record, "aborts", NULL, measured ? window->tally.restarts : RB_NO_COUNT);
+    rb_put_count(record, "added", NULL, total.successes[RB_ADD]);
+    rb_put_count(record, "removed", NULL, total.successes[RB_REMOVE]);
+    rb_put_count(record, "final_size", NULL, measured ? run->final_size : RB_NO_COUNT);
+    rb_put_count(record, "expected_size", NULL, rb_expected_size(run));
+}
+
+static void put_memory(struct rb_record *record, const struct rb_run *run, bool torn_down)
+{
+    struct rb_totals totals = rb_domain_totals(run->domain);
+    int64_t leaked = totals.allocated - totals.freed;
+    int64_t node_bytes = (int64_t)rb_domain_thread(run->domain, 0)->block_size;
+    int64_t samples = rb_counter_read(&run->garbage_samples);
+    double average = (double)rb_counter_read(&run->garbage_sum) / (double)(samples ? samples : 1);
+    rb_put_count(record, "allocated", "Allocated", totals.allocated);
+    rb_put_count(record, "freed", "Freed", totals.freed);
+    rb_put_count(record, "leaked", "Leaked", torn_down ? leaked : RB_NO_COUNT);
+    rb_put_count(record, "leaked_bytes", "Leaked bytes",
+                 torn_down ? leaked * node_bytes : RB_NO_COUNT);
+    rb_put_count(record, "peak_garbage", "Peak garbage", rb_counter_read(&run->peak_garbage));
+    rb_put_real(record, "avg_garbage", "Avg garbage", round(average * 10) / 10);
+    rb_put_count(record, "peak_rss_kb", "Peak RSS (kB)", rb_peak_rss_kb());
+}
+
+static void put_latency(struct rb_record *record, const struct rb_run *run, bool measured)
+{
+    struct rb_histogram all = {0};
+    for (unsigned i = 0; measured && run->config.latency && i < run->worker_count; i++)
+        for (int verb = 0; verb < RB_VERBS; verb++)
+            rb_histogram_merge(&all, &run->workers[i].latency[verb]);
+    rb_put_count(record, "latency_p50_ns", "p50 (ns)", rb_histogram_quantile(&all, 0.5));
+    rb_put_count(record, "latency_p99_ns", "p99 (ns)", rb_histogram_quantile(&all, 0.99));
+    rb_put_count(record, "latency_p999_ns", "p99.9 (ns)", rb_histogram_quantile(&all, 0.999));
+    rb_put_count(record, "latency_max_ns", "Max (ns)", rb_histogram_quantile(&all, 1));
+}
+
+static void print_rate(const struct window *window, const char *label, int64_t count)
+{
+    printf("%-14s: %" PRId64 " (%f / s)\n", label, count, per_second(window, count));
+}
+
+/* Existing scripts cut these lines up by column, so their shape is Synchrobench's. */
+static void print_synchrobench_lines(const struct rb_run *run, const struct window *window)
+{
+    static const char *const labels[RB_VERBS][2] = {
+        {"  #add", "    #added"}, {"  #remove", "    #removed"}, {"  #contains", "  #found"}};
+    int64_t ops = rb_tally_ops(window->tally);
+    if (!window->measured) {
+        printf("#txs          : %" PRId64 "\n", ops);
+        return;
+    }
+    for (unsigned i = 0; i < run->worker_count; i++) {
+        const struct rb_tally *tally = &run->workers[i].measured;
+        printf("Thread %u\n", i);
+        for (int verb = 0; verb < RB_VERBS; verb++)
+            printf("%-14s: %" PRId64 "\n%-14s: %" PRId64 "\n", labels[verb][0],
+                   tally->attempts[verb], labels[verb][1], tally->successes[verb]);
+    }
+    int64_t lookups = window->tally.attempts[RB_READ];
+    int64_t updates = run->config.effective ? rb_tally_updates(window->tally) : ops - lookups;
+    printf("Set size      : %" PRId64 " (expected: %" PRId64 ")\n", run->final_size,
+           rb_expected_size(run));
+    printf("Duration      : %.0f (ms)\n", window->ms);
+    print_rate(window, "#txs", ops);
+    print_rate(window, "#read txs", ops - updates);
+    print_rate(window, "  #contains", lookups);
+    printf("#eff. upd rate: %f\n", percent_of_ops(window, rb_tally_updates(window->tally)));
+    print_rate(window, "#update txs", updates);
+    print_rate(window, "  #upd trials", ops - lookups);
+    print_rate(window, "#aborts", window->tally.restarts);
+}
+
+static void warn_of_missed_rate(const struct rb_run *run, const struct window *window)
+{
+    const struct rb_config *config = &run->config;
+    int64_t ops = rb_tally_ops(window->tally);
+    double achieved =
+        percent_of_ops(window, config->effective ? rb_tally_updates(window->tally)
+                                                 : ops - window->tally.attempts[RB_READ]);
+    if (fabs(achieved - (double)config->update_pct) <= 2)
+        return;
+    bool by_chance =
+        !config->effective || achieved > (double)config->update_pct || ops < ENOUGH_OPS;
+    rb_warn("warning: the update rate was %.1f%%, not the %" PRIu64 "%% asked for: %s", achieved,
+            config->update_pct,
+            by_chance ? "too few operations ran; raise -d or -n"
+                      : run->program->workload->explain_shortfall(config));
+}
+
+void rb_report(const struct rb_run *run, const struct rb_verdict *verdict, bool finished,
+               const char *allocator)
+{
+    struct window window = measure_window(run, finished);
+    struct rb_record record = {0};
+    put_settings(&record, run, allocator);
+    if (run->config.format == RB_TEXT) {
+        rb_record_print(&record, RB_TEXT);
+        print_synchrobench_lines(run, &window);
+        record.count = 0;
+    }
+    put_counts(&record, run, &window);
+    put_memory(&record, run, finished && run->torn_down);
+    put_latency(&record, run, window.measured);
+    rb_put_text(&record, "outcome", "Outcome", rb_outcome_name(verdict->outcome));
+    rb_put_text(&record, "detail", "Detail", verdict->outcome == RB_OK ? NULL : verdict->detail);
+    rb_record_print(&record, run->config.format);
+    rb_flush_output();
+
+    if (verdict->outcome != RB_OK)
+        rb_warn("%s: %s", rb_outcome_name(verdict->outcome), verdict->detail);
+    else
+        warn_of_missed_rate(run, &window);
+}
+
+void rb_describe(const struct rb_program *program, const char *allocator)
+{
+    char algorithms[256] = "";
+    for (size_t i = 0; i < RB_MAX_ALGORITHMS && program->structure->algorithms[i].name; i++) {
+        size_t used = strlen(algorithms);
+        snprintf(algorithms + used, sizeof algorithms - used, "%s%s", i ? "," : "",
+                 program->structure->algorithms[i].name);
+    }
+    struct rb_record record = {0};
+    rb_put_count(&record, "format_version", NULL, RB_FORMAT_VERSION);
+    rb_put_text(&record, "structure", NULL, program->structure->name);
+    rb_put_text(&record, "scheme", NULL, program->scheme->name);
+    rb_put_text(&record, "algorithms", NULL, algorithms);
+    rb_put_bool(&record, "unsafe", NULL, program->scheme->unsafe);
+    rb_put_bool(&record, "leaks", NULL, program->scheme->leaks);
+    rb_put_text(&record, "allocator", NULL, allocator);
+    rb_put_text(&record, "compiler", NULL, RB_COMPILER);
+    rb_put_text(&record, "flags", NULL, RB_BUILD_FLAGS);
+    rb_record_print(&record, RB_JSON);
+    rb_flush_output();
+}

@@ -1,0 +1,54 @@
+#include <inttypes.h>
+
+#include "harness/run.h"
+
+static void validate(const struct rb_config *config)
+{
+    if (config->initial > config->range)
+        rb_fail(RB_EXIT_USAGE,
+                "-i '%" PRIu64 "': expected at most the range, -r %" PRIu64
+                ", since a set's keys are distinct",
+                config->initial, config->range);
+}
+
+static rb_key *plan_prefill(const struct rb_run *run, struct rb_random *random)
+{
+    uint32_t count = (uint32_t)run->config.initial;
+    rb_key *keys = rb_sample_keys(random, count, (uint32_t)run->config.range);
+    if (!run->program->structure->fill_descending)
+        rb_shuffle(random, keys, count, sizeof *keys);
+    return keys;
+}
+
+static bool may_follow(rb_key previous, rb_key key)
+{
+    return previous < key;
+}
+
+static const char *explain_shortfall(const struct rb_config *config)
+{
+    if (config->initial * 4 > config->range * 3)
+        return "the set is nearly full, so inserts fail; use a range of twice the initial size";
+    if (config->initial * 4 < config->range && !config->alternate)
+        return "the set is sparse, so removes miss; use -A, or a range of twice the initial size";
+    if (config->alternate)
+        return "an insert fails when its key is present; use a wider range or a lower -u";
+    return "about half of all inserts and removes fail on a half-full range; use -u 50 or less, "
+           "-A with a wide range, or -f 0 to count attempts";
+}
+
+const struct rb_workload rb_set_workload = {
+    .help =
+        {
+            .threads = "Worker threads, 1 to 1024. Default: 1.",
+            .update_rate = "The share of inserts and removes; the rest are lookups. Default: 20.",
+            .initial_size =
+                "Keys at the start. Default: 256, or half the range if only -r is given.",
+            .range = "Keys are drawn from 1..N. Default: twice the initial size, at least 2.",
+            .alternate = "A thread removes the key that it last inserted.",
+        },
+    .validate = validate,
+    .plan_prefill = plan_prefill,
+    .may_follow = may_follow,
+    .explain_shortfall = explain_shortfall,
+};

@@ -1,0 +1,39 @@
+/* Synchrobench's workload for sets. A worker's successful updates alternate between insert and
+ * remove, so the size stays within one key a thread of where it began. */
+#ifndef RB_HARNESS_SET_WORKLOAD_H
+#define RB_HARNESS_SET_WORKLOAD_H
+
+#include "harness/workload.h"
+
+/* Under -A a lookup is for the key last inserted, while there is one. With no updates at all,
+ * every other lookup is for a key that is known to be there. */
+RB_INLINE rb_key rb_set_alternate_lookup(struct rb_chooser *chooser)
+{
+    if (chooser->update_pct == 0)
+        chooser->last_added = chooser->last_added ? 0 : chooser->sample_key;
+    return chooser->last_added ? chooser->last_added : rb_choose_key(chooser);
+}
+
+RB_INLINE struct rb_operation rb_set_choose(struct rb_chooser *chooser)
+{
+    struct rb_operation op = {.verb = RB_READ};
+    if (rb_update_is_due(chooser))
+        op.verb = chooser->last_added ? RB_REMOVE : RB_ADD;
+
+    if (!RB_UNLIKELY(chooser->alternate) || op.verb == RB_ADD) {
+        op.key = rb_choose_key(chooser);
+    } else if (op.verb == RB_READ) {
+        op.key = rb_set_alternate_lookup(chooser);
+    } else {
+        op.key = chooser->last_added;
+        chooser->last_added = 0;
+    }
+    return op;
+}
+
+RB_INLINE void rb_set_updated(struct rb_chooser *chooser, const struct rb_operation *op)
+{
+    chooser->last_added = op->verb == RB_ADD ? op->key : 0;
+}
+
+#endif

@@ -1,0 +1,68 @@
+/* A workload is what the harness does to one kind of structure: which operations it chooses, how
+ * it fills the structure, and what it expects to find there afterwards. */
+#ifndef RB_HARNESS_WORKLOAD_H
+#define RB_HARNESS_WORKLOAD_H
+
+#include "harness/config.h"
+#include "harness/keys.h"
+#include "structure/operation.h"
+
+struct rb_run;
+
+struct rb_workload {
+    struct {
+        const char *threads, *update_rate, *initial_size, *range, *alternate;
+    } help;
+
+    /* Optional. Exits with 2 on settings that make no sense for this kind. */
+    void (*validate)(const struct rb_config *config);
+
+    /* The keys to add at the start, in order. The caller frees them. */
+    rb_key *(*plan_prefill)(const struct rb_run *run, struct rb_random *random);
+
+    /* Whether a walk may meet `key` straight after `previous`, which is 0 at first. Optional. */
+    bool (*may_follow)(rb_key previous, rb_key key);
+
+    /* Why fewer updates took effect than were asked for, and what to do about it. */
+    const char *(*explain_shortfall)(const struct rb_config *config);
+};
+
+extern const struct rb_workload rb_set_workload;
+
+/* All that a worker needs to choose its next operation. The loop keeps a copy in registers. */
+struct rb_chooser {
+    struct rb_random random;
+    const struct rb_zipf *zipf;
+    uint32_t range;
+    uint32_t update_pct;
+    bool effective;
+    bool alternate;
+    int64_t updates_owed; /* in hundredths */
+
+    rb_key last_added; /* 0 when the next update is an add */
+    rb_key sample_key;
+};
+
+/* Counting effective updates, a worker updates whenever it is behind its share, so a failed update
+ * is followed by another. Counting attempts, it tosses a coin. */
+RB_INLINE bool rb_update_is_due(struct rb_chooser *chooser)
+{
+    if (RB_UNLIKELY(!chooser->effective))
+        return rb_random_below(&chooser->random, 100) < chooser->update_pct;
+    chooser->updates_owed += chooser->update_pct;
+    return chooser->updates_owed > 0;
+}
+
+RB_INLINE rb_key rb_choose_key(struct rb_chooser *chooser)
+{
+    return rb_draw_key(&chooser->random, chooser->range, chooser->zipf);
+}
+
+/* Sums of fingerprints are equal for equal multisets, and differ otherwise but for a chance of
+ * about 2^-64. */
+RB_INLINE uint64_t rb_fingerprint(rb_key key, uint64_t value)
+{
+    return rb_mix(key + rb_mix(value));
+}
+
+#endif

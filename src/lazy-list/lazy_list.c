@@ -1,0 +1,241 @@
+/* A set as a sorted linked list with a lock in every node, under two algorithms.
+ *
+ * The lazy algorithm (Heller, Herlihy, Luchangco, Moir, Scherer and Shavit, 2005) traverses without
+ * locks. An update then locks the two nodes around its key and validates that nothing changed
+ * between them. Its invariant: a key is in the set exactly when an unmarked node holds it, and
+ * every unmarked node is reachable from the head.
+ *
+ * Lock coupling is the older idea that it improves on: every operation locks its way down the list
+ * hand over hand. Both take locks in list order, so neither can deadlock. */
+#include "reclaim/reclaim.h"
+#include "structure/structure.h"
+#include "sync/lock.h"
+
+struct node {
+    rb_link next; /* marked once this node is removed */
+    rb_key key;
+    rb_mutex lock;
+};
+
+_Static_assert(sizeof(struct node) == 16, "1,024 nodes are to fit in half of a 32 KiB L1 cache");
+
+/* The head is a sentinel with key 0, and the last node is one with this key. */
+#define TAIL_KEY UINT32_MAX
+
+/* A traversal alternates between guards 0 and 1, so that it holds both `pred` and `curr`. */
+#define NEW_NODE_GUARD 2
+
+/* Where a key belongs: pred->key < key <= curr->key. */
+struct window {
+    struct node *pred;
+    struct node *curr;
+};
+
+static inline bool is_removed(struct node *node)
+{
+    return rb_is_marked(rb_peek(&node->next));
+}
+
+static inline void link_after(struct rb_thread *self, struct node *pred, rb_key key)
+{
+    struct node *node = rb_alloc(self, NEW_NODE_GUARD);
+    node->key = key;
+    rb_mutex_init(&node->lock);
+    rb_store(self, &node->next, rb_peek(&pred->next));
+    rb_store(self, &pred->next, rb_ref_to(node));
+}
+
+static inline void unlock_window(struct window at)
+{
+    rb_unlock(&at.curr->lock);
+    rb_unlock(&at.pred->lock);
+}
+
+/* Completes an insert, given a locked and valid window. */
+static inline bool insert_at(struct rb_thread *self, struct window at, rb_key key)
+{
+    bool absent = at.curr->key != key;
+    if (absent)
+        link_after(self, at.pred, key);
+    unlock_window(at);
+    return absent;
+}
+
+/* Removal is two steps under both locks: mark, then unlink. Lazy readers take no lock, so the mark
+ * is what tells one standing on `curr` that it is gone. */
+static inline bool remove_at(struct rb_thread *self, struct window at, rb_key key)
+{
+    bool present = at.curr->key == key;
+    if (present) {
+        rb_ref successor = rb_peek(&at.curr->next);
+        rb_store(self, &at.curr->next, successor | RB_MARK);
+        rb_store(self, &at.pred->next, successor);
+    }
+    unlock_window(at);
+    if (present)
+        rb_retire(self, at.curr);
+    return present;
+}
+
+/* The lazy algorithm. */
+
+/* Takes no lock, and walks straight through removed nodes. */
+static inline struct window find(struct rb_thread *self, struct node *head, rb_key key)
+{
+    struct window at = {.curr = head};
+    unsigned guard = 0;
+    do {
+        at.pred = at.curr;
+        guard ^= 1;
+        at.curr = rb_node(rb_load(self, guard, &at.pred->next));
+    } while (at.curr->key < key);
+    return at;
+}
+
+static inline bool validate(struct window at)
+{
+    /* The comparison includes the mark, so it also shows that `pred` is not removed. */
+    return rb_peek(&at.pred->next) == rb_ref_to(at.curr) && !is_removed(at.curr);
+}
+
+static inline struct window find_and_lock(struct rb_thread *self, struct node *head, rb_key key)
+{
+    for (;;) {
+        struct window at = find(self, head, key);
+        rb_lock(&at.pred->lock);
+        rb_lock(&at.curr->lock);
+        if (validate(at))
+            return at;
+        unlock_window(at);
+        rb_count_restart(self);
+    }
+}
+
+static bool lazy_insert(struct rb_thread *self, void *head, rb_key key)
+{
+    rb_enter(self);
+    bool inserted = insert_at(self, find_and_lock(self, head, key), key);
+    rb_leave(self);
+    return inserted;
+}
+
+static bool lazy_remove(struct rb_thread *self, void *head, rb_key key)
+{
+    rb_enter(self);
+    bool removed = remove_at(self, find_and_lock(self, head, key), key);
+    rb_leave(self);
+    return removed;
+}
+
+/* Wait-free: keys rise along every link, so the walk ends whatever other threads do. */
+static bool lazy_contains(struct rb_thread *self, void *head, rb_key key)
+{
+    rb_enter(self);
+    struct node *curr = find(self, head, key).curr;
+    bool found = curr->key == key && !is_removed(curr);
+    rb_leave(self);
+    return found;
+}
+
+/* Lock coupling. */
+
+/* A node cannot be removed while its predecessor is locked, so there is nothing to validate. */
+static inline struct window couple_to(struct rb_thread *self, struct node *head, rb_key key)
+{
+    struct window at = {.pred = head};
+    rb_lock(&head->lock);
+    for (unsigned guard = 0;; guard ^= 1) {
+        at.curr = rb_node(rb_load(self, guard, &at.pred->next));
+        rb_lock(&at.curr->lock);
+        if (at.curr->key >= key)
+            return at;
+        rb_unlock(&at.pred->lock);
+        at.pred = at.curr;
+    }
+}
+
+static bool coupling_insert(struct rb_thread *self, void *head, rb_key key)
+{
+    rb_enter(self);
+    bool inserted = insert_at(self, couple_to(self, head, key), key);
+    rb_leave(self);
+    return inserted;
+}
+
+static bool coupling_remove(struct rb_thread *self, void *head, rb_key key)
+{
+    rb_enter(self);
+    bool removed = remove_at(self, couple_to(self, head, key), key);
+    rb_leave(self);
+    return removed;
+}
+
+static bool coupling_contains(struct rb_thread *self, void *head, rb_key key)
+{
+    rb_enter(self);
+    struct window at = couple_to(self, head, key);
+    bool found = at.curr->key == key;
+    unlock_window(at);
+    rb_leave(self);
+    return found;
+}
+
+/* With no operation running. */
+
+static void *list_create(struct rb_thread *self, struct rb_sizing sizing)
+{
+    (void)sizing;
+    struct node *head = rb_zalloc(sizeof *head);
+    rb_enter(self);
+    link_after(self, head, TAIL_KEY);
+    rb_leave(self);
+    return head;
+}
+
+static void list_destroy(struct rb_thread *self, void *instance)
+{
+    struct node *head = instance;
+    rb_discard_chain(self, &head->next);
+    free(head);
+}
+
+static const char *list_walk(void *head, rb_visitor *visit, void *context)
+{
+    for (struct node *node = head;;) {
+        if (is_removed(node))
+            return "a removed node is still linked";
+        node = rb_node(rb_peek(&node->next));
+        if (!node)
+            return "the list ends before its tail sentinel";
+        if (node->key == TAIL_KEY || !visit(context, node->key, 0))
+            return NULL;
+    }
+}
+
+const struct rb_structure rb_structure = {
+    .name = "lazy-list",
+    .kind = RB_SET,
+    .fill_descending = true,
+    .algorithms[0] =
+        {
+            .name = "lazy",
+            .alias = "2",
+            .summary = "traverse without locks, then lock two nodes and validate",
+            .node = {.size = sizeof(struct node), .links = 1},
+            .create = list_create,
+            .destroy = list_destroy,
+            .walk = list_walk,
+            .set = {lazy_insert, lazy_remove, lazy_contains},
+        },
+    .algorithms[1] =
+        {
+            .name = "coupling",
+            .alias = "1",
+            .summary = "lock every node on the way, hand over hand",
+            .node = {.size = sizeof(struct node), .links = 1},
+            .create = list_create,
+            .destroy = list_destroy,
+            .walk = list_walk,
+            .set = {coupling_insert, coupling_remove, coupling_contains},
+        },
+};

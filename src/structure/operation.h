@@ -1,0 +1,32 @@
+/* An operation as data, so that one piece of code can choose, run and record those of any kind of
+ * structure. */
+#ifndef RB_STRUCTURE_OPERATION_H
+#define RB_STRUCTURE_OPERATION_H
+
+#include "structure/structure.h"
+
+enum rb_verb { RB_ADD, RB_REMOVE, RB_READ, RB_VERBS };
+
+struct rb_operation {
+    enum rb_verb verb;
+    bool ok; /* the result */
+    rb_key key;
+    uint64_t value;
+};
+
+RB_INLINE void rb_apply(enum rb_kind kind, const struct rb_algorithm *algorithm,
+                        struct rb_thread *self, void *instance, struct rb_operation *op)
+{
+    switch (kind) {
+    case RB_SET:
+        if (op->verb == RB_READ)
+            op->ok = algorithm->set.contains(self, instance, op->key);
+        else if (op->verb == RB_ADD)
+            op->ok = algorithm->set.insert(self, instance, op->key);
+        else
+            op->ok = algorithm->set.remove(self, instance, op->key);
+        break;
+    }
+}
+
+#endif

@@ -1,0 +1,63 @@
+/* What a structure provides. A structure is one C file that defines `rb_structure`, keeps all else
+ * static, and keeps its state in what create() returns.
+ *
+ * The operations run concurrently, each thread with its own record. create(), walk() and destroy()
+ * run while no operation does. */
+#ifndef RB_STRUCTURE_STRUCTURE_H
+#define RB_STRUCTURE_STRUCTURE_H
+
+#include "reclaim/domain.h"
+
+/* Keys run from 1 to RB_KEY_MAX, which leaves 0 and UINT32_MAX for sentinels. */
+typedef uint32_t rb_key;
+#define RB_KEY_MAX 2147483647
+
+#define RB_MAX_ALGORITHMS 6
+
+enum rb_kind { RB_SET };
+
+/* Each returns true if it inserted, removed or found the key. */
+struct rb_set_ops {
+    bool (*insert)(struct rb_thread *self, void *set, rb_key key);
+    bool (*remove)(struct rb_thread *self, void *set, rb_key key);
+    bool (*contains)(struct rb_thread *self, void *set, rb_key key);
+};
+
+/* What a structure may want to know in advance. */
+struct rb_sizing {
+    unsigned threads; /* every rb_thread.index is below this */
+    uint32_t initial;
+    uint32_t range;
+};
+
+/* Receives one element; a set gives 0 as the value. Stop walking when it returns false. */
+typedef bool rb_visitor(void *context, rb_key key, uint64_t value);
+
+struct rb_algorithm {
+    const char *name;
+    const char *alias; /* optional */
+    const char *summary;
+    struct rb_layout node;
+
+    void *(*create)(struct rb_thread *self, struct rb_sizing sizing);
+    void (*destroy)(struct rb_thread *self, void *instance);
+
+    /* Visits the elements, a set's in ascending order. Returns NULL, or says which of the
+     * structure's own invariants is broken. */
+    const char *(*walk)(void *instance, rb_visitor *visit, void *context);
+
+    union {
+        struct rb_set_ops set;
+    };
+};
+
+struct rb_structure {
+    const char *name;
+    enum rb_kind kind;
+    bool fill_descending; /* a sorted list fills in linear time from the largest key down */
+    struct rb_algorithm algorithms[RB_MAX_ALGORITHMS]; /* the first is the default */
+};
+
+extern const struct rb_structure rb_structure;
+
+#endif
