@@ -32,7 +32,7 @@ static bool visit(void *context, rb_key key, uint64_t value)
     walk->checksum += rb_fingerprint(key, value);
     walk->previous = key;
     rb_counter_add(&run->chores, 1);
-    return run->verdict.outcome != RB_CORRUPT;
+    return walk->size <= walk->limit;
 }
 
 void rb_audit_contents(struct rb_run *run)
@@ -44,7 +44,7 @@ void rb_audit_contents(struct rb_run *run)
     const char *defect = run->algorithm->walk(run->instance, visit, &walk);
     if (defect)
         RB_JUDGE(&run->verdict, RB_CORRUPT, "%s", defect);
-    run->final_size = walk.size;
+    run->final_size = defect || walk.size > walk.limit ? RB_NO_COUNT : walk.size;
     if (walk.size != rb_expected_size(run))
         RB_JUDGE(&run->verdict, RB_CORRUPT, "the size is %" PRId64 " but should be %" PRId64,
                  walk.size, rb_expected_size(run));

@@ -133,8 +133,10 @@ static void print_synchrobench_lines(const struct rb_run *run, const struct wind
     }
     int64_t lookups = window->tally.attempts[RB_READ];
     int64_t updates = run->config.effective ? rb_tally_updates(window->tally) : ops - lookups;
-    printf("Set size      : %" PRId64 " (expected: %" PRId64 ")\n", run->final_size,
-           rb_expected_size(run));
+    char size[24] = "unknown";
+    if (run->final_size != RB_NO_COUNT)
+        snprintf(size, sizeof size, "%" PRId64, run->final_size);
+    printf("Set size      : %s (expected: %" PRId64 ")\n", size, rb_expected_size(run));
     printf("Duration      : %.0f (ms)\n", window->ms);
     print_rate(window, "#txs", ops);
     print_rate(window, "#read txs", ops - updates);

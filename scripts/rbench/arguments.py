@@ -1,0 +1,72 @@
+"""Readers for flag values, and the flags that several commands share."""
+
+import argparse
+import dataclasses
+from pathlib import Path
+from typing import Callable, Sequence
+
+from .plan import FLAGS, MAX_KEY, SWITCHES, Grid
+
+
+def whole(low: int, high: int) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not (text.isascii() and text.isdigit() and len(text) < 20 and low <= int(text) <= high):
+            raise argparse.ArgumentTypeError(
+                f"{text!r}: expected a whole number from {low} to {high}")
+        return int(text)
+    return read
+
+
+def real(low: float, high: float) -> Callable[[str], float]:
+    def read(text: str) -> float:
+        try:
+            if low <= float(text) <= high:
+                return float(text)
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"{text!r}: expected a number from {low} to {high}")
+    return read
+
+
+def names(text: str) -> list[str]:
+    items = [item.strip() for item in text.split(",")]
+    if not all(items):
+        raise argparse.ArgumentTypeError(f"{text!r}: expected values separated by commas")
+    return list(dict.fromkeys(items))
+
+
+def wholes(low: int, high: int) -> Callable[[str], list[int]]:
+    return lambda text: list(dict.fromkeys(map(whole(low, high), names(text))))
+
+
+def add_selection_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--structures", type=names, metavar="LIST", help="default: lazy-list")
+    add("--schemes", type=names, metavar="LIST", help="default: all that are built")
+    add("--algorithms", type=names, metavar="LIST", help="variants (-x), or 'all'")
+    add("--threads", type=wholes(1, 1024), metavar="LIST", help="thread counts")
+    add("--updates", dest="update_pct", type=wholes(0, 100), metavar="LIST", help="percentages")
+    add("--sizes", dest="initial", type=wholes(0, MAX_KEY), metavar="LIST", help="initial sizes")
+    add("--range", type=whole(1, MAX_KEY), metavar="N", help="default: twice each size")
+    add("--ops", dest="requested_ops", type=whole(1, 2**40), metavar="N",
+        help="operations in each thread")
+    add("--seed", dest="first_seed", type=whole(1, 2**30), default=1, metavar="N",
+        help="of the first repeat; default: 1")
+    add("--bin", type=Path, action="append", default=[], metavar="DIR",
+        help="one more folder of binaries")
+    add("--out", type=Path, metavar="DIR", help="default: a new folder in results/")
+
+
+def apply_selection(grids: Sequence[Grid], args: argparse.Namespace) -> list[Grid]:
+    """Flags override the grids. A structure that no grid names gets the settings of the first."""
+    if args.structures:
+        named = {name for grid in grids for name in grid.structures}
+        others = [name for name in args.structures if name not in named]
+        grids = [*(dataclasses.replace(grid, structures=[name for name in grid.structures
+                                                         if name in args.structures])
+                   for grid in grids), dataclasses.replace(grids[0], structures=others)]
+    given = {name: value if isinstance(value, list) else [value]
+             for name, value in vars(args).items()
+             if value is not None and (name in FLAGS or name in SWITCHES)}
+    return [Grid(grid.structures, {**grid.axes, **given}, args.schemes or grid.schemes,
+                 args.algorithms or grid.algorithms) for grid in grids if grid.structures]

@@ -1,0 +1,45 @@
+"""reclaimbench bench: the main job. A short sweep, Valgrind, the plots and a summary."""
+
+import argparse
+import dataclasses
+from pathlib import Path
+
+from . import memcheck, plot, process, results, sweep
+from .catalog import Catalog
+from .journal import fresh_folder
+from .presets import MEMCHECK, axes
+from .summary import summaries
+from .text import aligned
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    sweep.add_flags(parser)
+    parser.add_argument("--plots", type=Path, metavar="DIR",
+                        help="default: plots/, under the name of the results folder")
+    parser.set_defaults(preset="quick")
+
+
+def run(args: argparse.Namespace) -> int:
+    process.require("valgrind")
+    process.require("gnuplot")
+    args.out = args.out or fresh_folder("results", "bench")
+    folder = sweep.sweep(args)
+
+    catalog = Catalog(args.bin)
+    runs = results.load([folder])[0].runs
+    grid = dataclasses.replace(MEMCHECK, structures=list(results.by(runs, "structure")),
+                               schemes=args.schemes or (), axes=axes([4], [50], [128]))
+    checked = memcheck.memcheck([grid], catalog, folder, args.first_seed, args.command_line)
+
+    origins = results.load([folder])
+    plots = args.plots or Path("plots", folder.resolve().name)
+    charts = plot.plot(origins, plots)
+    for summary in summaries(origins[0]):
+        print(f"\n{summary.caption}\n{aligned(summary.rows)}")
+    print(f"\nResults:       {folder / 'results.csv'}\nValgrind logs: {folder / 'valgrind'}\n"
+          f"Plots:         {plots} ({len(charts)} charts, as PNG and SVG)")
+
+    safe = {(b.structure, b.scheme) for b in catalog.binaries if not b.unsafe}
+    broken = any(row["outcome"] in ("corrupt", "crashed", "hung") for row in runs
+                 if (row["structure"], row["scheme"]) in safe)
+    return int(broken or memcheck.has_surprise(checked))

@@ -1,0 +1,97 @@
+"""Finds out what was built, by asking the binaries."""
+
+import hashlib
+import json
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Iterable, Sequence
+
+from . import ROOT, process
+from .errors import UsageError, note
+
+EXTERNAL = "external"
+
+
+@dataclass(frozen=True)
+class Binary:
+    path: Path
+    structure: str
+    scheme: str
+    algorithms: tuple[str, ...]
+    unsafe: bool = False
+    leaks: bool = False
+    build: dict[str, str] = field(default_factory=dict, compare=False)
+
+    @property
+    def name(self) -> str:
+        return "-".join(filter(None, (self.structure, self.scheme)))
+
+    @property
+    def is_external(self) -> bool:
+        return self.algorithms == (EXTERNAL,)
+
+    def digest(self) -> str:
+        return hashlib.sha256(self.path.read_bytes()).hexdigest()[:16]
+
+
+def _is_program(path: Path) -> bool:
+    return path.is_file() and os.access(path, os.X_OK)
+
+
+def describe(path: Path) -> Binary:
+    """Raises ValueError if the file is not one of our benchmarks."""
+    try:
+        about = json.loads(process.run([str(path), "--describe"], 30).stdout)
+        return Binary(path, about["structure"], about["scheme"] or "",
+                      tuple(about["algorithms"].split(",")), about["unsafe"], about["leaks"],
+                      {key: about[key] for key in ("compiler", "flags", "allocator")})
+    except (OSError, KeyError, TypeError) as error:
+        raise ValueError(str(error)) from error
+
+
+def external(argument: str, structure: str) -> Binary:
+    name, separator, location = argument[1:].partition("=")
+    name = argument[:1] + name
+    if not separator or not location or not name.strip() or not name.isprintable():
+        raise UsageError(f"--external {argument!r}: expected NAME=PATH")
+    path = Path(location).expanduser().absolute()
+    if not _is_program(path):
+        raise UsageError(f"--external {argument!r}: {location!r} is not an executable file")
+    return Binary(path, structure, name.strip(), (EXTERNAL,))
+
+
+def check_known(flag: str, wanted: Iterable[str], known: Iterable[str]) -> None:
+    choices = sorted(set(known) - {""})
+    for name in wanted:
+        if name not in choices:
+            raise UsageError(f"{flag} {name!r}: expected one of {', '.join(choices)}")
+
+
+class Catalog:
+    def __init__(self, folders: Sequence[Path] = ()) -> None:
+        """Looks in `folders`, and then where the project's own binaries are."""
+        own = Path(os.environ.get("RECLAIMBENCH_BIN") or ROOT / "bin")
+        found: dict[str, Binary] = {}
+        for folder in folders:
+            if not folder.is_dir():
+                raise UsageError(f"--bin '{folder}': expected a folder of binaries")
+        for folder in (*folders, own):
+            for path in filter(_is_program, sorted(folder.absolute().glob("*"))):
+                try:
+                    binary = describe(path)
+                    found.setdefault(binary.name, binary)
+                except ValueError:
+                    note(f"skipping {path.name}, which does not answer --describe")
+        if not found:
+            raise UsageError(f"there are no binaries in '{own}'; run `make` first")
+        self.binaries = list(found.values())
+
+    def has(self, structure: str) -> bool:
+        return any(binary.structure == structure for binary in self.binaries)
+
+    def select(self, structures: Sequence[str], schemes: Sequence[str]) -> list[Binary]:
+        """No schemes means all. A structure that has no scheme is always taken."""
+        check_known("--structures", structures, (binary.structure for binary in self.binaries))
+        chosen = [b for name in structures for b in self.binaries if b.structure == name]
+        return [b for b in chosen if not schemes or not b.scheme or b.scheme in schemes]

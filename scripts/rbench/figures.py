@@ -1,0 +1,122 @@
+"""Decides which charts a set of runs deserves."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Iterator, Literal, Optional, Sequence
+
+from .catalog import EXTERNAL
+from .chart import Chart, Panel, Point, Series, in_order
+from .results import Origin, by, by_number, conditions, group, spread, values
+from .tables import Row
+from .text import plural
+
+AXIS_LABELS = {"threads": "threads", "update_pct": "updates (%)", "initial": "size (elements)"}
+AXIS_NAMES = {"threads": "threads", "update_pct": "updates", "initial": "size"}
+AXIS_LETTERS = {"threads": "t", "update_pct": "u", "initial": "i"}
+
+MAX_PANELS = 12
+
+
+@dataclass(frozen=True)
+class View:
+    """A kind of chart: y against x, with a panel for each value of one more setting and a chart
+    for each value of the last."""
+
+    name: str
+    title: str
+    y: str
+    y_label: str
+    x: str
+    panels: str
+    form: Literal["lines", "bars"] = "lines"
+    log_y: bool = False
+    y_unit: float = 1
+
+    @property
+    def fixed(self) -> str:
+        return next(axis for axis in AXIS_LABELS if axis not in (self.x, self.panels))
+
+
+THROUGHPUT = View("throughput", "throughput", "ops_per_sec", "million operations / s", "threads",
+                  "update_pct", y_unit=1e6)
+THROUGHPUT_VIEWS = (THROUGHPUT, replace(THROUGHPUT, x="update_pct", panels="threads"),
+                    replace(THROUGHPUT, x="initial", panels="threads", log_y=True))
+MEMORY_VIEWS = (
+    View("leaks", "leaked nodes", "leaked", "nodes never freed", "update_pct", "threads", "bars"),
+    View("garbage", "peak garbage", "peak_garbage", "nodes removed but not yet freed", "update_pct",
+         "threads", "bars", log_y=True),
+)
+LATENCY = View("latency", "p99.9 latency", "latency_p999_ns", "microseconds", "threads",
+               "update_pct", log_y=True, y_unit=1e3)
+
+
+def setting_words(axis: str, value: float, cores: Optional[int] = None) -> str:
+    if axis != "threads":
+        return f"{value:.0f}% updates" if axis == "update_pct" else f"size {value:.0f}"
+    crowded = f" (more than the {plural(cores, 'core')})" if cores and value > cores else ""
+    return plural(int(value), "thread") + crowded
+
+
+def series_of(rows: Sequence[Row], labelled_by: str, x: str, y: str) -> list[Series]:
+    """Leaves out a series that has neither figures nor failures to show."""
+    groups = by(rows, labelled_by)
+    every = [Series(label or rows[0]["structure"],
+                    [Point(value, spread(runs, y), sum(run["outcome"] != "ok" for run in runs))
+                     for value, runs in by_number(groups[label], x).items()])
+             for label in in_order(groups)]
+    return [series for series in every if any(p.y or p.failed for p in series.points)]
+
+
+def subtitle(origin: Origin, rows: Sequence[Row]) -> str:
+    parts = ("medians, with whiskers from the least to the greatest run", conditions(rows[0]),
+             origin.machine)
+    return "; ".join(filter(None, parts))
+
+
+def charts_of(view: View, origin: Origin, rows: Sequence[Row], subject: str,
+              labelled_by: str) -> Iterator[Chart]:
+    cores = origin.cores
+    for fixed, runs in by_number(rows, view.fixed).items():
+        panels = [Panel(setting_words(view.panels, value, cores), series)
+                  for value, part in by_number(runs, view.panels).items()
+                  if (series := series_of(part, labelled_by, view.x, view.y))]
+        for first in range(0, len(panels), MAX_PANELS):
+            yield Chart(
+                f"{subject} {view.name} {AXIS_NAMES[view.x]} {AXIS_LETTERS[view.fixed]}{fixed:.0f}",
+                f"{subject}: {view.title} by {AXIS_NAMES[view.x]}, "
+                f"{setting_words(view.fixed, fixed, cores)}",
+                subtitle(origin, runs), AXIS_LABELS[view.x], view.y_label,
+                panels[first:first + MAX_PANELS], view.form, log_y=view.log_y, y_unit=view.y_unit,
+                log_x=view.x != "update_pct" and min(by_number(runs, view.x)) > 0,
+                shade=(cores * 1.05, math.inf, "threads > cores")
+                if cores and view.x == "threads" else None)
+
+
+def _views(rows: Sequence[Row]) -> list[View]:
+    varied = [view for view in THROUGHPUT_VIEWS if len(by(rows, view.x)) > 1]
+    return (varied or [THROUGHPUT]) + [v for v in (*MEMORY_VIEWS, LATENCY) if values(rows, v.y)]
+
+
+def _structure_charts(origin: Origin, structure: str, rows: Sequence[Row]) -> Iterator[Chart]:
+    """Schemes are compared under each algorithm, and algorithms under each scheme."""
+    algorithms = by(rows, "algorithm")
+    externals = algorithms.pop(EXTERNAL, []) if len(algorithms) > 1 else []
+    for algorithm, runs in algorithms.items():
+        if len(algorithms) == 1 or externals or len(by(runs, "scheme")) > 1:
+            subject = f"{structure} ({algorithm})" if len(algorithms) > 1 else structure
+            for view in _views(runs):
+                yield from charts_of(view, origin, runs + externals, subject, "scheme")
+    for scheme, runs in by(rows, "scheme").items():
+        if len(by(runs, "algorithm")) > 1:
+            compared = [run for size in by(runs, "initial").values()
+                        if len(by(size, "algorithm")) > 1 for run in size]
+            subject = f"{structure} variants" + (f" under {scheme}" if scheme else "")
+            for view in (THROUGHPUT, LATENCY):
+                if values(runs, view.y):
+                    yield from charts_of(view, origin, compared, subject, "algorithm")
+
+
+def charts(origin: Origin) -> Iterator[Chart]:
+    for (structure, _), rows in group(origin.runs,
+                                      lambda row: (row["structure"], conditions(row))).items():
+        yield from _structure_charts(origin, structure, rows)

@@ -1,0 +1,52 @@
+"""Makes one run, and turns whatever happens into a row."""
+
+from . import FORMAT_VERSION, process, synchrobench
+from .errors import UsageError
+from .plan import Case
+from .records import parse_record
+from .tables import Row
+
+# Our binaries have a watchdog of their own, so this is only a backstop.
+BACKSTOP_SECONDS = 3600
+EXTERNAL_GRACE_MS = 10_000
+
+EXTERNAL_SETTINGS = ("threads", "update_pct", "initial", "range", "requested_ms", "seed",
+                     "effective", "alternate")
+
+
+def without_record(finished: process.Finished) -> Row:
+    """The outcome of a run that did not get as far as printing one."""
+    hung = finished.timed_out or finished.flooded
+    starved = finished.status == 3 and "out of memory" in finished.stderr
+    return {"outcome": "hung" if hung else "memory-limit" if starved else "crashed",
+            "detail": finished.how_it_ended()}
+
+
+def read_outcome(case: Case, finished: process.Finished) -> Row:
+    if finished.status == 2:
+        raise UsageError(finished.stderr.strip() or f"{case.label()} refused its flags")
+    return parse_record(finished.stdout) or without_record(finished)
+
+
+def _measure_external(case: Case) -> Row:
+    settings = case.settings
+    plain = Case(case.binary, {k: v for k, v in settings.items() if k in EXTERNAL_SETTINGS})
+    # Synchrobench fills a list in quadratic time.
+    prefill_ms = min(int(settings["initial"]) ** 2 * 1e-5, 1000 * BACKSTOP_SECONDS)
+    limit_ms = int(settings["requested_ms"]) + prefill_ms + int(
+        settings.get("timeout_ms", EXTERNAL_GRACE_MS))
+    try:
+        finished = process.run([str(case.binary.path), *plain.arguments()], limit_ms / 1000)
+    except OSError as error:
+        raise UsageError(f"--external: cannot run {case.binary.path}: {error.strerror}") from None
+    return without_record(finished) if finished.status else synchrobench.parse(finished.stdout)
+
+
+def measure(case: Case) -> Row:
+    if case.binary.is_external:
+        measured = _measure_external(case)
+    else:
+        planned_ms = sum(int(case.settings.get(name, 0)) for name in ("requested_ms", "warmup_ms"))
+        command = [str(case.binary.path), *case.arguments(), "--format", "json"]
+        measured = read_outcome(case, process.run(command, planned_ms / 1000 + BACKSTOP_SECONDS))
+    return {"format_version": str(FORMAT_VERSION), **case.row(), **measured}

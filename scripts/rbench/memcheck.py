@@ -1,0 +1,104 @@
+"""reclaimbench memcheck: run the binaries under Valgrind, keep the logs, and tabulate them."""
+
+import argparse
+import dataclasses
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Sequence
+
+from . import FORMAT_VERSION, arguments, machine, plan, process, valgrind
+from .catalog import Binary, Catalog
+from .errors import UsageError
+from .journal import Journal, fresh_folder, make_manifest
+from .measure import read_outcome
+from .presets import MEMCHECK
+from .progress import Progress
+from .tables import Row
+from .text import aligned, slug
+
+DEFAULT_OPS = 2000
+SECONDS = 1800
+
+# The parts of a run's own record that still mean something under Valgrind.
+KEPT = ("ops", "removed", "leaked", "leaked_bytes", "detail", "outcome")
+
+UNEXPECTED = "UNEXPECTED: "
+
+SHOWN = {
+    "structure": "structure", "scheme": "scheme", "algorithm": "variant", "threads": "threads",
+    "update_pct": "updates", "initial": "size", "lost_blocks": "lost blocks",
+    "lost_bytes": "lost bytes", "invalid_reads": "invalid reads",
+    "invalid_writes": "invalid writes", "verdict": "verdict",
+}
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    arguments.add_selection_flags(parser)
+
+
+def judge(binary: Binary, row: Row) -> str:
+    """What went wrong, marked as unexpected unless the scheme is known to do it."""
+    excuse = "" if binary.unsafe else UNEXPECTED
+    if row["errors"] not in ("", "0"):
+        return excuse + "invalid accesses"
+    if row["outcome"] != "ok":
+        return excuse + row["outcome"]
+    if not row["errors"]:
+        return UNEXPECTED + "no summary from Valgrind"
+    if row["in_use_blocks"] == "0":
+        return "clean"
+    return "leaks" if binary.leaks and row["in_use_blocks"] == row["leaked"] else \
+        UNEXPECTED + "leaks"
+
+
+def examine(case: plan.Case, folder: Path, log_name: str, seconds: float = SECONDS) -> Row:
+    log = folder / log_name
+    finished = valgrind.run(case.binary.path, [*case.arguments(), "--format", "json"], log, seconds)
+    record = read_outcome(case, finished)
+    counts = valgrind.parse(log.read_text(errors="replace") if log.exists() else "")
+    row = {"format_version": str(FORMAT_VERSION), **case.row(),
+           **{name: str(counts.get(name, "")) for name in valgrind.COUNTS},
+           **{name: record.get(name, "") for name in KEPT}, "log": log_name}
+    return {**row, "verdict": judge(case.binary, row)}
+
+
+def memcheck(grids: Sequence[plan.Grid], catalog: Catalog, folder: Path, seed: int,
+             command: str) -> list[Row]:
+    process.require("valgrind")
+    grids = [dataclasses.replace(grid, axes={"requested_ops": [DEFAULT_OPS], **grid.axes})
+             for grid in grids]
+    cases = plan.expand(grids, catalog, seed=seed)
+    if any("-fsanitize" in case.binary.build["flags"] for case in cases):
+        raise UsageError("Valgrind cannot run binaries built with SANITIZE; run `make` again")
+    settings = {"grids": [dataclasses.asdict(grid) for grid in grids], "seed": seed}
+    manifest = make_manifest(settings, (case.binary for case in cases), command)
+
+    # Nothing here is timed, so the runs can share the machine.
+    with Journal(folder, "memcheck", manifest) as journal, \
+            ThreadPoolExecutor(machine.cores()) as pool, \
+            Progress("memcheck", len(cases), len(journal.done)) as progress:
+        (folder / "valgrind").mkdir(exist_ok=True)
+        jobs = {run: pool.submit(examine, case, folder, f"valgrind/{slug(case.label())}.log")
+                for run, case in enumerate(cases) if run not in journal.done}
+        try:
+            for run, job in jobs.items():
+                journal.add(run, job.result())
+                progress.step(cases[run].label())
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            process.kill_all()
+        return journal.rows
+
+
+def has_surprise(rows: Sequence[Row]) -> bool:
+    return any(row["verdict"].startswith(UNEXPECTED) for row in rows)
+
+
+def run(args: argparse.Namespace) -> int:
+    folder = args.out or fresh_folder("results", "memcheck")
+    rows = memcheck(arguments.apply_selection([MEMCHECK], args), Catalog(args.bin), folder,
+                    args.first_seed, args.command_line)
+    ordered = sorted(rows, key=lambda row: (row["structure"], row["scheme"]))
+    print(aligned([list(SHOWN.values()), *([row.get(c, "") for c in SHOWN] for row in ordered)]))
+    print(f"\nTable: {folder / 'memcheck.csv'}\nLogs:  {folder / 'valgrind'}")
+    return int(has_surprise(rows))

@@ -1,0 +1,35 @@
+"""The named sweeps."""
+
+from dataclasses import dataclass
+from typing import Sequence
+
+from .plan import Axes, Grid
+
+
+@dataclass(frozen=True)
+class Preset:
+    duration_ms: int
+    repeat: int
+    grids: Sequence[Grid]  # the first is the one that --structures replaces
+
+
+def axes(threads: Sequence[int], updates: Sequence[int], sizes: Sequence[int]) -> Axes:
+    return {"initial": sizes, "update_pct": updates, "threads": threads}
+
+
+DEFAULT = Preset(200, 3, [Grid(["lazy-list"], axes([1, 2, 4], [0, 20, 50], [1024]))])
+
+PRESETS = {
+    "quick": Preset(60, 3, [
+        Grid(["lazy-list"], axes([1, 2, 4], [0, 20, 50], [256, 1024])),
+    ]),
+    "course": Preset(200, 3, [
+        Grid(["lazy-list"], axes([1, 2, 4, 8], [0, 20, 50], [1024, 2048, 4096, 8192, 16384])),
+    ]),
+    "full": Preset(200, 5, [
+        Grid(["lazy-list"], axes([1, 2, 4, 8], [0, 20, 50], [128, 1024, 8192])),
+        Grid(["lazy-list"], axes([1, 2, 4, 8], [0, 20, 50], [1024]), ["ebr"], ["all"]),
+    ]),
+}
+
+MEMCHECK = Grid(["lazy-list"], axes([1, 2, 4, 8], [50], [128]))

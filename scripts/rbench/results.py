@@ -1,0 +1,124 @@
+"""Loads results folders, and sorts their runs into groups that may be compared."""
+
+import json
+import statistics
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Callable, Hashable, Iterable, Optional, Sequence, TypeVar
+
+from .errors import UsageError
+from .records import read_manifest, read_rows
+from .tables import Row
+from .text import plural
+
+K = TypeVar("K", bound=Hashable)
+
+# Settings that no plot has on an axis. Runs that differ in one are never pooled. Each has the value
+# that goes without saying, and the words for any other.
+CONDITIONS = {
+    "effective": ("1", "attempted updates"), "alternate": ("0", "alternate"),
+    "zipf": ("0", "Zipf {}"), "pin": ("0", "pinned"), "latency": ("0", "latency sampled"),
+    "warmup_ms": ("0", "{} ms warm-up"), "requested_ops": ("", "{} operations a thread"),
+    "requested_ms": ("", "{} ms runs"),
+}
+
+
+@dataclass
+class Origin:
+    """Runs made on the same hardware with the same build."""
+
+    manifest: dict[str, Any]
+    names: list[str] = field(default_factory=list)
+    runs: list[Row] = field(default_factory=list)
+    memchecks: list[Row] = field(default_factory=list)
+
+    @property
+    def cores(self) -> Optional[int]:
+        cores = self.manifest.get("hardware", {}).get("cores")
+        return cores if isinstance(cores, int) else None
+
+    @property
+    def machine(self) -> str:
+        if not self.cores:
+            return "unknown machine"
+        return f"{self.manifest['hardware'].get('cpu')}, {plural(self.cores, 'core')}"
+
+
+@dataclass(frozen=True)
+class Spread:
+    median: float
+    low: float
+    high: float
+
+
+def group(rows: Iterable[Row], key: Callable[[Row], K]) -> dict[K, list[Row]]:
+    groups: dict[K, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(key(row), []).append(row)
+    return groups
+
+
+def by(rows: Iterable[Row], column: str) -> dict[str, list[Row]]:
+    return group(rows, lambda row: row.get(column, ""))
+
+
+def by_number(rows: Iterable[Row], column: str) -> dict[float, list[Row]]:
+    """In ascending order, without the rows that lack the column."""
+    return dict(sorted(group((row for row in rows if row.get(column)),
+                             lambda row: float(row[column])).items()))
+
+
+def conditions(row: Row) -> str:
+    words = [phrase.format(row[name]) for name, (usual, phrase) in CONDITIONS.items()
+             if row.get(name) and row[name] != usual]
+    if row.get("range") and row["initial"] and int(row["range"]) != max(2, 2 * int(row["initial"])):
+        words.insert(0, f"range {row['range']}")
+    return ", ".join(words)
+
+
+def values(rows: Iterable[Row], column: str) -> list[float]:
+    """Only runs that were correct have figures."""
+    return [float(row[column]) for row in rows if row["outcome"] == "ok" and row.get(column)]
+
+
+def spread(rows: Iterable[Row], column: str) -> Optional[Spread]:
+    found = values(rows, column)
+    return Spread(statistics.median(found), min(found), max(found)) if found else None
+
+
+def _identity(manifest: dict[str, Any]) -> str:
+    builds = {(binary.get("compiler"), binary.get("flags"), binary.get("allocator"))
+              for binary in manifest.get("binaries", {}).values() if "flags" in binary}
+    return json.dumps([manifest["hardware"], manifest["software"], sorted(builds)], sort_keys=True)
+
+
+def _load_one(path: Path) -> Origin:
+    folder = path.parent if path.is_file() else path
+    runs = path if path.is_file() else folder / "results.csv"
+    memchecks = folder / "memcheck.csv"
+    if not path.exists():
+        raise UsageError(f"{path}: no such folder")
+    if not runs.exists():
+        raise UsageError(f"{path}: there is no results.csv here; `reclaimbench sweep` makes one")
+    manifest = folder / "results.json"
+    origin = Origin(read_manifest(manifest) if manifest.exists() else {},
+                    [folder.resolve().name], read_rows(runs),
+                    read_rows(memchecks) if memchecks.exists() else [])
+    if not origin.runs:
+        raise UsageError(f"{runs}: it holds no runs")
+    if "ops_per_sec" not in origin.runs[0] and any(r["outcome"] == "ok" for r in origin.runs):
+        raise UsageError(f"{runs}: no header row has the column ops_per_sec")
+    return origin
+
+
+def load(paths: Sequence[Path]) -> list[Origin]:
+    """A folder with no manifest is from an unknown machine, so it is pooled with no other."""
+    origins: dict[object, Origin] = {}
+    for path in {path.resolve(): path for path in paths}.values():
+        loaded = _load_one(path)
+        origin = origins.setdefault(_identity(loaded.manifest) if loaded.manifest else path, loaded)
+        if origin is not loaded:
+            origin.names += loaded.names
+            origin.runs += loaded.runs
+            origin.memchecks += loaded.memchecks
+    return list(origins.values())

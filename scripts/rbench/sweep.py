@@ -1,0 +1,90 @@
+"""reclaimbench sweep: measure every combination of settings, and save each run as it ends."""
+
+import argparse
+import collections
+import dataclasses
+from pathlib import Path
+from typing import Sequence
+
+from . import arguments, catalog, plan, process
+from .errors import UsageError, note
+from .journal import Journal, fresh_folder, make_manifest
+from .measure import EXTERNAL_SETTINGS, measure
+from .presets import DEFAULT, PRESETS
+from .progress import Progress
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    add, whole = parser.add_argument, arguments.whole
+    add("--preset", choices=list(PRESETS), help="a named sweep, which other flags then adjust")
+    arguments.add_selection_flags(parser)
+    add("--duration", dest="requested_ms", type=whole(1, plan.MAX_KEY), metavar="MS",
+        help=f"of each run; default: {DEFAULT.duration_ms}")
+    add("--repeat", type=whole(1, 10_000), metavar="N", help=f"default: {DEFAULT.repeat}")
+    add("--external", action="append", default=[], metavar="NAME=PATH",
+        help="a Synchrobench-compatible binary, as one more series of the first structure")
+    passed = parser.add_argument_group("passed on to the binaries").add_argument
+    passed("--effective", type=whole(0, 1), metavar="0|1")
+    passed("--zipf", type=arguments.real(0, 10), metavar="THETA")
+    passed("--warmup", dest="warmup_ms", type=whole(0, plan.MAX_KEY), metavar="MS")
+    passed("--timeout", dest="timeout_ms", type=whole(1, plan.MAX_KEY), metavar="MS")
+    passed("--max-memory", metavar="SIZE")
+    for name in plan.SWITCHES:
+        passed(f"--{name}", action="store_const", const=1)
+
+
+def _check_flags(cases: Sequence[plan.Case]) -> None:
+    """Has each binary vet one set of its flags, so that a bad one leaves no folder behind."""
+    for case in {case.binary: case for case in cases}.values():
+        if case.binary.is_external:
+            foreign = set(case.settings) - {*EXTERNAL_SETTINGS, "algorithm", "repeat", "timeout_ms"}
+            if foreign:
+                flags = ", ".join({**plan.FLAGS, **plan.SWITCHES}[name] for name in sorted(foreign))
+                raise UsageError(f"--external: Synchrobench has nothing like {flags}")
+            continue
+        answer = process.run([str(case.binary.path), *case.arguments(), "--describe"], 60)
+        if answer.status:
+            raise UsageError(answer.stderr.strip())
+
+
+def _report_failures(journal: Journal) -> None:
+    failures = collections.Counter((row["structure"], row["scheme"], row["outcome"])
+                                   for row in journal.rows if row["outcome"] != "ok")
+    for (structure, scheme, outcome), count in failures.items():
+        note(f"{structure} {scheme}: {count} of the runs ended as {outcome}")
+
+
+def sweep(args: argparse.Namespace) -> Path:
+    preset = PRESETS.get(args.preset, DEFAULT)
+    timed = {} if args.requested_ops else {"requested_ms": [preset.duration_ms]}
+    grids = arguments.apply_selection(
+        [dataclasses.replace(grid, axes={**timed, **grid.axes}) for grid in preset.grids], args)
+    repeat = args.repeat or preset.repeat
+    externals = [catalog.external(text, grids[0].structures[0]) for text in args.external]
+    cases = plan.expand(grids, catalog.Catalog(args.bin), repeat, args.first_seed, externals)
+    _check_flags(cases)
+
+    folder: Path = args.out or fresh_folder("results", args.preset or "sweep")
+    settings = {"grids": [dataclasses.asdict(grid) for grid in grids], "repeat": repeat,
+                "seed": args.first_seed, "externals": [binary.scheme for binary in externals]}
+    manifest = make_manifest(settings, (case.binary for case in cases), args.command_line)
+    with Journal(folder, "results", manifest) as journal:
+        left = [(run, case) for run, case in enumerate(cases) if run not in journal.done]
+        if journal.done:
+            note(f"resuming: {len(cases) - len(left)} of {len(cases)} runs are already done")
+        try:
+            with Progress("sweep", len(cases), len(cases) - len(left)) as progress:
+                for run, case in left:
+                    journal.add(run, measure(case))
+                    progress.step(case.label())
+        except KeyboardInterrupt:
+            note(f"{len(journal.done)} runs are saved; to resume, repeat the sweep with "
+                 f"--out '{folder}'")
+            raise
+        _report_failures(journal)
+    return folder
+
+
+def run(args: argparse.Namespace) -> int:
+    print(sweep(args) / "results.csv")
+    return 0
