@@ -21,24 +21,24 @@ $(LIBRARY): $(LIBRARY_SOURCES:%.c=$(OBJ)/%.o)
 	@rm -f $@
 	$(call SAY,AR) $(AR) rcs $@ $^
 
-# $(call benchmark,path under bin,structure source,scheme header,structure name)
+# $(call benchmark,name,structure source,scheme header,structure name,folder)
 define benchmark
 $(OBJ)/pairs/$1/loop.o: src/harness/loop.c $2 $3 $(RULES)
 	@mkdir -p $$(@D)
 	$$(call SAY,CC) $$(COMPILE) $$(call scheme_flags,$3) -DRB_STRUCTURE_SOURCE='"$2"' $$< -o $$@
 
-$(BIN)/$1: $(OBJ)/pairs/$1/loop.o $(LIBRARY)
+$5/$1: $(OBJ)/pairs/$1/loop.o $(LIBRARY)
 	@mkdir -p $$(@D)
 	$$(call SAY,LD) $$(LINK) $$^ $$(call package_libs,$4 $(call scheme_name,$3)) $$(LIBS) -o $$@
 endef
 
 # $(call pair,name,structure source,scheme header)
-pair = $(eval BINARIES += $(BIN)/$1-$(call scheme_name,$3))\
-    $(eval $(call benchmark,$1-$(call scheme_name,$3),$2,$3,$1))
+pair = $(eval BINARIES += $(BIN)/$1-$(call scheme_name,$3))$(eval PAIRS += $1:$2:$3)\
+    $(eval $(call benchmark,$1-$(call scheme_name,$3),$2,$3,$1,$(BIN)))
 
 # $(call structure,name,source)
 structure = $(foreach header,$(SCHEME_HEADERS),$(call pair,$1,$2,$(header)))
 
 # $(call peer,name,structure source,scheme header)
 peer = $(eval PEERS += $(BIN)/peers/$1-$(call scheme_name,$3))\
-    $(eval $(call benchmark,peers/$1-$(call scheme_name,$3),$2,$3,$1))
+    $(eval $(call benchmark,$1-$(call scheme_name,$3),$2,$3,$1,$(BIN)/peers))

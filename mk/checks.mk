@@ -1,0 +1,63 @@
+# Tests and linters.
+
+TEST_BIN := $(BUILD)/tests
+CMOCKA = $(call package,--libs,cmocka)
+
+# $(call c_test,name,test source,scheme header,structure source)
+define c_test
+C_TESTS += $(TEST_BIN)/unit/$1
+$(OBJ)/unit/$1.o: $2 $3 $4 $(RULES)
+	@mkdir -p $$(@D)
+	$$(call SAY,CC) $$(COMPILE) $$(call scheme_flags,$3) -DRB_STRUCTURE_SOURCE='"$4"' $$< -o $$@
+
+$(TEST_BIN)/unit/$1: $(OBJ)/unit/$1.o $(LIBRARY)
+	@mkdir -p $$(@D)
+	$$(call SAY,LD) $$(LINK) $$^ $$(call package_libs,$(call scheme_name,$3)) $$(CMOCKA) $$(LIBS) -o $$@
+endef
+
+NONE := src/reclaim/schemes/none.h
+field = $(word $1,$(subst :, ,$2))
+
+$(foreach source,$(wildcard tests/c/*_test.c),\
+    $(eval $(call c_test,$(notdir $(source:_test.c=)),$(source),$(NONE))))
+$(foreach header,$(SCHEME_HEADERS),\
+    $(eval $(call c_test,scheme-$(call scheme_name,$(header)),tests/c/each_scheme.c,$(header))))
+$(foreach p,$(PAIRS),$(eval $(call c_test,model-$(call field,1,$p)-$(call scheme_name,\
+    $(call field,3,$p)),tests/c/each_pair.c,$(call field,3,$p),$(call field,2,$p))))
+
+FIXTURES := $(TEST_BIN)/faulty/faulty-ebr
+$(eval $(call benchmark,faulty-ebr,tests/fixtures/faulty_set.c,src/reclaim/schemes/ebr.h,,$(TEST_BIN)/faulty))
+
+.PHONY: test-programs unit-programs
+unit-programs: $(BINARIES) $(C_TESTS)
+test-programs: unit-programs all $(PEERS) $(FIXTURES)
+
+test: ## Install packages, build, and run every test (TESTS='-k name' selects some)
+	@scripts/install-packages test
+	@$(MAKE) -s $(SUBMAKE_FLAGS) SANITIZE= test-programs
+	@for kind in address thread; do $(MAKE) -s $(SUBMAKE_FLAGS) SANITIZE=$$kind \
+	    BUILD=$(BUILD)/$$kind BIN=$(BUILD)/$$kind/bin unit-programs || exit; done
+	@RECLAIMBENCH_BIN='$(abspath $(BIN))' RECLAIMBENCH_BUILD='$(abspath $(BUILD))' \
+	    $(PYTHON) -m pytest -q $(TESTS)
+
+C_FILES = $(shell find src tests peers $(wildcard examples) -name '*.[ch]')
+SHELL_FILES = .ci/run scripts/install-packages
+
+# Each file is checked under one scheme, and each scheme under the file that tests it.
+TIDY = clang-tidy --quiet $1 -- $(INCLUDES) $(WARNINGS) -std=gnu11 $(call scheme_flags,$2) \
+    -DRB_STRUCTURE_SOURCE='"src/lazy-list/lazy_list.c"'
+tidy/%.c: $(BUILD_INFO) FORCE
+	@$(call TIDY,$*.c,src/reclaim/schemes/ebr.h) 2>$(OBJ)/tidy.log
+tidy/%.h: $(BUILD_INFO) FORCE
+	@$(call TIDY,tests/c/each_scheme.c,$*.h) 2>$(OBJ)/tidy.log
+
+lint: ## Run the formatter's check, the linters and the type checker
+	@scripts/install-packages lint
+	@clang-format --dry-run -Werror $(C_FILES)
+	@$(MAKE) $(SUBMAKE_FLAGS) -k $(addprefix tidy/,$(filter %.c,$(C_FILES)) $(SCHEME_HEADERS))
+	flake8 scripts scripts/reclaimbench tests
+	mypy --strict --cache-dir $(BUILD)/mypy scripts/rbench scripts/reclaimbench
+	shellcheck $(SHELL_FILES)
+
+format: ## Format the C sources
+	@clang-format -i $(C_FILES)

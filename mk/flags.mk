@@ -54,5 +54,5 @@ $(BUILD_INFO): FORCE
 .PHONY: FORCE
 FORCE:
 
-# Short lines, unless V=1.
-SAY = $(if $(V),,@echo '  $1 $@';)
+# Short lines; whole commands with V=1, and nothing with -s.
+SAY = $(if $(V),,@$(if $(findstring s,$(firstword -$(MAKEFLAGS))),,echo '  $1 $@';))

@@ -76,7 +76,7 @@ static const char *bare_walk(void *head, rb_visitor *visit, void *context)
     return NULL;
 }
 
-const struct rb_structure rb_structure = {
+const struct rb_structure rb_this_structure = {
     .name = "bare-list",
     .kind = RB_SET,
     .fill_descending = true,

@@ -21,8 +21,10 @@ MAX_TICKS = 12
 
 
 def quote(text: str) -> str:
-    """Between single quotes gnuplot runs no backticks, and expands no macros or escapes."""
-    return "'" + one_line(text)[:200].replace("'", "''") + "'"
+    """As octal escapes, the characters that gnuplot would act on reach the plot as text. An escape
+    that starts with 0 takes four digits."""
+    return '"' + "".join(f"\\{ord(c):0{4 if c < '@' else 3}o}" if c in "\"'`@\\" else c
+                         for c in one_line(text)[:200]) + '"'
 
 
 def _xs(chart: Chart) -> list[float]:

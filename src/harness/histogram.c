@@ -5,7 +5,7 @@
 void rb_histogram_add(struct rb_histogram *histogram, uint64_t value)
 {
     uint64_t shift = 0;
-    while (value >> shift >= 2 * (uint64_t)RB_HISTOGRAM_STEPS)
+    while (value >> shift >= 2 * RB_HISTOGRAM_STEPS)
         shift++;
     uint64_t bucket = shift * RB_HISTOGRAM_STEPS + (value >> shift);
     histogram->buckets[bucket < RB_HISTOGRAM_BUCKETS ? bucket : RB_HISTOGRAM_BUCKETS - 1]++;

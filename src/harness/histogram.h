@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#define RB_HISTOGRAM_STEPS 32 /* buckets to each doubling */
+#define RB_HISTOGRAM_STEPS UINT64_C(32) /* buckets to each doubling */
 #define RB_HISTOGRAM_BUCKETS (40 * RB_HISTOGRAM_STEPS)
 
 struct rb_histogram {

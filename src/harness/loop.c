@@ -35,7 +35,7 @@ RB_INLINE void rb_loop(struct rb_worker *worker, enum rb_phase phase, uint64_t q
     for (; quota && atomic_load_explicit(&run->phase, memory_order_relaxed) == phase; quota--) {
         struct rb_operation op = rb_set_choose(&chooser);
         uint64_t began = observed && quota % RB_LATENCY_PERIOD == 1 ? rb_now_ns() : 0;
-        rb_apply(rb_structure.kind, algorithm, self, instance, &op);
+        rb_apply(rb_this_structure.kind, algorithm, self, instance, &op);
         if (began)
             rb_histogram_add(&worker->latency[op.verb], rb_now_ns() - began);
         rb_account(worker, &chooser, &op);
@@ -48,8 +48,8 @@ RB_INLINE void rb_loop(struct rb_worker *worker, enum rb_phase phase, uint64_t q
     __attribute__((flatten)) static void rb_loop_##n(struct rb_worker *worker,                     \
                                                      enum rb_phase phase, uint64_t quota)          \
     {                                                                                              \
-        if (rb_structure.algorithms[n].name)                                                       \
-            rb_loop(worker, phase, quota, &rb_structure.algorithms[n], false);                     \
+        if (rb_this_structure.algorithms[n].name)                                                  \
+            rb_loop(worker, phase, quota, &rb_this_structure.algorithms[n], false);                \
     }
 
 RB_PLAIN_LOOP(0)
@@ -72,7 +72,7 @@ static void rb_dispatch(struct rb_worker *worker, enum rb_phase phase, uint64_t 
 }
 
 const struct rb_program rb_program = {
-    .structure = &rb_structure,
+    .structure = &rb_this_structure,
     .scheme = &rb_scheme,
     .workload = &rb_set_workload,
     .loop = rb_dispatch,

@@ -212,7 +212,7 @@ static const char *list_walk(void *head, rb_visitor *visit, void *context)
     }
 }
 
-const struct rb_structure rb_structure = {
+const struct rb_structure rb_this_structure = {
     .name = "lazy-list",
     .kind = RB_SET,
     .fill_descending = true,

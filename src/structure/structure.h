@@ -1,5 +1,5 @@
-/* What a structure provides. A structure is one C file that defines `rb_structure`, keeps all else
- * static, and keeps its state in what create() returns.
+/* What a structure provides. A structure is one C file that defines `rb_this_structure`, keeps all
+ * else static, and keeps its state in what create() returns.
  *
  * The operations run concurrently, each thread with its own record. create(), walk() and destroy()
  * run while no operation does. */
@@ -58,6 +58,6 @@ struct rb_structure {
     struct rb_algorithm algorithms[RB_MAX_ALGORITHMS]; /* the first is the default */
 };
 
-extern const struct rb_structure rb_structure;
+extern const struct rb_structure rb_this_structure;
 
 #endif

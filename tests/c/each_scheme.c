@@ -1,0 +1,235 @@
+/* Holds a scheme to the contract, in forced interleavings. Built once for each scheme. */
+#include "reclaim/reclaim.h"
+
+#include <unistd.h>
+
+#include "support.h"
+
+enum { CHURN = 5000, PATIENCE_MS = 20000 };
+
+struct cell {
+    rb_link next;
+    uint64_t value;
+};
+
+struct world {
+    struct rb_domain *domain;
+    struct rb_thread *self, *other;
+    struct puppet puppet;
+    rb_link root;
+    struct cell *held;
+};
+
+static int64_t garbage(const struct world *world)
+{
+    return rb_domain_totals(world->domain).garbage;
+}
+
+/* Puts a new cell at the root, and retires the one that was there. */
+static void replace(struct rb_thread *self, rb_link *root, uint64_t value)
+{
+    rb_enter(self);
+    rb_ref old = rb_load(self, 0, root);
+    struct cell *cell = rb_alloc(self, 1);
+    cell->value = value;
+    rb_store(self, &cell->next, RB_NULL);
+    rb_store(self, root, rb_ref_to(cell));
+    if (old)
+        rb_retire(self, rb_node(old));
+    rb_leave(self);
+}
+
+static void churn(struct rb_thread *self, rb_link *root)
+{
+    for (uint64_t i = 0; i < CHURN; i++)
+        replace(self, root, i);
+}
+
+/* Grace periods pass on another thread, so this waits for the result and not for a time. */
+static void assert_all_garbage_goes(struct world *world)
+{
+    rb_idle(world->self);
+    for (int waited = 0; garbage(world) > 0 && waited < PATIENCE_MS; waited++) {
+        rb_flush(world->self);
+        usleep(1000);
+    }
+    assert_int_equal(garbage(world), 0);
+}
+
+static void other_attaches(void *argument)
+{
+    struct world *world = argument;
+    world->other = rb_attach(world->domain);
+}
+
+static void other_detaches(void *argument)
+{
+    rb_detach(((struct world *)argument)->other);
+}
+
+static void other_takes_hold(void *argument)
+{
+    struct world *world = argument;
+    rb_enter(world->other);
+    world->held = rb_node(rb_load(world->other, 0, &world->root));
+}
+
+static void other_lets_go(void *argument)
+{
+    struct world *world = argument;
+    rb_leave(world->other);
+    rb_idle(world->other);
+}
+
+static void other_churns(void *argument)
+{
+    struct world *world = argument;
+    churn(world->other, &world->root);
+}
+
+static int set_up(void **state)
+{
+    struct world *world = *state = rb_zalloc(sizeof *world);
+    world->domain = rb_domain_create(
+        &rb_scheme, (struct rb_domain_config){.node = {sizeof(struct cell), 1}, .threads = 2});
+    world->self = rb_attach(world->domain);
+    puppet_start(&world->puppet);
+    puppet_do(&world->puppet, other_attaches, world);
+    replace(world->self, &world->root, 42);
+    return 0;
+}
+
+static int tear_down(void **state)
+{
+    struct world *world = *state;
+    puppet_do(&world->puppet, other_detaches, world);
+    puppet_stop(&world->puppet);
+    rb_discard_chain(world->self, &world->root);
+    rb_drain(world->self);
+    rb_detach(world->self);
+    struct rb_totals totals = rb_domain_totals(world->domain);
+    rb_domain_destroy(world->domain);
+    free(world);
+    assert_int_equal(totals.allocated - totals.freed, rb_scheme.leaks ? totals.garbage : 0);
+    return 0;
+}
+
+static void a_held_node_outlives_its_removal(void **state)
+{
+    struct world *world = *state;
+    puppet_do(&world->puppet, other_takes_hold, world);
+    replace(world->self, &world->root, 0);
+    for (int i = 0; i < 10; i++)
+        rb_flush(world->self);
+    int64_t kept = garbage(world);
+    churn(world->self, &world->root);
+    uint64_t value = rb_scheme.unsafe ? 42 : world->held->value;
+    puppet_do(&world->puppet, other_lets_go, world);
+
+    assert_int_equal(kept, rb_scheme.unsafe ? 0 : 1);
+    assert_int_equal(value, 42);
+    if (rb_scheme.leaks)
+        assert_int_equal(garbage(world), CHURN + 1);
+    else
+        assert_all_garbage_goes(world);
+}
+
+static void an_idle_thread_holds_nothing_up(void **state)
+{
+    struct world *world = *state;
+    puppet_do(&world->puppet, other_takes_hold, world);
+    puppet_do(&world->puppet, other_lets_go, world);
+    churn(world->self, &world->root);
+    if (rb_scheme.leaks)
+        assert_int_equal(rb_domain_totals(world->domain).freed, 0);
+    else
+        assert_all_garbage_goes(world);
+}
+
+static void an_exited_threads_garbage_is_adopted(void **state)
+{
+    struct world *world = *state;
+    rb_enter(world->self);
+    rb_load(world->self, 0, &world->root);
+    puppet_do(&world->puppet, other_churns, world);
+    puppet_do(&world->puppet, other_detaches, world);
+    rb_leave(world->self);
+    if (rb_scheme.leaks)
+        assert_int_equal(garbage(world), CHURN);
+    else
+        assert_all_garbage_goes(world);
+    puppet_do(&world->puppet, other_attaches, world);
+}
+
+static void an_operation_frees_two_nodes_at_most(void **state)
+{
+    struct world *world = *state;
+    puppet_do(&world->puppet, other_takes_hold, world);
+    churn(world->self, &world->root);
+    puppet_do(&world->puppet, other_lets_go, world);
+    for (uint64_t i = 0; i < CHURN; i++) {
+        int64_t before = rb_counter_read(&world->self->freed);
+        replace(world->self, &world->root, i);
+        assert_in_range(rb_counter_read(&world->self->freed) - before, 0, 2);
+    }
+}
+
+static void links_carry_a_mark_and_cas_compares_it(void **state)
+{
+    struct world *world = *state;
+    struct rb_thread *self = world->self;
+    rb_enter(self);
+    rb_ref ref = rb_load(self, 0, &world->root);
+    assert_false(rb_cas(self, &world->root, ref | RB_MARK, RB_NULL));
+    assert_true(rb_cas(self, &world->root, ref, ref | RB_MARK));
+    assert_int_equal(rb_load(self, 1, &world->root), ref | RB_MARK);
+    assert_ptr_equal(rb_node(rb_peek(&world->root)), rb_node(ref));
+    rb_leave(self);
+}
+
+/* More loads than the 16-bit tally in a refcount link can count. */
+static void a_link_can_be_loaded_without_end(void **state)
+{
+    struct world *world = *state;
+    rb_link null_link = {0};
+    for (int i = 0; i < 200000; i++) {
+        rb_enter(world->self);
+        struct cell *cell = rb_node(rb_load(world->self, 0, &world->root));
+        assert_int_equal(cell->value, 42);
+        assert_int_equal(rb_load(world->self, 1, &null_link), RB_NULL);
+        rb_leave(world->self);
+    }
+    assert_int_equal(rb_domain_totals(world->domain).freed, 0);
+}
+
+/* Under refcount the held head pins the whole chain, and letting go frees it in one call. */
+static void a_long_chain_is_freed_without_recursion(void **state)
+{
+    enum { LENGTH = 300000 };
+    struct world *world = *state;
+    struct rb_thread *self = world->self;
+    for (int i = 0; i < LENGTH; i++) {
+        rb_enter(self);
+        struct cell *cell = rb_alloc(self, 0);
+        rb_store(self, &cell->next, rb_peek(&world->root));
+        rb_store(self, &world->root, rb_ref_to(cell));
+        rb_leave(self);
+    }
+    puppet_do(&world->puppet, other_takes_hold, world);
+    rb_discard_chain(self, &world->root);
+    puppet_do(&world->puppet, other_lets_go, world);
+    assert_int_equal(rb_domain_totals(world->domain).freed, LENGTH + 1);
+}
+
+#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        TEST(a_held_node_outlives_its_removal),        TEST(an_idle_thread_holds_nothing_up),
+        TEST(an_exited_threads_garbage_is_adopted),    TEST(an_operation_frees_two_nodes_at_most),
+        TEST(links_carry_a_mark_and_cas_compares_it),  TEST(a_link_can_be_loaded_without_end),
+        TEST(a_long_chain_is_freed_without_recursion),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

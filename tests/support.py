@@ -1,0 +1,62 @@
+"""Where things were built, and how the tests run them."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from rbench.catalog import Catalog
+
+ROOT = Path(__file__).resolve().parents[1]
+BIN = Path(os.environ.get("RECLAIMBENCH_BIN", ROOT / "bin"))
+BUILD = Path(os.environ.get("RECLAIMBENCH_BUILD", ROOT / "build"))
+FIXTURES = ROOT / "tests/fixtures"
+FAULTY = BUILD / "tests/faulty/faulty-ebr"
+COMMAND = [sys.executable, ROOT / "scripts/reclaimbench"]
+LIST = BIN / "lazy-list-ebr"
+
+PAIRS = Catalog().binaries
+SAFE = [binary for binary in PAIRS if not binary.unsafe]
+
+
+def each_variant(binaries):
+    cases = [pytest.param(binary, algorithm, id=f"{binary.name}-{algorithm}")
+             for binary in binaries for algorithm in binary.algorithms]
+    return pytest.mark.parametrize("binary, algorithm", cases)
+
+
+def words(arguments):
+    """Strings are split at spaces; paths and lists are taken as they are."""
+    return [str(word) for argument in arguments for word in (
+        argument.split() if isinstance(argument, str) else
+        argument if isinstance(argument, list) else [argument])]
+
+
+def run(*arguments, status=0, env=None, timeout=300, **options):
+    done = subprocess.run(words(arguments), capture_output=True, text=True, timeout=timeout,
+                          env={**os.environ, **(env or {})}, **options)
+    assert status is None or done.returncode == status, done.stdout[-3000:] + done.stderr[-3000:]
+    return done
+
+
+def record(*arguments, **options):
+    return json.loads(run(*arguments, "--format json", **options).stdout)
+
+
+def reclaimbench(*arguments, **options):
+    return run(COMMAND, *arguments, **options)
+
+
+def rows(path):
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def script(path, body):
+    path.write_text("#!/bin/sh\n" + body + "\n")
+    path.chmod(0o755)
+    return path
