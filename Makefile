@@ -19,16 +19,21 @@ include mk/binaries.mk
 
 # To add a structure, add a line. Every header in src/reclaim/schemes is a scheme.
 $(call structure,lazy-list,src/lazy-list/lazy_list.c)
+$(call structure,stack,src/stack/stack.c)
 
 # Yardsticks that `make peers` builds.
 $(call peer,bare-list,peers/bare_list.c,src/reclaim/schemes/none.h)
+$(call peer,ck-stack,peers/ck_stack.c,peers/ck_epoch.h)
+$(call peer,lfstack,peers/lfstack.c,src/reclaim/schemes/urcu.h)
 
 include mk/checks.mk
 
 all: $(BINARIES) ## Build every binary into bin/
 
 .PHONY: peers
-peers: $(PEERS) ## Build the yardsticks into bin/peers/
+peers: ## Install packages, and build the yardsticks into bin/peers/
+	@scripts/install-packages peers
+	@$(MAKE) $(SUBMAKE_FLAGS) $(PEERS)
 
 bench: ## Install packages, build, sweep, run Valgrind and plot
 	@scripts/install-packages bench

@@ -21,13 +21,21 @@ $(LIBRARY): $(LIBRARY_SOURCES:%.c=$(OBJ)/%.o)
 	@rm -f $@
 	$(call SAY,AR) $(AR) rcs $@ $^
 
+# Each binary holds its structure twice. The second copy has probes, for --stall and --demo.
+PROBED := -DRB_PROBES -Drb_this_structure=rb_probed_structure -fno-lto
+
 # $(call benchmark,name,structure source,scheme header,structure name,folder)
 define benchmark
 $(OBJ)/pairs/$1/loop.o: src/harness/loop.c $2 $3 $(RULES)
 	@mkdir -p $$(@D)
 	$$(call SAY,CC) $$(COMPILE) $$(call scheme_flags,$3) -DRB_STRUCTURE_SOURCE='"$2"' $$< -o $$@
 
-$5/$1: $(OBJ)/pairs/$1/loop.o $(LIBRARY)
+$(OBJ)/pairs/$1/probed.o: $2 $3 $(RULES)
+	@mkdir -p $$(@D)
+	$$(call SAY,CC) $$(COMPILE) $$(call scheme_flags,$3) $$(PROBED) $$< -o $$@
+	@$$(OBJCOPY) --keep-global-symbol=rb_probed_structure $$@
+
+$5/$1: $(OBJ)/pairs/$1/loop.o $(OBJ)/pairs/$1/probed.o $(LIBRARY)
 	@mkdir -p $$(@D)
 	$$(call SAY,LD) $$(LINK) $$^ $$(call package_libs,$4 $(call scheme_name,$3)) $$(LIBS) -o $$@
 endef

@@ -48,6 +48,8 @@ TIDY = clang-tidy --quiet $1 -- $(INCLUDES) $(WARNINGS) -std=gnu11 $(call scheme
     -DRB_STRUCTURE_SOURCE='"src/lazy-list/lazy_list.c"'
 tidy/%.c: $(BUILD_INFO) FORCE
 	@$(call TIDY,$*.c,src/reclaim/schemes/ebr.h) 2>$(OBJ)/tidy.log
+tidy/peers/ck_stack.c: $(BUILD_INFO) FORCE
+	@$(call TIDY,peers/ck_stack.c,peers/ck_epoch.h) 2>$(OBJ)/tidy.log
 tidy/%.h: $(BUILD_INFO) FORCE
 	@$(call TIDY,tests/c/each_scheme.c,$*.h) 2>$(OBJ)/tidy.log
 

@@ -2,6 +2,7 @@
 
 CFLAGS ?= -O2
 MALLOC ?= jemalloc
+OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 PKG_CONFIG ?= pkg-config
 VERSION := $(file <VERSION)
 
@@ -34,8 +35,10 @@ ALLOCATOR = $(if $(SANITIZE),,$(if $(filter jemalloc,$(MALLOC)),$(call package,-
 LINK = $(CC) $(CODE_FLAGS) $(LDFLAGS)
 LIBS = $(ALLOCATOR) -lm $(LDLIBS)
 
-# What a scheme needs beyond that.
+# What a scheme or a structure needs beyond that.
 PACKAGE_urcu := liburcu-qsbr
+PACKAGE_ck_epoch := ck
+PACKAGE_lfstack := liburcu-cds
 
 shell_quote = '$(subst ','\'',$1)'
 c_string = "$(subst ",\",$(subst \,\\,$(strip $1)))"

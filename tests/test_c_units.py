@@ -32,7 +32,15 @@ def test_contended_run_is_correct(binary, algorithm, build):
     assert result["leaked"] == (result["removed"] if binary.leaks else 0)
 
 
-def test_without_membarrier():
+@pytest.mark.parametrize("scheme", ["ebr", "hp"])
+def test_without_membarrier(scheme):
     without = {"RECLAIMBENCH_NO_MEMBARRIER": "1"}
-    run(BUILD / "tests/unit/scheme-ebr", env=without)
-    assert record(BIN / "lazy-list-ebr", "-t 4 -i 8 -u 50 -n 50000", env=without)["leaked"] == 0
+    run(BUILD / f"tests/unit/scheme-{scheme}", env=without)
+    result = record(BIN / f"lazy-list-{scheme}", "-t 4 -i 8 -u 50 -n 50000", env=without)
+    assert result["leaked"] == 0
+
+
+@pytest.mark.parametrize("peer", sorted((BIN / "peers").iterdir()), ids=lambda path: path.name)
+def test_peers_pass_the_same_audit(peer):
+    threads = 1 if peer.name.startswith("bare") else 3
+    assert record(peer, "-u 50 -n 20000 -t", threads)["outcome"] == "ok"

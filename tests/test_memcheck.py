@@ -4,7 +4,7 @@ import pytest
 
 from rbench import memcheck, valgrind
 from rbench.catalog import describe
-from support import FAULTY, LIST, ROOT, reclaimbench, rows
+from support import FAULTY, LIST, ROOT, SAFE, reclaimbench, rows
 
 
 @pytest.fixture(scope="module")
@@ -16,7 +16,8 @@ def folder(tmp_path_factory):
 
 
 def of(folder, *schemes):
-    found = [row for row in rows(folder / "memcheck.csv") if row["scheme"] in schemes]
+    found = [row for row in rows(folder / "memcheck.csv")
+             if row["scheme"] in schemes and not row["demo"]]
     assert len(found) == 4 * len(schemes)
     return found
 
@@ -34,13 +35,38 @@ def test_none_leaks_nothing_without_updates(tmp_path):
 
 
 def test_safe_schemes_leave_nothing(folder):
-    for row in of(folder, "refcount", "ebr", "urcu"):
+    for row in of(folder, "refcount", "ebr", "urcu", "hp"):
         assert (row["in_use_bytes"], row["errors"], row["verdict"]) == ("0", "0", "clean")
 
 
 def test_unsafe_is_clean_on_one_thread(folder):
     alone = of(folder, "unsafe")[0]
     assert (alone["threads"], alone["in_use_bytes"], alone["errors"]) == ("1", "0", "0")
+
+
+def test_the_demos_are_included(folder):
+    reads = {row["scheme"]: int(row["invalid_reads"])
+             for row in rows(folder / "memcheck.csv") if row["demo"] == "use-after-free"}
+    assert {scheme for scheme, count in reads.items() if count} == {"unsafe", "delay"}
+    assert len(reads) == 7
+
+
+def test_unsafe_reads_freed_memory_under_a_stall_but_leaks_nothing(tmp_path):
+    """One worker, so the seed decides that the node under the sleeping reader is removed."""
+    reclaimbench("memcheck --structures lazy-list --schemes unsafe --threads 1 --sizes 4",
+                 "--stall 600000 --out", tmp_path)
+    row = rows(tmp_path / "memcheck.csv")[0]
+    assert int(row["invalid_reads"]) > 0 and row["in_use_bytes"] == "0"
+
+
+def test_every_other_safe_variant_is_clean(tmp_path):
+    structures = sorted({b.structure for b in SAFE} - {"lazy-list"})
+    schemes = sorted({b.scheme for b in SAFE if not b.leaks} - {""})
+    reclaimbench("memcheck --algorithms all --threads 3 --sizes 16 --ops 1000 --structures",
+                 ",".join(structures), "--schemes", ",".join(schemes), "--out", tmp_path)
+    table = rows(tmp_path / "memcheck.csv")
+    assert {row["verdict"] for row in table} == {"clean"}
+    assert {row["structure"] for row in table} == set(structures)
 
 
 def test_logs_are_kept_and_name_no_local_path(folder):

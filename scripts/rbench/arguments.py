@@ -41,7 +41,7 @@ def wholes(low: int, high: int) -> Callable[[str], list[int]]:
 
 def add_selection_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--structures", type=names, metavar="LIST", help="default: lazy-list")
+    add("--structures", type=names, metavar="LIST", help="such as lazy-list,stack")
     add("--schemes", type=names, metavar="LIST", help="default: all that are built")
     add("--algorithms", type=names, metavar="LIST", help="variants (-x), or 'all'")
     add("--threads", type=wholes(1, 1024), metavar="LIST", help="thread counts")
@@ -50,6 +50,10 @@ def add_selection_flags(parser: argparse.ArgumentParser) -> None:
     add("--range", type=whole(1, MAX_KEY), metavar="N", help="default: twice each size")
     add("--ops", dest="requested_ops", type=whole(1, 2**40), metavar="N",
         help="operations in each thread")
+    add("--stall", dest="stall_ms", type=whole(0, MAX_KEY), metavar="MS",
+        help="stall one more reader for this long")
+    add("--delay", dest="delay_ms", type=whole(0, MAX_KEY), metavar="MS",
+        help="for the scheme 'delay'")
     add("--seed", dest="first_seed", type=whole(1, 2**30), default=1, metavar="N",
         help="of the first repeat; default: 1")
     add("--bin", type=Path, action="append", default=[], metavar="DIR",

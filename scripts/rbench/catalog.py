@@ -19,6 +19,8 @@ class Binary:
     structure: str
     scheme: str
     algorithms: tuple[str, ...]
+    kind: str = "set"
+    demos: tuple[str, ...] = ()
     unsafe: bool = False
     leaks: bool = False
     build: dict[str, str] = field(default_factory=dict, compare=False)
@@ -44,7 +46,9 @@ def describe(path: Path) -> Binary:
     try:
         about = json.loads(process.run([str(path), "--describe"], 30).stdout)
         return Binary(path, about["structure"], about["scheme"] or "",
-                      tuple(about["algorithms"].split(",")), about["unsafe"], about["leaks"],
+                      tuple(about["algorithms"].split(",")), about["kind"],
+                      tuple(filter(None, about["demos"].split(","))),
+                      about["unsafe"], about["leaks"],
                       {key: about[key] for key in ("compiler", "flags", "allocator")})
     except (OSError, KeyError, TypeError) as error:
         raise ValueError(str(error)) from error
@@ -86,9 +90,6 @@ class Catalog:
         if not found:
             raise UsageError(f"there are no binaries in '{own}'; run `make` first")
         self.binaries = list(found.values())
-
-    def has(self, structure: str) -> bool:
-        return any(binary.structure == structure for binary in self.binaries)
 
     def select(self, structures: Sequence[str], schemes: Sequence[str]) -> list[Binary]:
         """No schemes means all. A structure that has no scheme is always taken."""

@@ -16,7 +16,7 @@ do for [format in 'png svg'] {
     set grid ytics linetype 1 linecolor '#DDDDDD'
     set style fill solid noborder
     set errorbars 0.8
-    set pointintervalbox 0
+    set pointintervalbox 0.01
     unset key
     $settings
 

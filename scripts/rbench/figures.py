@@ -1,12 +1,13 @@
 """Decides which charts a set of runs deserves."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from typing import Iterator, Literal, Optional, Sequence
 
 from .catalog import EXTERNAL
 from .chart import Chart, Panel, Point, Series, in_order
-from .results import Origin, by, by_number, conditions, group, spread, values
+from .results import Origin, Spread, by, by_number, conditions, group, spread, values
 from .tables import Row
 from .text import plural
 
@@ -55,6 +56,10 @@ def setting_words(axis: str, value: float, cores: Optional[int] = None) -> str:
         return f"{value:.0f}% updates" if axis == "update_pct" else f"size {value:.0f}"
     crowded = f" (more than the {plural(cores, 'core')})" if cores and value > cores else ""
     return plural(int(value), "thread") + crowded
+
+
+def cell_words(row: Row) -> str:
+    return ", ".join(setting_words(axis, float(row[axis])) for axis in AXIS_LABELS if row[axis])
 
 
 def series_of(rows: Sequence[Row], labelled_by: str, x: str, y: str) -> list[Series]:
@@ -108,15 +113,46 @@ def _structure_charts(origin: Origin, structure: str, rows: Sequence[Row]) -> It
                 yield from charts_of(view, origin, runs + externals, subject, "scheme")
     for scheme, runs in by(rows, "scheme").items():
         if len(by(runs, "algorithm")) > 1:
-            compared = [run for size in by(runs, "initial").values()
-                        if len(by(size, "algorithm")) > 1 for run in size]
+            compared = [run for cell in group(runs, cell_words).values()
+                        if len(by(cell, "algorithm")) > 1 for run in cell]
             subject = f"{structure} variants" + (f" under {scheme}" if scheme else "")
             for view in (THROUGHPUT, LATENCY):
                 if values(runs, view.y):
                     yield from charts_of(view, origin, compared, subject, "algorithm")
 
 
+def _trace(scheme: str, runs: Sequence[Row]) -> Series:
+    """The first run that has a trace, marked at its end if any of the runs failed."""
+    text = next((run["garbage_trace"] for run in runs if run.get("garbage_trace")), "0=0")
+    samples = [(float(ms), float(nodes)) for ms, nodes in re.findall(r"(\d+)=(\d+)", text)]
+    points = [Point(ms, Spread(nodes, nodes, nodes)) for ms, nodes in samples]
+    failed = sum(run["outcome"] != "ok" for run in runs)
+    return Series(scheme, points[:-1] + [replace(last, failed=failed) for last in points[-1:]])
+
+
+def _stall_charts(origin: Origin, structure: str, rows: Sequence[Row]) -> Iterator[Chart]:
+    start = float(rows[0].get("stall_at_ms") or 0)
+    stall = (start, start + float(rows[0].get("stall_ms") or 0), "the reader is asleep")
+    for algorithm, runs in by(rows, "algorithm").items():
+        panels = []
+        for cell in group(runs, cell_words).values():
+            schemes = by(cell, "scheme")
+            bounds = [f"; {name} is bounded by {each[0]['garbage_bound']}"
+                      for name, each in schemes.items() if each[0].get("garbage_bound")]
+            panels.append(Panel(cell_words(cell[0]) + "".join(bounds),
+                                [_trace(name, schemes[name]) for name in in_order(schemes)]))
+        for first in range(0, len(panels), MAX_PANELS):
+            yield Chart(f"{structure} {algorithm} garbage stall",
+                        f"{structure} ({algorithm}): garbage over time, with one stalled reader",
+                        f"one run each; {conditions(rows[0])}; {origin.machine}", "time (ms)",
+                        "nodes removed but not yet freed", panels[first:first + MAX_PANELS],
+                        "trace", log_y=True, shade=stall)
+
+
 def charts(origin: Origin) -> Iterator[Chart]:
     for (structure, _), rows in group(origin.runs,
                                       lambda row: (row["structure"], conditions(row))).items():
-        yield from _structure_charts(origin, structure, rows)
+        if any(row.get("garbage_trace") for row in rows):
+            yield from _stall_charts(origin, structure, rows)
+        else:
+            yield from _structure_charts(origin, structure, rows)

@@ -38,6 +38,8 @@ def _y_range(chart: Chart) -> tuple[float, float]:
         return 0, top * (1.2 if chart.form == "bars" else 1.1)
     if chart.form == "bars":
         return 0.5, max(top ** 1.25, 10)
+    if chart.form == "trace":
+        return 0.5, max(top * 5, 10)
     bottom = min((v for y in spreads for v in (y.low, y.median, y.high) if v > 0), default=1)
     return min(bottom / chart.y_unit / 1.5, top / 10), top * 2
 

@@ -25,8 +25,8 @@ KEPT = ("ops", "removed", "leaked", "leaked_bytes", "detail", "outcome")
 UNEXPECTED = "UNEXPECTED: "
 
 SHOWN = {
-    "structure": "structure", "scheme": "scheme", "algorithm": "variant", "threads": "threads",
-    "update_pct": "updates", "initial": "size", "lost_blocks": "lost blocks",
+    "structure": "structure", "scheme": "scheme", "algorithm": "variant", "demo": "demo",
+    "threads": "threads", "update_pct": "updates", "initial": "size", "lost_blocks": "lost blocks",
     "lost_bytes": "lost bytes", "invalid_reads": "invalid reads",
     "invalid_writes": "invalid writes", "verdict": "verdict",
 }
@@ -68,6 +68,8 @@ def memcheck(grids: Sequence[plan.Grid], catalog: Catalog, folder: Path, seed: i
     grids = [dataclasses.replace(grid, axes={"requested_ops": [DEFAULT_OPS], **grid.axes})
              for grid in grids]
     cases = plan.expand(grids, catalog, seed=seed)
+    cases += [plan.Case(binary, {"algorithm": binary.algorithms[0], "demo": demo})
+              for binary in dict.fromkeys(case.binary for case in cases) for demo in binary.demos]
     if any("-fsanitize" in case.binary.build["flags"] for case in cases):
         raise UsageError("Valgrind cannot run binaries built with SANITIZE; run `make` again")
     settings = {"grids": [dataclasses.asdict(grid) for grid in grids], "seed": seed}

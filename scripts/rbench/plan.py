@@ -19,6 +19,7 @@ FLAGS = {
     "algorithm": "-x", "threads": "-t", "update_pct": "-u", "initial": "-i", "range": "-r",
     "requested_ms": "-d", "requested_ops": "-n", "seed": "-S", "effective": "-f", "zipf": "--zipf",
     "warmup_ms": "--warmup", "timeout_ms": "--timeout", "max_memory": "--max-memory",
+    "stall_ms": "--stall", "stall_at_ms": "--stall-at", "delay_ms": "--delay", "demo": "--demo",
 }
 SWITCHES = {"alternate": "-A", "pin": "--pin", "latency": "--latency"}
 
@@ -53,7 +54,7 @@ class Case:
                 **{name: str(value) for name, value in self.settings.items()}}
 
     def label(self) -> str:
-        shown = ("algorithm", "threads", "update_pct", "initial")
+        shown = ("algorithm", "threads", "update_pct", "initial", "demo")
         brief = {name: value for name, value in self.settings.items() if name in shown}
         return " ".join([self.binary.name, *Case(self.binary, brief).arguments()])
 
@@ -67,12 +68,14 @@ def _series(grid: Grid, binaries: Sequence[Binary]) -> list[tuple[Binary, str]]:
             or binary.algorithms[:1]]
 
 
-def _with_range(settings: dict[str, Value]) -> dict[str, Value]:
+def _case(binary: Binary, algorithm: str, given: Mapping[str, Value]) -> Case:
+    settings: dict[str, Value] = {"algorithm": algorithm, **given}
     if "initial" in settings:
         size = int(settings["initial"])
-        if int(settings.setdefault("range", min(max(2 * size, 2), MAX_KEY))) < size:
-            raise UsageError(f"--range {settings['range']}: expected at least the size, {size}")
-    return settings
+        key_range = int(settings.setdefault("range", min(max(2 * size, 2), MAX_KEY)))
+        if binary.kind == "set" and key_range < size:
+            raise UsageError(f"--range {key_range}: expected at least the size, {size}")
+    return Case(binary, settings)
 
 
 def _cells(grids: Sequence[Grid], catalog: Catalog, externals: Sequence[Binary],
@@ -87,10 +90,10 @@ def _cells(grids: Sequence[Grid], catalog: Catalog, externals: Sequence[Binary],
         if runs > MAX_RUNS:
             raise UsageError(f"this is {runs:,} runs or more; the limit is {MAX_RUNS:,}")
         for values in itertools.product(*grid.axes.values()):
-            settings = _with_range(dict(zip(grid.axes, values)))
+            settings = dict(zip(grid.axes, values))
             for binary, algorithm in series:
                 cell = cells.setdefault((binary.structure, *sorted(settings.items())), {})
-                cell[binary, algorithm] = Case(binary, {"algorithm": algorithm, **settings})
+                cell[binary, algorithm] = _case(binary, algorithm, settings)
     return [list(cell.values()) for cell in cells.values()]
 
 

@@ -17,11 +17,21 @@ def axes(threads: Sequence[int], updates: Sequence[int], sizes: Sequence[int]) -
     return {"initial": sizes, "update_pct": updates, "threads": threads}
 
 
+def stalled(structure: str, updates: int, ms: int) -> Grid:
+    """The reader sleeps through the second quarter of the run."""
+    return Grid([structure], {**axes([1], [updates], [128]), "requested_ms": [ms],
+                              "stall_at_ms": [ms // 4], "stall_ms": [ms // 4]},
+                ["none", "refcount", "ebr", "urcu", "hp", "delay"])
+
+
 DEFAULT = Preset(200, 3, [Grid(["lazy-list"], axes([1, 2, 4], [0, 20, 50], [1024]))])
 
 PRESETS = {
     "quick": Preset(60, 3, [
         Grid(["lazy-list"], axes([1, 2, 4], [0, 20, 50], [256, 1024])),
+        Grid(["stack"], axes([1, 2, 4], [0, 20, 100], [32])),
+        Grid(["stack"], axes([1, 2, 4], [0, 20], [32]), ["ebr"], ["all"]),
+        stalled("lazy-list", 50, 400),
     ]),
     "course": Preset(200, 3, [
         Grid(["lazy-list"], axes([1, 2, 4, 8], [0, 20, 50], [1024, 2048, 4096, 8192, 16384])),
@@ -29,7 +39,11 @@ PRESETS = {
     "full": Preset(200, 5, [
         Grid(["lazy-list"], axes([1, 2, 4, 8], [0, 20, 50], [128, 1024, 8192])),
         Grid(["lazy-list"], axes([1, 2, 4, 8], [0, 20, 50], [1024]), ["ebr"], ["all"]),
+        Grid(["stack"], axes([1, 2, 4, 8], [0, 20, 100], [32])),
+        Grid(["stack"], axes([1, 2, 4, 8], [0, 20, 100], [32]), ["ebr"], ["all"]),
+        stalled("lazy-list", 50, 1000),
+        stalled("stack", 100, 1000),
     ]),
 }
 
-MEMCHECK = Grid(["lazy-list"], axes([1, 2, 4, 8], [50], [128]))
+MEMCHECK = Grid(["lazy-list", "stack"], axes([1, 2, 4, 8], [50], [128]))

@@ -19,7 +19,8 @@ CONDITIONS = {
     "effective": ("1", "attempted updates"), "alternate": ("0", "alternate"),
     "zipf": ("0", "Zipf {}"), "pin": ("0", "pinned"), "latency": ("0", "latency sampled"),
     "warmup_ms": ("0", "{} ms warm-up"), "requested_ops": ("", "{} operations a thread"),
-    "requested_ms": ("", "{} ms runs"),
+    "requested_ms": ("", "{} ms runs"), "stall_ms": ("0", "a reader stalled for {} ms"),
+    "stall_at_ms": ("0", "from {} ms"),
 }
 
 
@@ -111,6 +112,13 @@ def _load_one(path: Path) -> Origin:
     return origin
 
 
+def _tell_delays_apart(runs: Sequence[Row]) -> None:
+    timed = [run for run in runs if run["scheme"] == "delay" and run.get("delay_ms")]
+    if len(by(timed, "delay_ms")) > 1:
+        for run in timed:
+            run["scheme"] = f"delay {run['delay_ms']} ms"
+
+
 def load(paths: Sequence[Path]) -> list[Origin]:
     """A folder with no manifest is from an unknown machine, so it is pooled with no other."""
     origins: dict[object, Origin] = {}
@@ -121,4 +129,6 @@ def load(paths: Sequence[Path]) -> list[Origin]:
             origin.names += loaded.names
             origin.runs += loaded.runs
             origin.memchecks += loaded.memchecks
+    for origin in origins.values():
+        _tell_delays_apart(origin.runs)
     return list(origins.values())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Iterator, Optional, Sequence
 
 from .chart import in_order
-from .figures import setting_words
+from .figures import cell_words
 from .results import Origin, by, conditions, group, spread
 from .tables import Row
 from .text import brief
@@ -26,7 +26,8 @@ def _typical_cell(rows: Sequence[Row], cores: Optional[int]) -> list[Row]:
         size, updates, threads = (int(cell[0][axis] or 0)
                                   for axis in ("initial", "update_pct", "threads"))
         fit = threads if threads <= (cores or threads) else -threads
-        return len(by(cell, "scheme")), updates > 0, fit, -abs(updates - 20), -abs(size - 1024)
+        schemes = len(by(cell, "scheme")) if cell[0].get("stall_ms", "") in ("", "0") else 0
+        return schemes, updates > 0, fit, -abs(updates - 20), -abs(size - 1024)
 
     cells = group(rows, lambda r: (conditions(r), r["threads"], r["update_pct"], r["initial"]))
     return max(cells.values(), key=merit)
@@ -66,7 +67,5 @@ def summaries(origin: Origin) -> Iterator[Summary]:
                     str(sum(int(row.get("invalid_reads") or 0) for row in checked))
                     if checked else "-",
                     _verdict(judged, checked)])
-        words = [setting_words(axis, float(cell[0][axis]))
-                 for axis in ("threads", "update_pct", "initial") if cell[0][axis]]
-        yield Summary(f"{structure}: " + ", ".join(filter(None, (*words, conditions(cell[0])))),
-                      [HEADER, *table])
+        setting = ", ".join(filter(None, (cell_words(cell[0]), conditions(cell[0]))))
+        yield Summary(f"{structure}: {setting}", [HEADER, *table])

@@ -27,6 +27,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     passed("--effective", type=whole(0, 1), metavar="0|1")
     passed("--zipf", type=arguments.real(0, 10), metavar="THETA")
     passed("--warmup", dest="warmup_ms", type=whole(0, plan.MAX_KEY), metavar="MS")
+    passed("--stall-at", dest="stall_at_ms", type=whole(0, plan.MAX_KEY), metavar="MS")
     passed("--timeout", dest="timeout_ms", type=whole(1, plan.MAX_KEY), metavar="MS")
     passed("--max-memory", metavar="SIZE")
     for name in plan.SWITCHES:

@@ -20,7 +20,7 @@ static bool visit(void *context, rb_key key, uint64_t value)
 {
     struct walk *walk = context;
     struct rb_run *run = walk->run;
-    const struct rb_workload *workload = run->program->workload;
+    const struct rb_workload *workload = run->workload;
     if (key == 0 || key > run->config.range)
         RB_JUDGE(&run->verdict, RB_CORRUPT, "key %" PRIu32 " is outside the range", key);
     if (workload->may_follow && !workload->may_follow(walk->previous, key))

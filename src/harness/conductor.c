@@ -22,7 +22,7 @@ static void prefill(struct rb_run *run, struct rb_thread *self)
 {
     uint32_t count = (uint32_t)run->config.initial;
     struct rb_random random = rb_random_seeded(run->config.seed, 0);
-    rb_key *keys = run->program->workload->plan_prefill(run, &random);
+    rb_key *keys = run->workload->plan_prefill(run, &random);
     run->sample_key = count ? keys[rb_random_below(&random, count)] : 1;
     void **blocks = rb_malloc(count * sizeof *blocks);
     for (uint32_t i = 0; i < count; i++)
@@ -33,7 +33,8 @@ static void prefill(struct rb_run *run, struct rb_thread *self)
     struct rb_sizing sizing = {run->domain->config.threads, count, (uint32_t)run->config.range};
     run->instance = run->algorithm->create(self, sizing);
     for (uint32_t i = 0; i < count; i++) {
-        struct rb_operation op = {.verb = RB_ADD, .key = keys[i]};
+        struct rb_operation op = {
+            .verb = RB_ADD, .key = keys[i], .value = run->workload->has_values ? 1 + i : 0};
         rb_stock_block(self, blocks[i]);
         rb_apply(run->program->structure->kind, run->algorithm, self, run->instance, &op);
         rb_unstock(self);
@@ -44,16 +45,6 @@ static void prefill(struct rb_run *run, struct rb_thread *self)
     }
     free(blocks);
     free(keys);
-}
-
-static void sample_garbage(struct rb_run *run, int64_t garbage)
-{
-    /* The sum is read thread by thread, so it can see a free before the matching retire. */
-    garbage = garbage > 0 ? garbage : 0;
-    if (garbage > rb_counter_read(&run->peak_garbage))
-        rb_counter_add(&run->peak_garbage, garbage - rb_counter_read(&run->peak_garbage));
-    rb_counter_add(&run->garbage_sum, garbage);
-    rb_counter_add(&run->garbage_samples, 1);
 }
 
 /* Lets `phase` last for `ms`, or if that is 0, until the workers finish or something stops them. */
@@ -72,7 +63,7 @@ static void hold_phase(struct rb_run *run, enum rb_phase phase, uint64_t ms)
 
         struct rb_totals totals = rb_domain_totals(run->domain);
         if (phase == RB_MEASURE)
-            sample_garbage(run, totals.garbage);
+            rb_garbage_log_add(&run->garbage, totals.garbage);
         held = node_bytes(run, totals.allocated - totals.freed);
         if (held >= run->config.max_memory) {
             RB_JUDGE(&run->verdict, RB_MEMORY_LIMIT,
@@ -94,18 +85,31 @@ static void run_workers(struct rb_run *run)
 
     if (config->warmup_ms)
         hold_phase(run, RB_WARMUP, config->warmup_ms);
+    rb_stall_start(run);
+    rb_garbage_log_start(&run->garbage);
     hold_phase(run, RB_MEASURE, config->ops ? 0 : config->duration_ms);
     if (atomic_load(&run->signalled) && (config->ops || config->duration_ms))
         RB_JUDGE(&run->verdict, RB_INTERRUPTED, "a signal cut the run short");
     rb_run_advance(run, RB_STOP);
     rb_await(&run->finished, run->worker_count);
-    sample_garbage(run, rb_domain_totals(run->domain).garbage);
+    rb_garbage_log_add(&run->garbage, rb_domain_totals(run->domain).garbage);
+    rb_stall_finish(run);
 
     rb_run_advance(run, RB_DISMISS);
     for (unsigned i = 0; i < run->worker_count; i++) {
         pthread_join(run->workers[i].thread, NULL);
         rb_counter_add(&run->chores, 1);
     }
+}
+
+static void tear_down(struct rb_run *run)
+{
+    struct rb_thread *self = rb_attach(run->domain);
+    run->algorithm->destroy(self, run->instance);
+    rb_drain(self);
+    rb_detach(self);
+    rb_audit_memory(run);
+    run->torn_down = true;
 }
 
 void rb_conduct(void *argument)
@@ -125,12 +129,9 @@ void rb_conduct(void *argument)
     run_workers(run);
 
     rb_audit_contents(run);
-    if (run->verdict.outcome == RB_CORRUPT)
-        return; /* Tearing it down would only turn the finding into a crash. */
-    self = rb_attach(run->domain);
-    run->algorithm->destroy(self, run->instance);
-    rb_drain(self);
-    rb_detach(self);
-    rb_audit_memory(run);
-    run->torn_down = true;
+    /* Tearing down a corrupt structure would only turn the finding into a crash. */
+    if (run->verdict.outcome != RB_CORRUPT)
+        tear_down(run);
+    if (atomic_load(&run->stall.struck))
+        RB_JUDGE(&run->verdict, RB_CORRUPT, "a node was freed while the stalled reader held it");
 }

@@ -2,6 +2,8 @@
 
 #include <unistd.h>
 
+#include "harness/demo.h"
+#include "harness/describe.h"
 #include "harness/host.h"
 #include "harness/record.h"
 #include "harness/run.h"
@@ -11,7 +13,8 @@
 #define MAX_OPS (UINT64_C(1) << 40)
 
 static void add_flags(struct rb_options *options, struct rb_config *config,
-                      const struct rb_workload *workload, const struct rb_choice *algorithms)
+                      const struct rb_workload *workload, const struct rb_choice *algorithms,
+                      const struct rb_choice *demos)
 {
     /* clang-format off */
     const struct rb_option flags[] = {
@@ -44,12 +47,20 @@ static void add_flags(struct rb_options *options, struct rb_config *config,
          .real = &config->zipf, .max = 10},
         {0, {"latency"}, NULL, "Time a sample of the operations; report p50, p99, p99.9 and max.",
          .on = &config->latency},
+        {0, {"stall"}, "MS",
+         "An extra thread sleeps this long in the middle of a read, holding its protection.",
+         .number = &config->stall_ms, .max = INT32_MAX},
+        {0, {"stall-at"}, "MS", "When in the timed run the stall begins. Default: 0.",
+         .number = &config->stall_at_ms, .max = INT32_MAX},
+        {0, {"delay"}, "MS", "How long the scheme 'delay' waits before a free. Default: 50.",
+         .number = &config->delay_ms, .max = INT32_MAX},
+        {0, {"demo"}, "NAME", "Narrate one forced interleaving instead. Exits 1 if the bug strikes.",
+         .choice = &config->demo, .choices = demos},
         {0, {"max-memory"}, "SIZE",
          "Stop when the nodes held reach this size, such as 512M or 2GiB. Default: a quarter of "
          "the memory available.", .bytes = &config->max_memory},
         rb_timeout_option(&config->timeout_ms),
-        {0, {"describe"}, NULL, "Print what this binary is, as JSON, and exit.",
-         .on = &config->describe},
+        rb_describe_option(&config->describe),
     };
     /* clang-format on */
     rb_options_add(options, flags, RB_LENGTH(flags));
@@ -79,22 +90,22 @@ struct rb_config rb_config_parse(const struct rb_program *program, int argc, cha
         .range = RB_UNSET,
         .duration_ms = 1000,
         .effective = 1,
+        .delay_ms = 50,
+        .demo = RB_NO_DEMO,
         .max_memory = RB_UNSET,
     };
-    struct rb_choice algorithms[RB_MAX_ALGORITHMS + 1] = {0};
-    for (size_t i = 0; i < RB_MAX_ALGORITHMS; i++) {
-        const struct rb_algorithm *algorithm = &program->structure->algorithms[i];
-        algorithms[i] = (struct rb_choice){algorithm->name, algorithm->alias, algorithm->summary};
-    }
+    struct rb_choice algorithms[RB_MAX_ALGORITHMS + 1];
+    rb_algorithm_choices(program->structure, algorithms);
     char summary[256];
     snprintf(summary, sizeof summary, "Measures and checks the structure %s.\nScheme %s: %s.",
              program->structure->name, program->scheme->name, program->scheme->summary);
 
     struct rb_options options = {.summary = summary};
-    add_flags(&options, &config, program->workload, algorithms);
+    const struct rb_workload *workload = rb_workload_for(program->structure->kind);
+    add_flags(&options, &config, workload, algorithms, rb_demos_for(program->structure->kind));
     rb_options_parse(&options, argc, argv);
     fill_defaults(&config);
-    if (program->workload->validate)
-        program->workload->validate(&config);
+    if (workload->validate)
+        workload->validate(&config);
     return config;
 }

@@ -5,6 +5,7 @@
 
 #include "harness/run.h"
 #include "harness/set_workload.h"
+#include "harness/stack_workload.h"
 #include "reclaim/reclaim.h"
 
 /* A prime, so that the sample does not fall in step with the pattern of updates. */
@@ -20,7 +21,10 @@ RB_INLINE void rb_account(struct rb_worker *worker, struct rb_chooser *chooser,
     uint64_t fingerprint = rb_fingerprint(op->key, op->value);
     worker->checksum += op->verb == RB_ADD ? fingerprint : -fingerprint;
     chooser->updates_owed -= 100;
-    rb_set_updated(chooser, op);
+    if (rb_this_structure.kind == RB_SET)
+        rb_set_updated(chooser, op);
+    else
+        rb_stack_updated(chooser);
 }
 
 /* `observed` is a constant at each call, so the plain loop holds no trace of the observing. */
@@ -33,7 +37,8 @@ RB_INLINE void rb_loop(struct rb_worker *worker, enum rb_phase phase, uint64_t q
     struct rb_chooser chooser = worker->chooser;
 
     for (; quota && atomic_load_explicit(&run->phase, memory_order_relaxed) == phase; quota--) {
-        struct rb_operation op = rb_set_choose(&chooser);
+        struct rb_operation op =
+            rb_this_structure.kind == RB_SET ? rb_set_choose(&chooser) : rb_stack_choose(&chooser);
         uint64_t began = observed && quota % RB_LATENCY_PERIOD == 1 ? rb_now_ns() : 0;
         rb_apply(rb_this_structure.kind, algorithm, self, instance, &op);
         if (began)
@@ -74,6 +79,5 @@ static void rb_dispatch(struct rb_worker *worker, enum rb_phase phase, uint64_t 
 const struct rb_program rb_program = {
     .structure = &rb_this_structure,
     .scheme = &rb_scheme,
-    .workload = &rb_set_workload,
     .loop = rb_dispatch,
 };

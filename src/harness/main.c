@@ -1,6 +1,8 @@
 /* The driver that every benchmark binary shares: flags, run, report. */
 #include <unistd.h>
 
+#include "harness/demo.h"
+#include "harness/describe.h"
 #include "harness/host.h"
 #include "harness/report.h"
 #include "harness/watchdog.h"
@@ -10,7 +12,7 @@ static uint64_t progress(void *context)
 {
     const struct rb_run *run = context;
     uint32_t phase = atomic_load(&run->phase);
-    if (phase == RB_PLANNING)
+    if (phase == RB_PLANNING || atomic_load(&run->stall.state) == RB_STALL_ASLEEP)
         return rb_now_ns();
     int64_t steps = rb_counter_read(&run->chores) + rb_tally_ops(rb_run_tally(run)) +
                     atomic_load(&run->ready) + atomic_load(&run->finished);
@@ -33,6 +35,8 @@ static void list_threads(void *context)
     for (unsigned i = 0; i < run->worker_count; i++)
         rb_watchdog_list("worker", i, atomic_load(&run->workers[i].tid),
                          rb_tally_ops(rb_worker_tally(&run->workers[i])));
+    if (run->config.stall_ms)
+        rb_watchdog_list("stalled reader", 0, atomic_load(&run->stall.tid), 0);
     uint32_t phase = atomic_load(&run->phase);
     if (phase == RB_PREFILL || phase == RB_DISMISS)
         rb_watchdog_list(phase == RB_PREFILL ? "prefill" : "teardown", 0,
@@ -42,6 +46,7 @@ static void list_threads(void *context)
 static void set_up(struct rb_run *run)
 {
     const struct rb_config *config = &run->config;
+    run->workload = rb_workload_for(run->program->structure->kind);
     run->algorithm = &run->program->structure->algorithms[config->algorithm];
     run->zipf = rb_zipf_make((uint32_t)config->range, config->zipf);
     run->final_size = RB_NO_COUNT;
@@ -53,7 +58,12 @@ static void set_up(struct rb_run *run)
         if (config->latency)
             run->workers[i].latency = rb_zalloc(RB_VERBS * sizeof(struct rb_histogram));
     }
-    struct rb_domain_config domain = {.node = run->algorithm->node, .threads = run->worker_count};
+    struct rb_domain_config domain = {
+        .node = run->algorithm->node,
+        .threads = run->worker_count + (config->stall_ms ? 1 : 0),
+        .delay_ms = config->delay_ms,
+        .watch = rb_stall_prepare(run),
+    };
     run->domain = rb_domain_create(run->program->scheme, domain);
 }
 
@@ -65,6 +75,19 @@ static void clean_up(struct rb_run *run)
     free(run->workers);
 }
 
+static void describe(const struct rb_program *program)
+{
+    struct rb_choice algorithms[RB_MAX_ALGORITHMS + 1];
+    rb_algorithm_choices(program->structure, algorithms);
+    rb_describe(&(struct rb_description){
+        .structure = program->structure->name,
+        .kind = rb_workload_for(program->structure->kind)->kind,
+        .scheme = program->scheme,
+        .algorithms = algorithms,
+        .demos = rb_demos_for(program->structure->kind),
+    });
+}
+
 int main(int argc, char **argv)
 {
     static struct rb_run run = {.program = &rb_program};
@@ -72,11 +95,13 @@ int main(int argc, char **argv)
     run.config = rb_config_parse(run.program, argc, argv);
     const char *allocator = rb_allocator_name();
     if (run.config.describe) {
-        rb_describe(run.program, allocator);
+        describe(run.program);
         return RB_EXIT_OK;
     }
 
     rb_watchdog_prepare();
+    if (run.config.demo != RB_NO_DEMO)
+        return rb_demo_main(run.program, &run.config);
     set_up(&run);
     struct rb_watchdog watchdog = {&run,      run.config.timeout_ms, rb_conduct, progress,
                                    interrupt, list_threads};

@@ -1,9 +1,7 @@
 #include "harness/report.h"
 
 #include <inttypes.h>
-#include <string.h>
 
-#include "build_info.h"
 #include "harness/audit.h"
 #include "harness/host.h"
 
@@ -60,6 +58,10 @@ static void put_settings(struct rb_record *record, const struct rb_run *run, con
     rb_put_count(record, "effective", "Effective", (int64_t)config->effective);
     rb_put_count(record, "alternate", "Alternate", config->alternate);
     rb_put_real(record, "zipf", config->zipf > 0 ? "Zipf theta" : NULL, config->zipf);
+    rb_put_count(record, "stall_ms", config->stall_ms ? "Stall (ms)" : NULL,
+                 (int64_t)config->stall_ms);
+    rb_put_count(record, "delay_ms", "Delay (ms)",
+                 run->program->scheme->timed ? (int64_t)config->delay_ms : RB_NO_COUNT);
 }
 
 /* These have no labels, since text output has Synchrobench's lines for them. */
@@ -85,15 +87,18 @@ static void put_memory(struct rb_record *record, const struct rb_run *run, bool 
     struct rb_totals totals = rb_domain_totals(run->domain);
     int64_t leaked = totals.allocated - totals.freed;
     int64_t node_bytes = (int64_t)rb_domain_thread(run->domain, 0)->block_size;
-    int64_t samples = rb_counter_read(&run->garbage_samples);
-    double average = (double)rb_counter_read(&run->garbage_sum) / (double)(samples ? samples : 1);
+    int64_t samples = rb_counter_read(&run->garbage.samples);
+    double average = (double)rb_counter_read(&run->garbage.sum) / (double)(samples ? samples : 1);
     rb_put_count(record, "allocated", "Allocated", totals.allocated);
     rb_put_count(record, "freed", "Freed", totals.freed);
     rb_put_count(record, "leaked", "Leaked", torn_down ? leaked : RB_NO_COUNT);
     rb_put_count(record, "leaked_bytes", "Leaked bytes",
                  torn_down ? leaked * node_bytes : RB_NO_COUNT);
-    rb_put_count(record, "peak_garbage", "Peak garbage", rb_counter_read(&run->peak_garbage));
+    rb_put_count(record, "peak_garbage", "Peak garbage", rb_counter_read(&run->garbage.peak));
     rb_put_real(record, "avg_garbage", "Avg garbage", round(average * 10) / 10);
+    const struct rb_scheme *scheme = run->program->scheme;
+    rb_put_count(record, "garbage_bound", "Garbage bound",
+                 scheme->garbage_bound ? scheme->garbage_bound(run->domain) : RB_NO_COUNT);
     rb_put_count(record, "peak_rss_kb", "Peak RSS (kB)", rb_peak_rss_kb());
 }
 
@@ -161,7 +166,7 @@ static void warn_of_missed_rate(const struct rb_run *run, const struct window *w
     rb_warn("warning: the update rate was %.1f%%, not the %" PRIu64 "%% asked for: %s", achieved,
             config->update_pct,
             by_chance ? "too few operations ran; raise -d or -n"
-                      : run->program->workload->explain_shortfall(config));
+                      : run->workload->explain_shortfall(config));
 }
 
 void rb_report(const struct rb_run *run, const struct rb_verdict *verdict, bool finished,
@@ -177,6 +182,9 @@ void rb_report(const struct rb_run *run, const struct rb_verdict *verdict, bool 
     }
     put_counts(&record, run, &window);
     put_memory(&record, run, finished && run->torn_down);
+    rb_put_text(&record, "garbage_trace", NULL,
+                window.measured && run->config.stall_ms ? rb_garbage_log_trace(&run->garbage)
+                                                        : NULL);
     put_latency(&record, run, window.measured);
     rb_put_text(&record, "outcome", "Outcome", rb_outcome_name(verdict->outcome));
     rb_put_text(&record, "detail", "Detail", verdict->outcome == RB_OK ? NULL : verdict->detail);
@@ -187,26 +195,4 @@ void rb_report(const struct rb_run *run, const struct rb_verdict *verdict, bool 
         rb_warn("%s: %s", rb_outcome_name(verdict->outcome), verdict->detail);
     else
         warn_of_missed_rate(run, &window);
-}
-
-void rb_describe(const struct rb_program *program, const char *allocator)
-{
-    char algorithms[256] = "";
-    for (size_t i = 0; i < RB_MAX_ALGORITHMS && program->structure->algorithms[i].name; i++) {
-        size_t used = strlen(algorithms);
-        snprintf(algorithms + used, sizeof algorithms - used, "%s%s", i ? "," : "",
-                 program->structure->algorithms[i].name);
-    }
-    struct rb_record record = {0};
-    rb_put_count(&record, "format_version", NULL, RB_FORMAT_VERSION);
-    rb_put_text(&record, "structure", NULL, program->structure->name);
-    rb_put_text(&record, "scheme", NULL, program->scheme->name);
-    rb_put_text(&record, "algorithms", NULL, algorithms);
-    rb_put_bool(&record, "unsafe", NULL, program->scheme->unsafe);
-    rb_put_bool(&record, "leaks", NULL, program->scheme->leaks);
-    rb_put_text(&record, "allocator", NULL, allocator);
-    rb_put_text(&record, "compiler", NULL, RB_COMPILER);
-    rb_put_text(&record, "flags", NULL, RB_BUILD_FLAGS);
-    rb_record_print(&record, RB_JSON);
-    rb_flush_output();
 }

@@ -9,7 +9,4 @@
 void rb_report(const struct rb_run *run, const struct rb_verdict *verdict, bool finished,
                const char *allocator);
 
-/* For --describe: how the scripts learn what was built. */
-void rb_describe(const struct rb_program *program, const char *allocator);
-
 #endif

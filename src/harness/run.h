@@ -9,10 +9,12 @@
 #include <pthread.h>
 
 #include "harness/config.h"
+#include "harness/garbage_log.h"
 #include "harness/histogram.h"
 #include "harness/keys.h"
 #include "harness/outcome.h"
 #include "harness/record.h"
+#include "harness/stall.h"
 #include "harness/workload.h"
 #include "reclaim/scheme.h"
 #include "structure/operation.h"
@@ -54,7 +56,6 @@ struct rb_worker {
 struct rb_program {
     const struct rb_structure *structure;
     const struct rb_scheme *scheme;
-    const struct rb_workload *workload;
 
     /* Runs up to `quota` operations, for as long as the run stays in `phase`. */
     void (*loop)(struct rb_worker *worker, enum rb_phase phase, uint64_t quota);
@@ -64,6 +65,7 @@ struct rb_run {
     RB_OWN_LINE _Atomic uint32_t phase;
 
     RB_OWN_LINE const struct rb_program *program;
+    const struct rb_workload *workload;
     const struct rb_algorithm *algorithm;
     struct rb_config config;
     struct rb_zipf zipf;
@@ -83,7 +85,8 @@ struct rb_run {
     rb_key sample_key;  /* one of the prefill's keys */
     int64_t final_size; /* RB_NO_COUNT until it is known */
     bool torn_down;
-    rb_counter peak_garbage, garbage_sum, garbage_samples;
+    struct rb_garbage_log garbage;
+    struct rb_stall stall;
 };
 
 extern const struct rb_program rb_program;

@@ -38,6 +38,7 @@ static const char *explain_shortfall(const struct rb_config *config)
 }
 
 const struct rb_workload rb_set_workload = {
+    .kind = "set",
     .help =
         {
             .threads = "Worker threads, 1 to 1024. Default: 1.",

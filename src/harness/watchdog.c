@@ -130,8 +130,9 @@ bool rb_watchdog_run(const struct rb_watchdog *watchdog, struct rb_verdict *verd
             pthread_join(experiment, NULL);
             return true;
         }
-        if (happened & SIGNALLED && !watchdog->interrupt(watchdog->context)) {
-            RB_JUDGE(verdict, RB_INTERRUPTED, "a signal came before the run began");
+        if (happened & SIGNALLED &&
+            !(watchdog->interrupt && watchdog->interrupt(watchdog->context))) {
+            RB_JUDGE(verdict, RB_INTERRUPTED, "a signal came before there was a result");
             return false;
         }
         uint64_t progress = watchdog->progress(watchdog->context);

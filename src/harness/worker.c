@@ -75,7 +75,10 @@ void rb_work(void *argument)
         .effective = config->effective,
         .alternate = config->alternate,
         .sample_key = run->sample_key,
+        .last_value = (uint64_t)(1 + worker->index) << 48,
     };
+    if (run->workload->begin)
+        run->workload->begin(worker);
     arrive(run, &run->ready);
     rb_await(&run->phase, RB_WARMUP);
 

@@ -8,8 +8,10 @@
 #include "structure/operation.h"
 
 struct rb_run;
+struct rb_worker;
 
 struct rb_workload {
+    const char *kind;
     struct {
         const char *threads, *update_rate, *initial_size, *range, *alternate;
     } help;
@@ -20,14 +22,25 @@ struct rb_workload {
     /* The keys to add at the start, in order. The caller frees them. */
     rb_key *(*plan_prefill)(const struct rb_run *run, struct rb_random *random);
 
+    /* Optional. Each worker calls it before its first operation. */
+    void (*begin)(struct rb_worker *worker);
+
     /* Whether a walk may meet `key` straight after `previous`, which is 0 at first. Optional. */
     bool (*may_follow)(rb_key previous, rb_key key);
+
+    /* Whether elements carry values. If so, each gets one that no other has. */
+    bool has_values;
 
     /* Why fewer updates took effect than were asked for, and what to do about it. */
     const char *(*explain_shortfall)(const struct rb_config *config);
 };
 
-extern const struct rb_workload rb_set_workload;
+extern const struct rb_workload rb_set_workload, rb_stack_workload;
+
+static inline const struct rb_workload *rb_workload_for(enum rb_kind kind)
+{
+    return kind == RB_SET ? &rb_set_workload : &rb_stack_workload;
+}
 
 /* All that a worker needs to choose its next operation. The loop keeps a copy in registers. */
 struct rb_chooser {
@@ -39,8 +52,14 @@ struct rb_chooser {
     bool alternate;
     int64_t updates_owed; /* in hundredths */
 
+    /* For sets. */
     rb_key last_added; /* 0 when the next update is an add */
     rb_key sample_key;
+
+    /* For stacks. */
+    uint64_t last_value; /* unique across workers */
+    uint32_t swing;      /* how many pushes in a row */
+    uint32_t turn;       /* updates into the present round of pushes and pops */
 };
 
 /* Counting effective updates, a worker updates whenever it is behind its share, so a failed update

@@ -79,7 +79,8 @@ static inline bool remove_at(struct rb_thread *self, struct window at, rb_key ke
 
 /* The lazy algorithm. */
 
-/* Takes no lock, and walks straight through removed nodes. */
+/* Takes no lock. It walks straight through removed nodes, unless the scheme cannot protect the
+ * step from one: then it starts again. */
 static inline struct window find(struct rb_thread *self, struct node *head, rb_key key)
 {
     struct window at = {.curr = head};
@@ -87,7 +88,12 @@ static inline struct window find(struct rb_thread *self, struct node *head, rb_k
     do {
         at.pred = at.curr;
         guard ^= 1;
-        at.curr = rb_node(rb_load(self, guard, &at.pred->next));
+        rb_ref next = rb_load(self, guard, &at.pred->next);
+        if (rb_scheme.guard_stops_at_unlinked && RB_UNLIKELY(rb_is_marked(next))) {
+            rb_count_restart(self);
+            next = rb_ref_to(head);
+        }
+        at.curr = rb_node(next);
     } while (at.curr->key < key);
     return at;
 }
@@ -127,7 +133,8 @@ static bool lazy_remove(struct rb_thread *self, void *head, rb_key key)
     return removed;
 }
 
-/* Wait-free: keys rise along every link, so the walk ends whatever other threads do. */
+/* Wait-free where find() never restarts: keys rise along every link, so the walk ends whatever
+ * other threads do. */
 static bool lazy_contains(struct rb_thread *self, void *head, rb_key key)
 {
     rb_enter(self);

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "reclaim/domain.h"
+#include "reclaim/probe.h"
 #include "sync/fail.h"
 
 /* Makes `block`, of self->block_size bytes from malloc(), the next one that this thread uses.
@@ -38,6 +39,8 @@ static inline void rb_node_free(struct rb_thread *self, void *node)
 {
     rb_counter_add(&self->freed, 1);
     rb_counter_add(&self->garbage, -1);
+    if (RB_UNLIKELY(self->watch) && self->watch->intercept(self->watch, node))
+        return;
     free((char *)node - self->header_size);
 }
 

@@ -4,6 +4,7 @@
 
 #include "reclaim/scheme.h"
 #include "sync/fail.h"
+#include "sync/fence.h"
 
 struct rb_domain *rb_domain_create(const struct rb_scheme *scheme, struct rb_domain_config config)
 {
@@ -18,8 +19,10 @@ struct rb_domain *rb_domain_create(const struct rb_scheme *scheme, struct rb_dom
         thread->domain = domain;
         thread->header_size = scheme->header_size;
         thread->block_size = scheme->header_size + config.node.size;
+        thread->watch = config.watch;
         thread->index = i;
     }
+    rb_fence_setup();
     if (scheme->start)
         scheme->start(domain);
     return domain;

@@ -15,6 +15,8 @@
 #include "sync/counter.h"
 
 struct rb_scheme;
+struct rb_watch;
+struct rb_probe;
 
 /* All nodes of a domain have one layout. A node starts with the `links` links that it owns, and
  * is aligned to 8 bytes. */
@@ -26,6 +28,9 @@ struct rb_layout {
 struct rb_domain_config {
     struct rb_layout node;
     unsigned threads;
+    uint64_t delay_ms;            /* for a scheme that goes by the clock */
+    const uint64_t *simulated_ns; /* optional: replaces that clock */
+    struct rb_watch *watch;       /* optional: see probe.h */
 };
 
 /* The scheme's own shared state follows it in memory. */
@@ -46,7 +51,9 @@ struct rb_thread {
     size_t header_size; /* bytes that the scheme keeps in front of each node */
     size_t block_size;  /* header and node */
     void *stock;        /* see rb_stock_block() */
-    unsigned index;     /* below config.threads, and unique among attached threads */
+    struct rb_watch *watch;
+    struct rb_probe *probe;
+    unsigned index; /* below config.threads, and unique among attached threads */
     atomic_bool attached;
 };
 

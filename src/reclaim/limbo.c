@@ -30,14 +30,26 @@ void rb_limbo_seal(struct rb_limbo *limbo, uint64_t expiry)
     limbo->open = NULL;
 }
 
+struct rb_bag *rb_limbo_take(struct rb_limbo *limbo)
+{
+    struct rb_bag *bag = limbo->oldest;
+    if (bag)
+        limbo->oldest = bag->next;
+    return bag;
+}
+
+void rb_limbo_release(struct rb_limbo *limbo, struct rb_bag *bag)
+{
+    bag->next = limbo->expired;
+    limbo->expired = bag;
+    if (bag->count == 0)
+        rb_limbo_recycle_bag(limbo);
+}
+
 void rb_limbo_expire(struct rb_limbo *limbo, uint64_t now)
 {
-    while (limbo->oldest && limbo->oldest->expiry <= now) {
-        struct rb_bag *bag = limbo->oldest;
-        limbo->oldest = bag->next;
-        bag->next = limbo->expired;
-        limbo->expired = bag;
-    }
+    while (limbo->oldest && limbo->oldest->expiry <= now)
+        rb_limbo_release(limbo, rb_limbo_take(limbo));
 }
 
 void rb_limbo_free_expired(struct rb_thread *self, struct rb_limbo *limbo)

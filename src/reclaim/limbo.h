@@ -40,6 +40,10 @@ void rb_limbo_recycle_bag(struct rb_limbo *limbo);
 /* Seals the open bag, if there is one. */
 void rb_limbo_seal(struct rb_limbo *limbo, uint64_t expiry);
 
+/* Removes the oldest sealed bag, or returns NULL. Pass it to rb_limbo_release() when done. */
+struct rb_bag *rb_limbo_take(struct rb_limbo *limbo);
+void rb_limbo_release(struct rb_limbo *limbo, struct rb_bag *bag);
+
 /* Lets go of the sealed bags whose expiry is `now` or earlier. */
 void rb_limbo_expire(struct rb_limbo *limbo, uint64_t now);
 

@@ -52,7 +52,9 @@ RB_INLINE rb_ref rb_peek(rb_link *link)
  * start again if it cannot be shown. */
 RB_INLINE rb_ref rb_load(struct rb_thread *self, unsigned guard, rb_link *link)
 {
-    return rb_scheme.load ? rb_scheme.load(self, guard, link) : rb_peek(link);
+    rb_ref ref = rb_scheme.load ? rb_scheme.load(self, guard, link) : rb_peek(link);
+    rb_probe(self, RB_AFTER_LOAD, ref);
+    return ref;
 }
 
 /* Writes a link. The target must be in a guard, or be the target of a link that cannot change. */
@@ -68,6 +70,7 @@ RB_INLINE void rb_store(struct rb_thread *self, rb_link *link, rb_ref ref)
  * never fails spuriously. Holding `expected` in a guard is what rules out ABA. */
 RB_INLINE bool rb_cas(struct rb_thread *self, rb_link *link, rb_ref expected, rb_ref desired)
 {
+    rb_probe(self, RB_BEFORE_CAS, expected);
     if (rb_scheme.cas)
         return rb_scheme.cas(self, link, expected, desired);
     return atomic_compare_exchange_strong(&link->word, &expected, desired);

@@ -22,6 +22,7 @@ struct rb_scheme {
     /* Traits. */
     bool unsafe;                  /* may free a node that a thread still holds */
     bool leaks;                   /* never frees retired nodes */
+    bool timed;                   /* goes by config.delay_ms */
     bool guard_stops_at_unlinked; /* see rb_load() */
 
     /* Bytes of zeroed state at rb_scheme_shared() and rb_scheme_local(), and bytes (a multiple of
@@ -29,6 +30,9 @@ struct rb_scheme {
     size_t shared_size;
     size_t thread_size;
     size_t header_size;
+
+    /* The most garbage that there can ever be, if the scheme has such a bound. */
+    int64_t (*garbage_bound)(const struct rb_domain *domain);
 
     /* The life cycle: see domain.h. */
     void (*start)(struct rb_domain *domain);

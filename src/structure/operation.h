@@ -26,6 +26,15 @@ RB_INLINE void rb_apply(enum rb_kind kind, const struct rb_algorithm *algorithm,
         else
             op->ok = algorithm->set.remove(self, instance, op->key);
         break;
+    case RB_STACK:
+        op->ok = true;
+        if (op->verb == RB_READ)
+            op->ok = algorithm->stack.search(self, instance, op->key, &op->value);
+        else if (op->verb == RB_ADD)
+            algorithm->stack.push(self, instance, op->key, op->value);
+        else
+            op->ok = algorithm->stack.pop(self, instance, &op->key, &op->value);
+        break;
     }
 }
 

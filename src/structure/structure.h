@@ -14,13 +14,20 @@ typedef uint32_t rb_key;
 
 #define RB_MAX_ALGORITHMS 6
 
-enum rb_kind { RB_SET };
+enum rb_kind { RB_SET, RB_STACK };
 
 /* Each returns true if it inserted, removed or found the key. */
 struct rb_set_ops {
     bool (*insert)(struct rb_thread *self, void *set, rb_key key);
     bool (*remove)(struct rb_thread *self, void *set, rb_key key);
     bool (*contains)(struct rb_thread *self, void *set, rb_key key);
+};
+
+/* pop() returns false when the stack is empty. search() gives the value nearest the top. */
+struct rb_stack_ops {
+    void (*push)(struct rb_thread *self, void *stack, rb_key key, uint64_t value);
+    bool (*pop)(struct rb_thread *self, void *stack, rb_key *key, uint64_t *value);
+    bool (*search)(struct rb_thread *self, void *stack, rb_key key, uint64_t *value);
 };
 
 /* What a structure may want to know in advance. */
@@ -42,12 +49,13 @@ struct rb_algorithm {
     void *(*create)(struct rb_thread *self, struct rb_sizing sizing);
     void (*destroy)(struct rb_thread *self, void *instance);
 
-    /* Visits the elements, a set's in ascending order. Returns NULL, or says which of the
-     * structure's own invariants is broken. */
+    /* Visits the elements: a set's in ascending order, a stack's from the top. Returns NULL, or
+     * says which of the structure's own invariants is broken. */
     const char *(*walk)(void *instance, rb_visitor *visit, void *context);
 
     union {
         struct rb_set_ops set;
+        struct rb_stack_ops stack;
     };
 };
 
@@ -59,5 +67,8 @@ struct rb_structure {
 };
 
 extern const struct rb_structure rb_this_structure;
+
+/* The build compiles the same file a second time, with probes, under this name. */
+extern const struct rb_structure rb_probed_structure;
 
 #endif

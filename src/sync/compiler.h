@@ -2,6 +2,8 @@
 #ifndef RB_SYNC_COMPILER_H
 #define RB_SYNC_COMPILER_H
 
+#include <stddef.h>
+
 /* Two 64-byte lines, because processors prefetch lines in adjacent pairs. */
 #define RB_CACHE_LINE 128
 #define RB_OWN_LINE _Alignas(RB_CACHE_LINE)
@@ -12,6 +14,9 @@
 #define RB_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
 #define RB_LENGTH(array) (sizeof(array) / sizeof((array)[0]))
+
+/* The structure of the given type in which `pointer` points at `member`. */
+#define RB_CONTAINER(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
 
 /* One turn of a spin loop. */
 static inline void rb_cpu_relax(void)

@@ -18,8 +18,11 @@ static bool membarrier(int command)
 
 void rb_fence_setup(void)
 {
-    rb_fence_is_asymmetric = !getenv("RECLAIMBENCH_NO_MEMBARRIER") &&
-                             membarrier(MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED);
+    static bool done;
+    if (!done)
+        rb_fence_is_asymmetric = !getenv("RECLAIMBENCH_NO_MEMBARRIER") &&
+                                 membarrier(MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED);
+    done = true;
 }
 
 void rb_fence_heavy(void)

@@ -5,7 +5,7 @@
  * (membarrier), so the light one need only restrain the compiler. Where the kernel refuses, or
  * RECLAIMBENCH_NO_MEMBARRIER is set, both are plain seq_cst fences.
  *
- * Call rb_fence_setup() before a second thread uses either. */
+ * Call rb_fence_setup() before a second thread uses either; creating a domain does. */
 #ifndef RB_SYNC_FENCE_H
 #define RB_SYNC_FENCE_H
 

@@ -25,13 +25,29 @@ static size_t first_at_least(const struct model *model, rb_key key)
     return at;
 }
 
+/* Decides the result, and returns the position that the operation acts on. */
+static size_t model_locate(const struct model *model, struct rb_operation *op)
+{
+    size_t at = 0;
+    if (rb_this_structure.kind == RB_SET) {
+        at = first_at_least(model, op->key);
+        op->ok = (at < model->size && model->elements[at].key == op->key) != (op->verb == RB_ADD);
+        return at;
+    }
+    while (op->verb == RB_READ && at < model->size && model->elements[at].key != op->key)
+        at++;
+    op->ok = op->verb == RB_ADD || at < model->size;
+    return at;
+}
+
 static void model_apply(struct model *model, struct rb_operation *op)
 {
-    size_t at = first_at_least(model, op->key);
-    bool present = at < model->size && model->elements[at].key == op->key;
-    op->ok = op->verb == RB_ADD ? !present : present;
-
+    size_t at = model_locate(model, op);
     struct rb_operation *element = &model->elements[at];
+    if (op->ok && op->verb != RB_ADD) {
+        op->key = element->key;
+        op->value = element->value;
+    }
     if (op->ok && op->verb == RB_ADD) {
         memmove(element + 1, element, (model->size++ - at) * sizeof *element);
         *element = *op;
@@ -63,6 +79,8 @@ static void compare_with_model(const struct rb_algorithm *algorithm, uint64_t se
     for (int step = 0; step < STEPS; step++) {
         struct rb_operation op = {.verb = rb_random_below(&random, RB_VERBS),
                                   .key = lowest + rb_random_below(&random, range)};
+        if (rb_this_structure.kind != RB_SET && op.verb == RB_ADD)
+            op.value = rb_random_next(&random);
         struct rb_operation expected = op;
         model_apply(&model, &expected);
         rb_apply(rb_this_structure.kind, algorithm, self, instance, &op);

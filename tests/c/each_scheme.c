@@ -221,15 +221,30 @@ static void a_long_chain_is_freed_without_recursion(void **state)
     assert_int_equal(rb_domain_totals(world->domain).freed, LENGTH + 1);
 }
 
+static void garbage_stays_within_a_stated_bound(void **state)
+{
+    struct world *world = *state;
+    if (!rb_scheme.garbage_bound)
+        skip();
+    puppet_do(&world->puppet, other_takes_hold, world);
+    int64_t peak = 0, bound = world->domain->scheme->garbage_bound(world->domain);
+    for (int64_t i = 0; i < 5 * bound; i++) {
+        replace(world->self, &world->root, 0);
+        peak = garbage(world) > peak ? garbage(world) : peak;
+    }
+    puppet_do(&world->puppet, other_lets_go, world);
+    assert_in_range(peak, 1, bound / 2); /* Only one of the two threads retires. */
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        TEST(a_held_node_outlives_its_removal),        TEST(an_idle_thread_holds_nothing_up),
-        TEST(an_exited_threads_garbage_is_adopted),    TEST(an_operation_frees_two_nodes_at_most),
-        TEST(links_carry_a_mark_and_cas_compares_it),  TEST(a_link_can_be_loaded_without_end),
-        TEST(a_long_chain_is_freed_without_recursion),
+        TEST(a_held_node_outlives_its_removal),     TEST(an_idle_thread_holds_nothing_up),
+        TEST(an_exited_threads_garbage_is_adopted), TEST(an_operation_frees_two_nodes_at_most),
+        TEST(garbage_stays_within_a_stated_bound),  TEST(links_carry_a_mark_and_cas_compares_it),
+        TEST(a_link_can_be_loaded_without_end),     TEST(a_long_chain_is_freed_without_recursion),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

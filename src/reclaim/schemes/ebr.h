@@ -122,18 +122,11 @@ static inline void ebr_drain(struct rb_thread *self)
     rb_limbo_drain(self, &local->limbo, &shared->orphans);
 }
 
-static inline void ebr_start(struct rb_domain *domain)
-{
-    (void)domain;
-    rb_fence_setup();
-}
-
 static const struct rb_scheme rb_scheme = {
     .name = "ebr",
     .summary = "epochs: frees a node two epochs after its removal",
     .shared_size = sizeof(struct ebr_shared),
     .thread_size = sizeof(struct ebr_thread),
-    .start = ebr_start,
     .detach = ebr_detach,
     .flush = ebr_flush,
     .drain = ebr_drain,
