@@ -16,6 +16,7 @@ SUBMAKE_FLAGS = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell 
 
 include mk/flags.mk
 include mk/binaries.mk
+include mk/explorer.mk
 
 # To add a structure, add a line. Every header in src/reclaim/schemes is a scheme.
 $(call structure,lazy-list,src/lazy-list/lazy_list.c)
@@ -28,7 +29,8 @@ $(call peer,lfstack,peers/lfstack.c,src/reclaim/schemes/urcu.h)
 
 include mk/checks.mk
 
-all: $(BINARIES) ## Build every binary into bin/
+# The explorer takes the place of a sanitizer's runtime, so it cannot be built with one.
+all: $(BINARIES) $(if $(SANITIZE),,$(EXPLORERS)) ## Build every binary into bin/
 
 .PHONY: peers
 peers: ## Install packages, and build the yardsticks into bin/peers/

@@ -10,8 +10,8 @@ package_libs = $(foreach name,$(foreach user,$1,$(PACKAGE_$(user))),$(call packa
 # All that is the same in every binary. The linker takes from it only what each needs.
 LIBRARY := $(OBJ)/libreclaimbench.a
 LIBRARY_SOURCES := $(filter-out src/harness/loop.c,\
-    $(wildcard src/sync/*.c src/reclaim/*.c src/harness/*.c))
-RULES := $(BUILD_INFO) mk/flags.mk mk/binaries.mk
+    $(wildcard src/sync/*.c src/reclaim/*.c src/harness/*.c src/check/*.c))
+RULES := $(BUILD_INFO) mk/flags.mk mk/binaries.mk mk/explorer.mk
 
 $(OBJ)/%.o: %.c $(RULES)
 	@mkdir -p $(@D)
@@ -42,7 +42,9 @@ endef
 
 # $(call pair,name,structure source,scheme header)
 pair = $(eval BINARIES += $(BIN)/$1-$(call scheme_name,$3))$(eval PAIRS += $1:$2:$3)\
-    $(eval $(call benchmark,$1-$(call scheme_name,$3),$2,$3,$1,$(BIN)))
+    $(eval $(call benchmark,$1-$(call scheme_name,$3),$2,$3,$1,$(BIN)))\
+    $(eval EXPLORERS += $(BIN)/explore/$1-$(call scheme_name,$3))\
+    $(eval $(call explorer,$1-$(call scheme_name,$3),$2,$3,$(BIN)/explore))
 
 # $(call structure,name,source)
 structure = $(foreach header,$(SCHEME_HEADERS),$(call pair,$1,$2,$(header)))

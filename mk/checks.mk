@@ -25,7 +25,8 @@ $(foreach header,$(SCHEME_HEADERS),\
 $(foreach p,$(PAIRS),$(eval $(call c_test,model-$(call field,1,$p)-$(call scheme_name,\
     $(call field,3,$p)),tests/c/each_pair.c,$(call field,3,$p),$(call field,2,$p))))
 
-FIXTURES := $(TEST_BIN)/faulty/faulty-ebr
+FIXTURES := $(TEST_BIN)/faulty/faulty-ebr $(TEST_BIN)/plain/explore/plain-none
+$(eval $(call explorer,plain-none,tests/fixtures/plain_c_set.c,$(NONE),$(TEST_BIN)/plain/explore))
 $(eval $(call benchmark,faulty-ebr,tests/fixtures/faulty_set.c,src/reclaim/schemes/ebr.h,,$(TEST_BIN)/faulty))
 
 .PHONY: test-programs unit-programs

@@ -3,6 +3,7 @@
 CFLAGS ?= -O2
 MALLOC ?= jemalloc
 OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
+NM ?= $(shell $(CC) -print-prog-name=nm)
 PKG_CONFIG ?= pkg-config
 VERSION := $(file <VERSION)
 

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -18,6 +19,9 @@ FIXTURES = ROOT / "tests/fixtures"
 FAULTY = BUILD / "tests/faulty/faulty-ebr"
 COMMAND = [sys.executable, ROOT / "scripts/reclaimbench"]
 LIST = BIN / "lazy-list-ebr"
+
+# For a make that is to know nothing of the one that started the tests.
+FRESH = {"MAKEFLAGS": "", "MAKELEVEL": "", "MALLOC": "jemalloc", "NO_INSTALL": "0", "WERROR": ""}
 
 PAIRS = Catalog().binaries
 SAFE = [binary for binary in PAIRS if not binary.unsafe]
@@ -60,3 +64,13 @@ def script(path, body):
     path.write_text("#!/bin/sh\n" + body + "\n")
     path.chmod(0o755)
     return path
+
+
+def copy_sources(folder):
+    return shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(
+        ".git", "bin", "build", "results", "plots"))
+
+
+def make(tree, *arguments, **options):
+    return run("make -j4 BIN=bin BUILD=build CFLAGS=-O1", *arguments, cwd=tree, env=FRESH,
+               **options)

@@ -4,20 +4,12 @@ import shutil
 
 import pytest
 
-from support import ROOT, record, run, script
-
-FRESH = {"MAKEFLAGS": "", "MAKELEVEL": "", "MALLOC": "jemalloc", "NO_INSTALL": "0"}
+from support import FRESH, ROOT, copy_sources, make, record, run, script
 
 
 @pytest.fixture
 def tree(tmp_path):
-    return shutil.copytree(ROOT, tmp_path / "a tree", ignore=shutil.ignore_patterns(
-        ".git", "bin", "build", "results", "plots"))
-
-
-def make(tree, *arguments, **options):
-    return run("make -j4 BIN=bin BUILD=build CFLAGS=-O0", *arguments, cwd=tree, env=FRESH,
-               **options)
+    return copy_sources(tmp_path / "a tree")
 
 
 def test_rebuilds_on_a_changed_header_or_flag_and_not_otherwise(tree):

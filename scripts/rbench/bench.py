@@ -1,10 +1,10 @@
-"""reclaimbench bench: the main job. A short sweep, Valgrind, the plots and a summary."""
+"""reclaimbench bench: the main job. A short sweep, every check, the plots and a summary."""
 
 import argparse
 import dataclasses
 from pathlib import Path
 
-from . import memcheck, plot, process, results, sweep
+from . import batch, memcheck, plot, process, results, sweep, verify
 from .catalog import Catalog
 from .journal import fresh_folder
 from .presets import MEMCHECK, axes
@@ -30,6 +30,8 @@ def run(args: argparse.Namespace) -> int:
     grid = dataclasses.replace(MEMCHECK, structures=list(results.by(runs, "structure")),
                                schemes=args.schemes or (), axes=axes([4], [50], [128]))
     checked = memcheck.memcheck([grid], catalog, folder, args.first_seed, args.command_line)
+    checked += verify.verify([dataclasses.replace(grid, axes=verify.AXES)], catalog, folder,
+                             args.first_seed, args.command_line)
 
     origins = results.load([folder])
     plots = args.plots or Path("plots", folder.resolve().name)
@@ -42,4 +44,4 @@ def run(args: argparse.Namespace) -> int:
     safe = {(b.structure, b.scheme) for b in catalog.binaries if not b.unsafe}
     broken = any(row["outcome"] in ("corrupt", "crashed", "hung") for row in runs
                  if (row["structure"], row["scheme"]) in safe)
-    return int(broken or memcheck.has_surprise(checked))
+    return int(broken or batch.has_surprise(checked))

@@ -33,6 +33,10 @@ class Binary:
     def is_external(self) -> bool:
         return self.algorithms == (EXTERNAL,)
 
+    @property
+    def explorer(self) -> Path:
+        return self.path.parent / "explore" / self.path.name
+
     def digest(self) -> str:
         return hashlib.sha256(self.path.read_bytes()).hexdigest()[:16]
 

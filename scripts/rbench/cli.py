@@ -8,10 +8,10 @@ import signal
 import sys
 from typing import NoReturn, Sequence
 
-from . import bench, machine, memcheck, plot, process, sweep
+from . import bench, machine, memcheck, plot, process, sweep, verify
 from .errors import Failure, ResourceError, UsageError, note
 
-COMMANDS = {"bench": bench, "sweep": sweep, "memcheck": memcheck, "plot": plot}
+COMMANDS = {"bench": bench, "sweep": sweep, "memcheck": memcheck, "verify": verify, "plot": plot}
 
 INTERRUPTED = 130
 

@@ -2,27 +2,24 @@
 
 import argparse
 import dataclasses
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Sequence
 
-from . import FORMAT_VERSION, arguments, machine, plan, process, valgrind
+from . import FORMAT_VERSION, arguments, batch, plan, process, valgrind
+from .batch import UNEXPECTED
 from .catalog import Binary, Catalog
 from .errors import UsageError
-from .journal import Journal, fresh_folder, make_manifest
+from .journal import fresh_folder, make_manifest
 from .measure import read_outcome
 from .presets import MEMCHECK
-from .progress import Progress
 from .tables import Row
-from .text import aligned, slug
+from .text import slug
 
 DEFAULT_OPS = 2000
 SECONDS = 1800
 
 # The parts of a run's own record that still mean something under Valgrind.
 KEPT = ("ops", "removed", "leaked", "leaked_bytes", "detail", "outcome")
-
-UNEXPECTED = "UNEXPECTED: "
 
 SHOWN = {
     "structure": "structure", "scheme": "scheme", "algorithm": "variant", "demo": "demo",
@@ -53,6 +50,7 @@ def judge(binary: Binary, row: Row) -> str:
 
 def examine(case: plan.Case, folder: Path, log_name: str, seconds: float = SECONDS) -> Row:
     log = folder / log_name
+    log.parent.mkdir(exist_ok=True)
     finished = valgrind.run(case.binary.path, [*case.arguments(), "--format", "json"], log, seconds)
     record = read_outcome(case, finished)
     counts = valgrind.parse(log.read_text(errors="replace") if log.exists() else "")
@@ -74,33 +72,14 @@ def memcheck(grids: Sequence[plan.Grid], catalog: Catalog, folder: Path, seed: i
         raise UsageError("Valgrind cannot run binaries built with SANITIZE; run `make` again")
     settings = {"grids": [dataclasses.asdict(grid) for grid in grids], "seed": seed}
     manifest = make_manifest(settings, (case.binary for case in cases), command)
-
-    # Nothing here is timed, so the runs can share the machine.
-    with Journal(folder, "memcheck", manifest) as journal, \
-            ThreadPoolExecutor(machine.cores()) as pool, \
-            Progress("memcheck", len(cases), len(journal.done)) as progress:
-        (folder / "valgrind").mkdir(exist_ok=True)
-        jobs = {run: pool.submit(examine, case, folder, f"valgrind/{slug(case.label())}.log")
-                for run, case in enumerate(cases) if run not in journal.done}
-        try:
-            for run, job in jobs.items():
-                journal.add(run, job.result())
-                progress.step(cases[run].label())
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
-            process.kill_all()
-        return journal.rows
-
-
-def has_surprise(rows: Sequence[Row]) -> bool:
-    return any(row["verdict"].startswith(UNEXPECTED) for row in rows)
+    return batch.run(folder, "memcheck", manifest, cases,
+                     lambda case: examine(case, folder, f"valgrind/{slug(case.label())}.log"))
 
 
 def run(args: argparse.Namespace) -> int:
     folder = args.out or fresh_folder("results", "memcheck")
     rows = memcheck(arguments.apply_selection([MEMCHECK], args), Catalog(args.bin), folder,
                     args.first_seed, args.command_line)
-    ordered = sorted(rows, key=lambda row: (row["structure"], row["scheme"]))
-    print(aligned([list(SHOWN.values()), *([row.get(c, "") for c in SHOWN] for row in ordered)]))
+    print(batch.table(rows, SHOWN))
     print(f"\nTable: {folder / 'memcheck.csv'}\nLogs:  {folder / 'valgrind'}")
-    return int(has_surprise(rows))
+    return int(batch.has_surprise(rows))

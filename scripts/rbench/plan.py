@@ -21,7 +21,7 @@ FLAGS = {
     "warmup_ms": "--warmup", "timeout_ms": "--timeout", "max_memory": "--max-memory",
     "stall_ms": "--stall", "stall_at_ms": "--stall-at", "delay_ms": "--delay", "demo": "--demo",
 }
-SWITCHES = {"alternate": "-A", "pin": "--pin", "latency": "--latency"}
+SWITCHES = {"alternate": "-A", "pin": "--pin", "latency": "--latency", "check": "--check"}
 
 
 @dataclass(frozen=True)

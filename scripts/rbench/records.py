@@ -15,7 +15,7 @@ REQUIRED = ("structure", "scheme", "threads", "update_pct", "initial", "outcome"
 WHOLE_COLUMNS = frozenset("""
     format_version run repeat threads update_pct initial range effective alternate requested_ms
     requested_ops warmup_ms stall_ms stall_at_ms delay_ms in_use_blocks in_use_bytes lost_blocks
-    lost_bytes invalid_reads invalid_writes garbage_bound errors leaked peak_garbage""".split())
+    lost_bytes invalid_reads invalid_writes garbage_bound schedules check errors leaked peak_garbage""".split())
 REAL_COLUMNS = frozenset("""
     duration_ms ops_per_sec effective_update_pct avg_garbage zipf latency_p50_ns latency_p99_ns
     latency_p999_ns""".split())

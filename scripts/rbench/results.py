@@ -17,7 +17,8 @@ K = TypeVar("K", bound=Hashable)
 # that goes without saying, and the words for any other.
 CONDITIONS = {
     "effective": ("1", "attempted updates"), "alternate": ("0", "alternate"),
-    "zipf": ("0", "Zipf {}"), "pin": ("0", "pinned"), "latency": ("0", "latency sampled"),
+    "zipf": ("0", "Zipf {}"), "pin": ("0", "pinned"), "check": ("0", "history checked"),
+    "latency": ("0", "latency sampled"),
     "warmup_ms": ("0", "{} ms warm-up"), "requested_ops": ("", "{} operations a thread"),
     "requested_ms": ("", "{} ms runs"), "stall_ms": ("0", "a reader stalled for {} ms"),
     "stall_at_ms": ("0", "from {} ms"),
@@ -32,6 +33,7 @@ class Origin:
     names: list[str] = field(default_factory=list)
     runs: list[Row] = field(default_factory=list)
     memchecks: list[Row] = field(default_factory=list)
+    verdicts: list[Row] = field(default_factory=list)
 
     @property
     def cores(self) -> Optional[int]:
@@ -96,7 +98,6 @@ def _identity(manifest: dict[str, Any]) -> str:
 def _load_one(path: Path) -> Origin:
     folder = path.parent if path.is_file() else path
     runs = path if path.is_file() else folder / "results.csv"
-    memchecks = folder / "memcheck.csv"
     if not path.exists():
         raise UsageError(f"{path}: no such folder")
     if not runs.exists():
@@ -104,7 +105,8 @@ def _load_one(path: Path) -> Origin:
     manifest = folder / "results.json"
     origin = Origin(read_manifest(manifest) if manifest.exists() else {},
                     [folder.resolve().name], read_rows(runs),
-                    read_rows(memchecks) if memchecks.exists() else [])
+                    *(read_rows(table) if table.exists() else []
+                      for table in (folder / "memcheck.csv", folder / "verify.csv")))
     if not origin.runs:
         raise UsageError(f"{runs}: it holds no runs")
     if "ops_per_sec" not in origin.runs[0] and any(r["outcome"] == "ok" for r in origin.runs):
@@ -129,6 +131,7 @@ def load(paths: Sequence[Path]) -> list[Origin]:
             origin.names += loaded.names
             origin.runs += loaded.runs
             origin.memchecks += loaded.memchecks
+            origin.verdicts += loaded.verdicts
     for origin in origins.values():
         _tell_delays_apart(origin.runs)
     return list(origins.values())

@@ -10,8 +10,8 @@ from .results import Origin, by, conditions, group, spread
 from .tables import Row
 from .text import brief
 
-HEADER = ["scheme", "ops/s", "least to greatest", "leaked", "peak garbage", "invalid reads",
-          "verdict"]
+HEADER = ["scheme", "ops/s", "spread", "leaked", "peak garbage", "invalid reads", "Valgrind",
+          "runs", "verdict"]
 
 
 @dataclass(frozen=True)
@@ -38,34 +38,44 @@ def _median(rows: Sequence[Row], column: str) -> str:
     return brief(found.median) if found else "-"
 
 
-def _verdict(runs: Sequence[Row], memchecks: Sequence[Row]) -> str:
+def _words(rows: Sequence[Row], quiet: str = "") -> str:
+    """The distinct verdicts, without the `quiet` one if there is any other."""
+    found = {row.get("verdict", "") for row in rows}
+    return "; ".join(sorted(found - {quiet} or found)) or "-"
+
+
+def _audits(runs: Sequence[Row]) -> str:
     outcomes = collections.Counter(run["outcome"] for run in runs if run["outcome"] != "ok")
-    findings = [f"{count} of {len(runs)} runs {outcome}" for outcome, count in outcomes.items()]
-    findings += sorted({row.get("verdict", "") for row in memchecks} - {"clean", ""})
-    return "; ".join(findings) or "ok"
+    return ", ".join(f"{n}/{len(runs)} {outcome}" for outcome, n in outcomes.items()) or "ok"
+
+
+def _of_pair(rows: Sequence[Row], structure: str, scheme: str) -> list[Row]:
+    return [row for row in rows if (row["structure"], row["scheme"]) == (structure, scheme)]
 
 
 def summaries(origin: Origin) -> Iterator[Summary]:
-    """The figures are from the one setting. The verdict is from all of the pair's runs."""
-    memchecks = group(origin.memchecks, lambda row: (row["structure"], row["scheme"]))
+    """The figures are for one variant at one setting. The verdicts cover all that was run."""
     for structure, runs in by(origin.runs, "structure").items():
         cell = _typical_cell(runs, origin.cores)
         all_runs, measured = by(runs, "scheme"), by(cell, "scheme")
         table = []
         for scheme in in_order(all_runs):
-            checked = memchecks.get((structure, scheme), [])
             variants = by(measured.get(scheme, []), "algorithm") or {"": []}
+            if len(all_runs) > 1:
+                variants = dict([next(iter(variants.items()))])
+            memchecks = _of_pair(origin.memchecks, structure, scheme)
             for algorithm, rows in variants.items():
                 rate = spread(rows, "ops_per_sec")
-                judged = [run for run in all_runs[scheme]
-                          if len(variants) == 1 or run.get("algorithm") == algorithm]
+                verdicts = [row for row in _of_pair(origin.verdicts, structure, scheme)
+                            if len(variants) == 1 or row.get("algorithm") == algorithm]
                 table.append([
                     " ".join(filter(None, (scheme, algorithm if len(variants) > 1 else ""))) or "-",
                     _median(rows, "ops_per_sec"),
-                    f"{brief(rate.low)} to {brief(rate.high)}" if rate else "-",
+                    f"{brief(rate.low)}-{brief(rate.high)}" if rate else "-",
                     _median(rows, "leaked"), _median(rows, "peak_garbage"),
-                    str(sum(int(row.get("invalid_reads") or 0) for row in checked))
-                    if checked else "-",
-                    _verdict(judged, checked)])
+                    str(sum(int(row.get("invalid_reads") or 0) for row in memchecks))
+                    if memchecks else "-",
+                    _words(memchecks, "clean"), _audits(all_runs[scheme]),
+                    _words(verdicts, "linearizable")])
         setting = ", ".join(filter(None, (cell_words(cell[0]), conditions(cell[0]))))
         yield Summary(f"{structure}: {setting}", [HEADER, *table])

@@ -16,6 +16,18 @@ int64_t rb_expected_size(const struct rb_run *run)
     return (int64_t)run->config.initial + tally.successes[RB_ADD] - tally.successes[RB_REMOVE];
 }
 
+void rb_audit_history(struct rb_run *run)
+{
+    if (!run->config.check)
+        return;
+    run->check = rb_recorder_destroy(run->recorder);
+    if (run->check.answer == RB_NOT_LINEARIZABLE)
+        RB_JUDGE(&run->verdict, RB_CORRUPT, "the history is not linearizable");
+    if (run->check.answer == RB_UNDECIDED)
+        rb_warn("warning: part of the history was left unchecked, which is not a pass; raise "
+                "--check-budget, or use fewer threads");
+}
+
 static bool visit(void *context, rb_key key, uint64_t value)
 {
     struct walk *walk = context;

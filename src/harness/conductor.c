@@ -30,7 +30,8 @@ static void prefill(struct rb_run *run, struct rb_thread *self)
     rb_shuffle(&random, blocks, count, sizeof *blocks);
 
     rb_run_advance(run, RB_PREFILL);
-    struct rb_sizing sizing = {run->domain->config.threads, count, (uint32_t)run->config.range};
+    struct rb_sizing sizing = {run->domain->config.threads, count, (uint32_t)run->config.range,
+                               (unsigned)run->config.threads};
     run->instance = run->algorithm->create(self, sizing);
     for (uint32_t i = 0; i < count; i++) {
         struct rb_operation op = {
@@ -77,6 +78,12 @@ static void hold_phase(struct rb_run *run, enum rb_phase phase, uint64_t ms)
 static void run_workers(struct rb_run *run)
 {
     const struct rb_config *config = &run->config;
+    /* A warm-up moves the size by a few elements a thread at most. */
+    size_t most_elements = config->initial + 16 * config->threads;
+    if (config->check)
+        run->recorder =
+            rb_recorder_create(run->program->structure->kind, run->algorithm, run->instance,
+                               run->worker_count, most_elements, config->check_budget);
     for (unsigned i = 0; i < run->worker_count; i++) {
         run->workers[i].thread = rb_spawn(rb_work, &run->workers[i]);
         rb_counter_add(&run->chores, 1);
@@ -128,6 +135,7 @@ void rb_conduct(void *argument)
 
     run_workers(run);
 
+    rb_audit_history(run);
     rb_audit_contents(run);
     /* Tearing down a corrupt structure would only turn the finding into a crash. */
     if (run->verdict.outcome != RB_CORRUPT)

@@ -21,6 +21,7 @@ struct rb_config {
     uint64_t stall_ms;
     uint64_t stall_at_ms;
     uint64_t delay_ms;
+    uint64_t check_budget;
     uint64_t seed;
     uint64_t effective;
     uint64_t max_memory;
@@ -32,6 +33,7 @@ struct rb_config {
     bool alternate;
     bool pin;
     bool latency;
+    bool check;
     bool describe;
 };
 

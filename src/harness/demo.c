@@ -189,7 +189,7 @@ static void perform_demo(void *argument)
     struct demo *demo = argument;
     atomic_store(&demo->tid, gettid());
     struct rb_thread *self = rb_attach(demo->domain);
-    demo->instance = demo->algorithm->create(self, (struct rb_sizing){2, D, ELEMENTS});
+    demo->instance = demo->algorithm->create(self, (struct rb_sizing){2, D, ELEMENTS, 1});
     for (unsigned i = A; i < D; i++)
         add(demo, self, rb_probed_structure.kind == RB_STACK ? C - i : i, NULL);
     narrate(demo, "The %s holds A, B, C, under the scheme '%s'.", rb_probed_structure.name,

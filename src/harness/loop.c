@@ -39,10 +39,15 @@ RB_INLINE void rb_loop(struct rb_worker *worker, enum rb_phase phase, uint64_t q
     for (; quota && atomic_load_explicit(&run->phase, memory_order_relaxed) == phase; quota--) {
         struct rb_operation op =
             rb_this_structure.kind == RB_SET ? rb_set_choose(&chooser) : rb_stack_choose(&chooser);
-        uint64_t began = observed && quota % RB_LATENCY_PERIOD == 1 ? rb_now_ns() : 0;
+        bool logged = observed && worker->log;
+        uint64_t call = logged ? rb_log_tick(worker->log) : 0;
+        uint64_t began =
+            observed && worker->latency && quota % RB_LATENCY_PERIOD == 1 ? rb_now_ns() : 0;
         rb_apply(rb_this_structure.kind, algorithm, self, instance, &op);
         if (began)
             rb_histogram_add(&worker->latency[op.verb], rb_now_ns() - began);
+        if (logged)
+            rb_log_add(worker->log, call, op);
         rb_account(worker, &chooser, &op);
     }
     worker->chooser = chooser;
@@ -70,7 +75,7 @@ static void rb_dispatch(struct rb_worker *worker, enum rb_phase phase, uint64_t 
         rb_loop_0, rb_loop_1, rb_loop_2, rb_loop_3, rb_loop_4, rb_loop_5};
     _Static_assert(RB_LENGTH(plain) == RB_MAX_ALGORITHMS, "one loop for each algorithm");
 
-    if (worker->latency && phase == RB_MEASURE)
+    if ((worker->latency || worker->log) && phase == RB_MEASURE)
         rb_loop(worker, phase, quota, worker->run->algorithm, true);
     else
         plain[worker->run->config.algorithm](worker, phase, quota);

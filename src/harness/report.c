@@ -114,6 +114,24 @@ static void put_latency(struct rb_record *record, const struct rb_run *run, bool
     rb_put_count(record, "latency_max_ns", "Max (ns)", rb_histogram_quantile(&all, 1));
 }
 
+static void put_check(struct rb_record *record, const struct rb_run *run, bool measured)
+{
+    static const char *const words[] = {[RB_LINEARIZABLE] = "yes",
+                                        [RB_NOT_LINEARIZABLE] = "NO",
+                                        [RB_UNDECIDED] = "unknown (the budget ran out)"};
+    bool checked = measured && run->config.check;
+    rb_put_count(record, "check", NULL, run->config.check);
+    if (run->config.format == RB_TEXT || !checked || run->check.answer == RB_UNDECIDED)
+        rb_put_text(record, "linearizable", "Linearizable",
+                    checked && run->config.format == RB_TEXT ? words[run->check.answer] : NULL);
+    else
+        rb_put_bool(record, "linearizable", NULL, run->check.answer == RB_LINEARIZABLE);
+    rb_put_count(record, "checked_ops", "Checked ops",
+                 checked ? run->check.operations : RB_NO_COUNT);
+    rb_put_count(record, "overlapping_ops", "Overlapping",
+                 checked ? run->check.overlapping : RB_NO_COUNT);
+}
+
 static void print_rate(const struct window *window, const char *label, int64_t count)
 {
     printf("%-14s: %" PRId64 " (%f / s)\n", label, count, per_second(window, count));
@@ -186,6 +204,7 @@ void rb_report(const struct rb_run *run, const struct rb_verdict *verdict, bool 
                 window.measured && run->config.stall_ms ? rb_garbage_log_trace(&run->garbage)
                                                         : NULL);
     put_latency(&record, run, window.measured);
+    put_check(&record, run, window.measured);
     rb_put_text(&record, "outcome", "Outcome", rb_outcome_name(verdict->outcome));
     rb_put_text(&record, "detail", "Detail", verdict->outcome == RB_OK ? NULL : verdict->detail);
     rb_record_print(&record, run->config.format);

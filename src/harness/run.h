@@ -8,6 +8,7 @@
 
 #include <pthread.h>
 
+#include "check/recorder.h"
 #include "harness/config.h"
 #include "harness/garbage_log.h"
 #include "harness/histogram.h"
@@ -45,6 +46,7 @@ struct rb_worker {
     struct rb_run *run;
     struct rb_thread *self;
     struct rb_histogram *latency; /* one for each verb, or NULL */
+    struct rb_log *log;           /* while the history is recorded, or NULL */
     struct rb_tally measured;     /* the counts after the warm-up, once it has finished */
     uint64_t start_ns, end_ns;
     unsigned index;
@@ -73,6 +75,7 @@ struct rb_run {
     void *instance;
     struct rb_worker *workers;
     unsigned worker_count;
+    struct rb_recorder *recorder; /* under --check */
 
     _Atomic uint32_t ready, finished; /* workers that have come that far */
     atomic_bool signalled;
@@ -85,6 +88,7 @@ struct rb_run {
     rb_key sample_key;  /* one of the prefill's keys */
     int64_t final_size; /* RB_NO_COUNT until it is known */
     bool torn_down;
+    struct rb_check_result check;
     struct rb_garbage_log garbage;
     struct rb_stall stall;
 };

@@ -58,6 +58,16 @@ static void arrive(const struct rb_run *run, _Atomic uint32_t *count)
         rb_futex_wake_all(count);
 }
 
+static void measure_in_rounds(struct rb_worker *worker, enum rb_phase phase, uint64_t quota)
+{
+    struct rb_run *run = worker->run;
+    struct rb_log *log = worker->log = rb_recorder_log(run->recorder, worker->index);
+    while (rb_recorder_meet(run->recorder, quota && atomic_load(&run->phase) == phase)) {
+        run->program->loop(worker, phase, quota < log->capacity ? quota : log->capacity);
+        quota -= log->count;
+    }
+}
+
 void rb_work(void *argument)
 {
     struct rb_worker *worker = argument;
@@ -75,7 +85,7 @@ void rb_work(void *argument)
         .effective = config->effective,
         .alternate = config->alternate,
         .sample_key = run->sample_key,
-        .last_value = (uint64_t)(1 + worker->index) << 48,
+        .last_value = (uint64_t)(1 + worker->index) << RB_SERIAL_BITS,
     };
     if (run->workload->begin)
         run->workload->begin(worker);
@@ -87,7 +97,8 @@ void rb_work(void *argument)
     worker->chooser.updates_owed = 0;
 
     worker->start_ns = rb_now_ns();
-    run->program->loop(worker, RB_MEASURE, config->ops ? config->ops : UINT64_MAX);
+    (config->check ? measure_in_rounds : run->program->loop)(
+        worker, RB_MEASURE, config->ops ? config->ops : UINT64_MAX);
     worker->end_ns = rb_now_ns();
     worker->measured = own_tally(worker);
     rb_tally_add(&worker->measured, warm, -1);

@@ -5,6 +5,9 @@
  * thread holds keeps the node linked. A guard holds its node until it is filled again or the
  * operation ends. Any number of threads may use these calls at once, each with its own record.
  *
+ * Reads of links and rb_cas() are seq_cst; on x86 such a read is a plain load. rb_store() is a
+ * release.
+ *
  * The build names the scheme's header in RB_SCHEME_HEADER. */
 #ifndef RB_RECLAIM_RECLAIM_H
 #define RB_RECLAIM_RECLAIM_H
@@ -40,8 +43,7 @@ RB_INLINE rb_ref rb_peek(rb_link *link)
 {
     if (rb_scheme.peek)
         return rb_scheme.peek(link);
-    /* Acquire: pairs with the release in rb_store() and rb_cas(), so the node's fields are set. */
-    return atomic_load_explicit(&link->word, memory_order_acquire);
+    return atomic_load(&link->word);
 }
 
 /* Reads a link and holds its target in `guard`, which must not be the guard that holds the node
@@ -62,12 +64,12 @@ RB_INLINE void rb_store(struct rb_thread *self, rb_link *link, rb_ref ref)
 {
     if (rb_scheme.store)
         rb_scheme.store(self, link, ref);
-    else /* Release: pairs with the acquire in rb_peek() and rb_load(). */
+    else /* Release: pairs with rb_peek() and rb_load(), which must see the node's fields. */
         atomic_store_explicit(&link->word, ref, memory_order_release);
 }
 
-/* Writes a link, as rb_store() does, if it holds `expected`, mark included. It is seq_cst and
- * never fails spuriously. Holding `expected` in a guard is what rules out ABA. */
+/* Writes a link, as rb_store() does, if it holds `expected`, mark included. It never
+ * fails spuriously. Holding `expected` in a guard is what rules out ABA. */
 RB_INLINE bool rb_cas(struct rb_thread *self, rb_link *link, rb_ref expected, rb_ref desired)
 {
     rb_probe(self, RB_BEFORE_CAS, expected);

@@ -7,6 +7,9 @@
 
 enum rb_verb { RB_ADD, RB_REMOVE, RB_READ, RB_VERBS };
 
+/* The harness makes each value from a thread's number, above this many bits of serial number. */
+#define RB_SERIAL_BITS 48
+
 struct rb_operation {
     enum rb_verb verb;
     bool ok; /* the result */
@@ -34,6 +37,15 @@ RB_INLINE void rb_apply(enum rb_kind kind, const struct rb_algorithm *algorithm,
             algorithm->stack.push(self, instance, op->key, op->value);
         else
             op->ok = algorithm->stack.pop(self, instance, &op->key, &op->value);
+        break;
+    case RB_QUEUE:
+        op->ok = true;
+        if (op->verb == RB_READ)
+            op->ok = algorithm->queue.front(self, instance, op->key, &op->value);
+        else if (op->verb == RB_ADD)
+            algorithm->queue.enqueue(self, instance, op->key, op->value);
+        else
+            op->ok = algorithm->queue.dequeue(self, instance, &op->key, &op->value);
         break;
     }
 }

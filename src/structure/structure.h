@@ -14,7 +14,7 @@ typedef uint32_t rb_key;
 
 #define RB_MAX_ALGORITHMS 6
 
-enum rb_kind { RB_SET, RB_STACK };
+enum rb_kind { RB_SET, RB_STACK, RB_QUEUE };
 
 /* Each returns true if it inserted, removed or found the key. */
 struct rb_set_ops {
@@ -30,11 +30,22 @@ struct rb_stack_ops {
     bool (*search)(struct rb_thread *self, void *stack, rb_key key, uint64_t *value);
 };
 
+/* A queue has many producers and one consumer. An item's key is the number of its producer,
+ * counting from 1. Any thread may call front(), which gives the oldest item if `key` is 0. In a
+ * structure that sets front_by_producer, a producer asks instead for the oldest with its own key.
+ * dequeue() and front() return false when there is no such item. */
+struct rb_queue_ops {
+    void (*enqueue)(struct rb_thread *self, void *queue, rb_key key, uint64_t value);
+    bool (*dequeue)(struct rb_thread *self, void *queue, rb_key *key, uint64_t *value);
+    bool (*front)(struct rb_thread *self, void *queue, rb_key key, uint64_t *value);
+};
+
 /* What a structure may want to know in advance. */
 struct rb_sizing {
     unsigned threads; /* every rb_thread.index is below this */
     uint32_t initial;
     uint32_t range;
+    unsigned producers; /* of a queue */
 };
 
 /* Receives one element; a set gives 0 as the value. Stop walking when it returns false. */
@@ -49,20 +60,22 @@ struct rb_algorithm {
     void *(*create)(struct rb_thread *self, struct rb_sizing sizing);
     void (*destroy)(struct rb_thread *self, void *instance);
 
-    /* Visits the elements: a set's in ascending order, a stack's from the top. Returns NULL, or
-     * says which of the structure's own invariants is broken. */
+    /* Visits the elements: a set's in ascending order, a stack's from the top, a queue's from the
+     * front. Returns NULL, or says which of the structure's own invariants is broken. */
     const char *(*walk)(void *instance, rb_visitor *visit, void *context);
 
     union {
         struct rb_set_ops set;
         struct rb_stack_ops stack;
+        struct rb_queue_ops queue;
     };
 };
 
 struct rb_structure {
     const char *name;
     enum rb_kind kind;
-    bool fill_descending; /* a sorted list fills in linear time from the largest key down */
+    bool fill_descending;   /* a sorted list fills in linear time from the largest key down */
+    bool front_by_producer; /* see rb_queue_ops */
     struct rb_algorithm algorithms[RB_MAX_ALGORITHMS]; /* the first is the default */
 };
 

@@ -49,6 +49,11 @@ void *rb_malloc(size_t size)
     return checked(malloc(size ? size : 1), size);
 }
 
+void *rb_realloc(void *memory, size_t size)
+{
+    return checked(realloc(memory, size), size);
+}
+
 void *rb_zalloc(size_t size)
 {
     size_t lines = size ? (size - 1) / RB_CACHE_LINE + 1 : 1;

@@ -21,8 +21,9 @@ RB_PRINTF(1) void rb_warn(const char *format, ...);
 /* The same, then exits at once: other threads may still be running, so no exit handler runs. */
 RB_PRINTF(2) _Noreturn void rb_fail(enum rb_exit status, const char *format, ...);
 
-/* For memory that is not a node. Both return it or exit; release it with free(). */
+/* For memory that is not a node. Each returns it or exits; release it with free(). */
 void *rb_malloc(size_t size);
+void *rb_realloc(void *memory, size_t size);
 void *rb_zalloc(size_t size); /* zeroed, and on cache lines of its own */
 
 #endif

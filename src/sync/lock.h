@@ -11,6 +11,7 @@
 
 #include "sync/compiler.h"
 #include "sync/os.h"
+#include "sync/sanitizer.h"
 
 #ifndef RB_LOCK_SPINS
 #define RB_LOCK_SPINS 100
@@ -54,6 +55,7 @@ static inline void rb_lock(rb_mutex *mutex)
 {
     if (RB_UNLIKELY(!rb_try_lock(mutex)))
         rb_lock_contended(mutex);
+    rb_note_locked(mutex);
 }
 
 static inline void rb_unlock(rb_mutex *mutex)

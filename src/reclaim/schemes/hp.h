@@ -45,8 +45,7 @@ static inline rb_ref hp_load(struct rb_thread *self, unsigned guard, rb_link *li
         rb_ref ref = atomic_load_explicit(&link->word, memory_order_relaxed);
         hp_publish(self, guard, rb_node(ref));
         rb_fence_light(); /* Pairs with the heavy fence in hp_scan(). */
-        /* Acquire: pairs with the release in rb_store() and rb_cas(). */
-        if (!RB_UNLIKELY(atomic_load_explicit(&link->word, memory_order_acquire) != ref))
+        if (!RB_UNLIKELY(atomic_load(&link->word) != ref))
             return ref;
     }
 }

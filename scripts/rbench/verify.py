@@ -1,0 +1,88 @@
+"""reclaimbench verify: check a recorded history of each pair, and explore its schedules."""
+
+import argparse
+import dataclasses
+from pathlib import Path
+from typing import Sequence
+
+from . import FORMAT_VERSION, arguments, batch, plan, process
+from .batch import UNEXPECTED
+from .catalog import Binary, Catalog
+from .journal import fresh_folder, make_manifest
+from .measure import measure, without_record
+from .presets import MEMCHECK, axes
+from .records import parse_record
+from .tables import Row
+from .text import slug
+
+AXES = {**axes([4], [50], [8]), "requested_ops": [10_000], "timeout_ms": [10_000]}
+SCHEDULES = 5000
+SECONDS = 3600
+
+SHOWN = {"structure": "structure", "scheme": "scheme", "algorithm": "variant",
+         "checked_ops": "operations", "linearizable": "linearizable", "schedules": "schedules",
+         "replay_id": "replay", "verdict": "verdict"}
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    arguments.add_selection_flags(parser)
+    parser.add_argument("--schedules", type=arguments.whole(1, 10**9), default=SCHEDULES,
+                        metavar="N", help=f"for each variant; default: {SCHEDULES}")
+
+
+def explore(binary: Binary, algorithm: str, schedules: int, seed: int,
+            seconds: float = SECONDS) -> tuple[Row, str]:
+    """The explorer's record and its trace; nothing, if the binary has no explorer."""
+    if not binary.explorer.exists():
+        return {}, ""
+    finished = process.run([str(binary.explorer), "-x", algorithm, "--schedules", str(schedules),
+                            "--seed", str(seed), "--format", "json"], seconds)
+    return parse_record(finished.stdout) or without_record(finished), finished.stderr
+
+
+def judge(binary: Binary, checked: Row, explored: Row) -> str:
+    excuse = "" if binary.unsafe else UNEXPECTED
+    if explored.get("outcome", "ok") != "ok":
+        return excuse + explored.get("finding", explored["outcome"])
+    if checked.get("linearizable") == "false":
+        return excuse + "not-linearizable"
+    if checked["outcome"] != "ok":
+        return excuse + checked["outcome"]
+    if checked.get("linearizable") != "true":
+        return "undecided"
+    return "linearizable" if explored else "linearizable, but not explored"
+
+
+def _examine(case: plan.Case, folder: Path, schedules: int) -> Row:
+    checked = measure(plan.Case(case.binary, {**case.settings, "check": 1}))
+    explored, trace = explore(case.binary, str(case.settings["algorithm"]), schedules,
+                              int(case.settings["seed"]))
+    trace_name = f"traces/{slug(case.label())}.txt" if trace else ""
+    if trace:
+        (folder / "traces").mkdir(exist_ok=True)
+        (folder / trace_name).write_text(trace)
+    worst = explored if explored.get("outcome", "ok") != "ok" else checked
+    return {"format_version": str(FORMAT_VERSION), **case.row(),
+            **{name: checked.get(name, "") for name in ("linearizable", "checked_ops")},
+            **{name: explored.get(name, "") for name in ("schedules", "finding", "replay_id")},
+            "trace": trace_name, "verdict": judge(case.binary, checked, explored),
+            "detail": worst.get("detail", ""), "outcome": worst["outcome"]}
+
+
+def verify(grids: Sequence[plan.Grid], catalog: Catalog, folder: Path, seed: int, command: str,
+           schedules: int = SCHEDULES) -> list[Row]:
+    cases = plan.expand(grids, catalog, seed=seed)
+    settings = {"grids": [dataclasses.asdict(grid) for grid in grids], "seed": seed,
+                "schedules": schedules}
+    manifest = make_manifest(settings, (case.binary for case in cases), command)
+    return batch.run(folder, "verify", manifest, cases,
+                     lambda case: _examine(case, folder, schedules))
+
+
+def run(args: argparse.Namespace) -> int:
+    folder = args.out or fresh_folder("results", "verify")
+    everything = dataclasses.replace(MEMCHECK, axes=AXES, algorithms=["all"])
+    rows = verify(arguments.apply_selection([everything], args), Catalog(args.bin), folder,
+                  args.first_seed, args.command_line, args.schedules)
+    print(f"{batch.table(rows, SHOWN)}\n\nTable: {folder / 'verify.csv'}")
+    return int(batch.has_surprise(rows))

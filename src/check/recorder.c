@@ -1,0 +1,127 @@
+#include "check/recorder.h"
+
+#include <sched.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sync/fail.h"
+#include "sync/os.h"
+
+/* Operations in a round, over all threads. The other kinds need a search, so theirs are short. */
+#define SET_ROUND (1 << 16)
+#define SEQUENCE_ROUND 256
+
+/* Waking a sleeper takes longer than a short round, and threads that never overlap test nothing. */
+#define YIELDS_BEFORE_SLEEP 2000
+
+struct rb_recorder {
+    RB_OWN_LINE _Atomic uint64_t clock;
+
+    RB_OWN_LINE _Atomic uint32_t round;
+    _Atomic uint32_t arrived;
+    atomic_bool someone_has_more, someone_sleeps;
+    bool go_on; /* written before `round` moves on */
+
+    const struct rb_algorithm *algorithm;
+    void *instance;
+    uint64_t budget;
+    size_t most_at_start;
+    struct rb_history history;
+    struct rb_contents contents[2];
+    struct rb_check_result result;
+    unsigned threads;
+    struct rb_log logs[];
+};
+
+struct rb_recorder *rb_recorder_create(enum rb_kind kind, const struct rb_algorithm *algorithm,
+                                       void *instance, unsigned threads, size_t most_at_start,
+                                       uint64_t budget)
+{
+    size_t each = (kind == RB_SET ? SET_ROUND : SEQUENCE_ROUND) / threads + 2;
+    struct rb_recorder *recorder = rb_zalloc(sizeof *recorder + threads * sizeof(struct rb_log));
+    recorder->algorithm = algorithm;
+    recorder->instance = instance;
+    recorder->budget = budget;
+    recorder->threads = threads;
+    recorder->most_at_start = most_at_start;
+    recorder->history.kind = kind;
+    recorder->history.events = rb_malloc(threads * each * sizeof(struct rb_event));
+    for (unsigned i = 0; i < threads; i++)
+        recorder->logs[i] =
+            (struct rb_log){recorder->history.events + i * each, 0, each, &recorder->clock, i};
+    return recorder;
+}
+
+struct rb_check_result rb_recorder_destroy(struct rb_recorder *recorder)
+{
+    struct rb_check_result result = recorder->result;
+    free(recorder->contents[0].elements);
+    free(recorder->contents[1].elements);
+    free(recorder->history.events);
+    free(recorder);
+    return result;
+}
+
+struct rb_log *rb_recorder_log(struct rb_recorder *recorder, unsigned thread)
+{
+    return &recorder->logs[thread];
+}
+
+static void gather_events(struct rb_recorder *recorder)
+{
+    struct rb_history *history = &recorder->history;
+    history->count = 0;
+    for (struct rb_log *log = recorder->logs; log < recorder->logs + recorder->threads; log++) {
+        memmove(history->events + history->count, log->events, log->count * sizeof *log->events);
+        history->count += log->count;
+        log->count = 0;
+    }
+}
+
+static void check_round(struct rb_recorder *recorder, uint32_t round)
+{
+    struct rb_history *history = &recorder->history;
+    gather_events(recorder);
+    history->before = &recorder->contents[round % 2];
+    history->after = &recorder->contents[(round + 1) % 2];
+    size_t limit = round ? history->before->size + history->count : recorder->most_at_start;
+    const char *defect =
+        rb_read_contents(recorder->algorithm, recorder->instance, limit, history->after);
+
+    enum rb_answer answer = defect ? RB_NOT_LINEARIZABLE : RB_LINEARIZABLE;
+    if (defect)
+        rb_warn("between rounds, %s", defect);
+    else if (round > 0)
+        answer = rb_check_history(history, recorder->budget, stderr);
+    if (answer > recorder->result.answer)
+        recorder->result.answer = answer;
+    for (size_t i = 0; i < history->count && answer != RB_UNDECIDED; i++) {
+        recorder->result.operations++;
+        recorder->result.overlapping += history->events[i].ret != history->events[i].call + 1;
+    }
+}
+
+bool rb_recorder_meet(struct rb_recorder *recorder, bool has_more)
+{
+    uint32_t round = atomic_load(&recorder->round);
+    if (has_more)
+        atomic_store(&recorder->someone_has_more, true);
+    if (atomic_fetch_add(&recorder->arrived, 1) + 1 == recorder->threads) {
+        check_round(recorder, round);
+        recorder->go_on = atomic_exchange(&recorder->someone_has_more, false) &&
+                          recorder->result.answer != RB_NOT_LINEARIZABLE;
+        atomic_store(&recorder->arrived, 0);
+        atomic_store(&recorder->round, round + 1);
+        if (atomic_exchange(&recorder->someone_sleeps, false))
+            rb_futex_wake_all(&recorder->round);
+    }
+    for (unsigned waits = 0; atomic_load(&recorder->round) == round; waits += recorder->threads) {
+        if (waits < YIELDS_BEFORE_SLEEP) {
+            sched_yield();
+            continue;
+        }
+        atomic_store(&recorder->someone_sleeps, true);
+        rb_futex_wait(&recorder->round, round, RB_FOREVER);
+    }
+    return recorder->go_on;
+}

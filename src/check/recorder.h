@@ -1,0 +1,51 @@
+/* Records a running structure's history, and checks it in rounds so that memory stays bounded.
+ *
+ * Each thread records into a log of its own. When a log is full, all the threads meet; the last to
+ * arrive walks the structure, and checks the round against the contents before and after it. They
+ * also meet once before the first round. */
+#ifndef RB_CHECK_RECORDER_H
+#define RB_CHECK_RECORDER_H
+
+#include "check/history.h"
+
+struct rb_recorder;
+
+struct rb_log {
+    RB_OWN_LINE struct rb_event *events;
+    size_t count, capacity;
+    _Atomic uint64_t *clock;
+    unsigned thread;
+};
+
+struct rb_check_result {
+    enum rb_answer answer;
+    int64_t operations;  /* in the rounds that were decided */
+    int64_t overlapping; /* of those, the ones during which another thread called or returned */
+};
+
+/* A first walk that meets more than `most_at_start` elements is taken for a cycle. */
+struct rb_recorder *rb_recorder_create(enum rb_kind kind, const struct rb_algorithm *algorithm,
+                                       void *instance, unsigned threads, size_t most_at_start,
+                                       uint64_t budget);
+
+/* Once the threads have finished. */
+struct rb_check_result rb_recorder_destroy(struct rb_recorder *recorder);
+
+struct rb_log *rb_recorder_log(struct rb_recorder *recorder, unsigned thread);
+
+/* Every thread calls it between rounds. Returns true if there is to be another: some thread has
+ * more to do, and nothing is wrong so far. A violation is explained on stderr. */
+bool rb_recorder_meet(struct rb_recorder *recorder, bool has_more);
+
+/* The clock is seq_cst, so an operation whose return has the earlier tick happened before. */
+static inline uint64_t rb_log_tick(struct rb_log *log)
+{
+    return atomic_fetch_add(log->clock, 1);
+}
+
+static inline void rb_log_add(struct rb_log *log, uint64_t call, struct rb_operation op)
+{
+    log->events[log->count++] = (struct rb_event){op, call, rb_log_tick(log), log->thread};
+}
+
+#endif

@@ -1,0 +1,70 @@
+"""Seeded bugs. Each is one small edit to the real source, which the explorer must then catch."""
+
+from typing import NamedTuple
+
+
+class Mutation(NamedTuple):
+    name: str
+    pair: str
+    file: str
+    old: str
+    new: str
+    findings: str  # any of these counts
+
+
+LIST = "src/lazy-list/lazy_list.c"
+STACK = "src/stack/lockfree.h"
+SCHEMES = "src/reclaim/schemes/"
+
+CAUGHT = [
+    Mutation("insert without validation", "lazy-list-none", LIST,
+             "if (validate(at))", "if (at.curr->key != key || validate(at))",
+             "not-linearizable corrupt"),
+    Mutation("unlink without the mark", "lazy-list-none", LIST,
+             "rb_store(self, &at.curr->next, successor | RB_MARK);", "",
+             "not-linearizable corrupt"),
+    Mutation("contains gives up at a removed predecessor", "lazy-list-none", LIST,
+             "struct node *curr = find(self, head, key).curr;",
+             "struct window at = find(self, head, key);"
+             "struct node *curr = is_removed(at.pred) ? at.pred : at.curr;", "not-linearizable"),
+    Mutation("remove takes its locks in the wrong order", "lazy-list-ebr", LIST,
+             "rb_lock(&at.pred->lock); rb_lock(&at.curr->lock); if",
+             "rb_lock(at.curr->key == key ? &at.curr->lock : &at.pred->lock);"
+             "rb_lock(at.curr->key == key ? &at.pred->lock : &at.curr->lock); if", "deadlock"),
+    Mutation("a node retired twice", "lazy-list-ebr", LIST,
+             "rb_retire(self, at.curr);", "rb_retire(self, at.curr), rb_retire(self, at.curr);",
+             "double-free"),
+    Mutation("a node never retired", "lazy-list-ebr", LIST,
+             "rb_retire(self, at.curr);", "(void)0;", "leak"),
+    Mutation("a walk onward from an unlinked node", "lazy-list-hp", LIST,
+             "if (rb_scheme.guard_stops_at_unlinked &&", "if (false &&", "use-after-free"),
+    Mutation("a retry that never looks again", "stack-ebr", STACK,
+             "for (struct rb_backoff backoff = {0};; rb_back_off(&backoff)) {"
+             " rb_ref top = rb_load(self, TOP_GUARD, &stack->top);",
+             "for (rb_ref top = rb_load(self, TOP_GUARD, &stack->top);;) {", "livelock"),
+    Mutation("a pop that ignores a failed swap", "stack-none", STACK,
+             "rb_cas(self, &stack->top, rb_ref_to(top), rb_peek(&top->next))",
+             "(rb_cas(self, &stack->top, rb_ref_to(top), rb_peek(&top->next)), true)",
+             "not-linearizable"),
+    Mutation("EBR frees one epoch early", "lazy-list-ebr", SCHEMES + "ebr.h",
+             "sealed_in + 2", "sealed_in + 1", "use-after-free"),
+    Mutation("RCU frees one grace period early", "lazy-list-urcu", SCHEMES + "urcu.h",
+             "completed + 2", "completed + 1", "use-after-free"),
+    Mutation("a hazard pointer not re-validated", "lazy-list-hp", SCHEMES + "hp.h",
+             "atomic_load(&link->word) != ref", "false",
+             "use-after-free"),
+    Mutation("a count raised after an unprotected load", "stack-refcount", SCHEMES + "refcount.h",
+             "uintptr_t word = atomic_fetch_add(&link->word, REFCOUNT_ONE_TAKEN);",
+             "uintptr_t word = atomic_load(&link->word); refcount_raise(refcount_target(word), 1);",
+             "use-after-free"),
+    Mutation("an unlock that wakes nobody", "lazy-list-none", "src/sync/lock.h",
+             "rb_futex_wake_one(&mutex->state);", "(void)0;", "deadlock"),
+]
+
+HARMLESS = [
+    # Every node that a traversal reaches was linked at some moment of that traversal, so a lookup
+    # that finds its key can take effect at that moment. The mark is needed by validation alone.
+    # "contains gives up at a removed predecessor" stands in for this one above.
+    Mutation("contains ignores the mark", "lazy-list-ebr", LIST,
+             "curr->key == key && !is_removed(curr);", "curr->key == key;", "none"),
+]

@@ -1,0 +1,86 @@
+"""The schedule explorer: silent on right code, and not on wrong code."""
+
+import json
+import re
+
+import pytest
+
+from mutations import CAUGHT, HARMLESS
+from support import BIN, BUILD, PAIRS, SAFE, copy_sources, make, reclaimbench, record, rows, run
+
+PLAIN = BUILD / "tests/plain/explore/plain-none"
+EXPLORE = BIN / "explore"
+
+
+@pytest.mark.parametrize("binary", [b for b in SAFE if b.scheme], ids=lambda binary: binary.name)
+def test_safe_pairs_have_no_failing_schedule(binary):
+    result = record(binary.explorer, "--schedules 30000")
+    assert (result["finding"], result["schedules"]) == ("none", 30000)
+
+
+@pytest.mark.parametrize("binary", [b for b in PAIRS if b.unsafe], ids=lambda binary: binary.name)
+def test_unsafe_pairs_fail(binary):
+    assert record(binary.explorer, "--schedules 300000", status=1)["finding"] != "none"
+
+
+def test_an_id_replays_the_same_trace():
+    found = run(EXPLORE / "lazy-list-unsafe", "--seed 5", status=1).stdout
+    replay = re.search(r"--replay (\S+)", found)[1]
+    again = run(EXPLORE / "lazy-list-unsafe", "--replay", replay, status=1).stdout
+    trace = found.partition("Structure")[0]
+    assert again.partition("Structure")[0] == trace
+    assert re.search(r"thread \d +.*FREED +lazy_list\.c:\d+", trace)
+    assert trace.count("\n") < 40
+    assert record(EXPLORE / "lazy-list-ebr", "--replay", replay)["finding"] == "none"
+
+
+def test_reused_addresses_show_aba():
+    report = run(EXPLORE / "stack-unsafe", "-x lockfree --prefer not-linearizable",
+                 "--schedules 3000000", status=1).stdout
+    assert "at the address of" in report and "No order of the operations fits" in report
+
+
+@pytest.mark.parametrize("arguments", ["--replay lazy-12", "--replay x", "--schedules 0", "-x no"])
+def test_bad_usage(arguments):
+    assert "expected" in run(EXPLORE / "lazy-list-ebr", arguments, status=2).stderr
+
+
+def test_plain_c_with_statics_and_thread_locals_passes():
+    assert record(PLAIN, "-x right")["finding"] == "none"
+
+
+@pytest.mark.parametrize("fault", ["use-after-free", "deadlock", "livelock", "crash"])
+def test_faults_in_plain_c_are_found_and_replayed(fault):
+    result = record(PLAIN, "-x", fault, "--prefer", fault, status=1)
+    assert result["finding"] == fault
+    assert record(PLAIN, "--replay", result["replay_id"], status=1)["finding"] == fault
+
+
+@pytest.fixture(scope="module")
+def tree(tmp_path_factory):
+    return copy_sources(tmp_path_factory.mktemp("mutants") / "tree")
+
+
+@pytest.mark.parametrize("mutation", CAUGHT + HARMLESS, ids=lambda mutation: mutation.name)
+def test_seeded_bug(tree, mutation):
+    source = tree / mutation.file
+    original = source.read_text()
+    pattern = r"\s+".join(map(re.escape, mutation.old.split()))
+    mutant, edits = re.subn(pattern, lambda _: mutation.new, original)
+    assert edits == 1
+    source.write_text(mutant)
+    try:
+        make(tree, f"bin/explore/{mutation.pair}")
+    finally:
+        source.write_text(original)
+    done = run(tree / "bin/explore" / mutation.pair, "--format json --schedules",
+               50_000 if mutation in HARMLESS else 2_000_000, status=int(mutation in CAUGHT))
+    assert json.loads(done.stdout)["finding"] in mutation.findings.split()
+
+
+def test_verify_gives_each_pair_a_verdict(tmp_path):
+    reclaimbench("verify --structures lazy-list --schemes unsafe,hp --algorithms lazy --ops 2000",
+                 "--threads 1 --out", tmp_path)
+    hp, unsafe = rows(tmp_path / "verify.csv")
+    assert (hp["verdict"], unsafe["verdict"]) == ("linearizable", "use-after-free")
+    assert "FREED" in (tmp_path / unsafe["trace"]).read_text()
