@@ -2,7 +2,9 @@
 
 OBJ := $(BUILD)/obj
 SCHEME_HEADERS := $(wildcard src/reclaim/schemes/*.h)
+NO_SCHEME := src/reclaim/no_scheme.h
 scheme_name = $(basename $(notdir $1))
+pair_name = $1$(if $(filter-out $(NO_SCHEME),$2),-$(call scheme_name,$2))
 scheme_flags = -DRB_SCHEME_HEADER='"$1"' -iquote . \
     $(foreach name,$(PACKAGE_$(call scheme_name,$1)),$(call package,--cflags,$(name)))
 package_libs = $(foreach name,$(foreach user,$1,$(PACKAGE_$(user))),$(call package,--libs,$(name)))
@@ -37,18 +39,18 @@ $(OBJ)/pairs/$1/probed.o: $2 $3 $(RULES)
 
 $5/$1: $(OBJ)/pairs/$1/loop.o $(OBJ)/pairs/$1/probed.o $(LIBRARY)
 	@mkdir -p $$(@D)
-	$$(call SAY,LD) $$(LINK) $$^ $$(call package_libs,$4 $(call scheme_name,$3)) $$(LIBS) -o $$@
+	$$(call SAY,LD) $$(LINK) $$(filter %.o,$$^) $(LIBRARY) $$(call package_libs,$4 $(call scheme_name,$3)) $$(LIBS) -o $$@
 endef
 
 # $(call pair,name,structure source,scheme header)
-pair = $(eval BINARIES += $(BIN)/$1-$(call scheme_name,$3))$(eval PAIRS += $1:$2:$3)\
-    $(eval $(call benchmark,$1-$(call scheme_name,$3),$2,$3,$1,$(BIN)))\
-    $(eval EXPLORERS += $(BIN)/explore/$1-$(call scheme_name,$3))\
-    $(eval $(call explorer,$1-$(call scheme_name,$3),$2,$3,$(BIN)/explore))
+pair = $(eval BINARIES += $(BIN)/$(call pair_name,$1,$3))$(eval PAIRS += $1:$2:$3)\
+    $(eval $(call benchmark,$(call pair_name,$1,$3),$2,$3,$1,$(BIN)))\
+    $(eval EXPLORERS += $(BIN)/explore/$(call pair_name,$1,$3))\
+    $(eval $(call explorer,$(call pair_name,$1,$3),$2,$3,$(BIN)/explore))
 
 # $(call structure,name,source)
 structure = $(foreach header,$(SCHEME_HEADERS),$(call pair,$1,$2,$(header)))
 
 # $(call peer,name,structure source,scheme header)
-peer = $(eval PEERS += $(BIN)/peers/$1-$(call scheme_name,$3))\
-    $(eval $(call benchmark,$1-$(call scheme_name,$3),$2,$3,$1,$(BIN)/peers))
+peer = $(eval PEERS += $(BIN)/peers/$(call pair_name,$1,$3))\
+    $(eval $(call benchmark,$(call pair_name,$1,$3),$2,$3,$1,$(BIN)/peers))

@@ -25,13 +25,15 @@ $(foreach header,$(SCHEME_HEADERS),\
 $(foreach p,$(PAIRS),$(eval $(call c_test,model-$(call field,1,$p)-$(call scheme_name,\
     $(call field,3,$p)),tests/c/each_pair.c,$(call field,3,$p),$(call field,2,$p))))
 
-FIXTURES := $(TEST_BIN)/faulty/faulty-ebr $(TEST_BIN)/plain/explore/plain-none
+$(eval $(call benchmark,faulty-queue,tests/fixtures/faulty_queue.c,$(NO_SCHEME),,$(TEST_BIN)/queue))
+FIXTURES := $(TEST_BIN)/queue/faulty-queue $(TEST_BIN)/faulty/faulty-ebr $(TEST_BIN)/plain/explore/plain-none
 $(eval $(call explorer,plain-none,tests/fixtures/plain_c_set.c,$(NONE),$(TEST_BIN)/plain/explore))
 $(eval $(call benchmark,faulty-ebr,tests/fixtures/faulty_set.c,src/reclaim/schemes/ebr.h,,$(TEST_BIN)/faulty))
 
 .PHONY: test-programs unit-programs
 unit-programs: $(BINARIES) $(C_TESTS)
 test-programs: unit-programs all $(PEERS) $(FIXTURES)
+	@$(MAKE) -s MPI=mpich MPI_BIN=$(TEST_BIN)/mpich $(TEST_BIN)/mpich/ltqueue-mpi
 
 test: ## Install packages, build, and run every test (TESTS='-k name' selects some)
 	@scripts/install-packages test
@@ -45,7 +47,7 @@ C_FILES = $(shell find src tests peers $(wildcard examples) -name '*.[ch]')
 SHELL_FILES = .ci/run scripts/install-packages
 
 # Each file is checked under one scheme, and each scheme under the file that tests it.
-TIDY = clang-tidy --quiet $1 -- $(INCLUDES) $(WARNINGS) -std=gnu11 $(call scheme_flags,$2) \
+TIDY = clang-tidy --quiet $1 -- $(INCLUDES) $(MPI_INCLUDES) $(WARNINGS) -std=gnu11 $(call scheme_flags,$2) \
     -DRB_STRUCTURE_SOURCE='"src/lazy-list/lazy_list.c"'
 tidy/%.c: $(BUILD_INFO) FORCE
 	@$(call TIDY,$*.c,src/reclaim/schemes/ebr.h) 2>$(OBJ)/tidy.log

@@ -22,6 +22,13 @@ $(EXPLORER_SOURCES:%.c=$(OBJ)/%.o): private CODE_FLAGS += -fno-lto
 $(REDIRECTS): $(EXPLORER_LIBRARY)
 	@$(NM) --defined-only $< | sed -n 's/.* T \(standin_\(.*\)\)/\2 \1/p' >$@
 
+# What schemes are built on is under test too.
+TESTED_SUPPORT := $(patsubst src/%.c,$(OBJ)/tested/%.o,$(wildcard src/reclaim/*.c))
+$(TESTED_SUPPORT): $(OBJ)/tested/%.o: src/%.c $(REDIRECTS) $(RULES)
+	@mkdir -p $(@D)
+	$(call SAY,CC) $(COMPILE) $(INSTRUMENTED) $< -o $@
+	@$(REWRITE) $@
+
 # $(call explorer,name,structure source,scheme header,folder)
 define explorer
 $(OBJ)/pairs/$1/tested.o: src/check/explore/tested.c $2 $3 $(REDIRECTS) $(RULES)
@@ -30,7 +37,7 @@ $(OBJ)/pairs/$1/tested.o: src/check/explore/tested.c $2 $3 $(REDIRECTS) $(RULES)
 	    $$(INSTRUMENTED) $$< -o $$@
 	@$$(REWRITE) $$@
 
-$4/$1: $(OBJ)/pairs/$1/tested.o $(EXPLORER_LIBRARY) $(LIBRARY)
+$4/$1: $(OBJ)/pairs/$1/tested.o $(TESTED_SUPPORT) $(EXPLORER_LIBRARY) $(LIBRARY)
 	@mkdir -p $$(@D)
 	$$(call SAY,LD) $$(LINK) $$^ -lm $$(LDLIBS) -o $$@
 endef

@@ -40,6 +40,7 @@ LIBS = $(ALLOCATOR) -lm $(LDLIBS)
 PACKAGE_urcu := liburcu-qsbr
 PACKAGE_ck_epoch := ck
 PACKAGE_lfstack := liburcu-cds
+PACKAGE_wfcqueue := liburcu-cds
 
 shell_quote = '$(subst ','\'',$1)'
 c_string = "$(subst ",\",$(subst \,\\,$(strip $1)))"

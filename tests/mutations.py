@@ -14,6 +14,7 @@ class Mutation(NamedTuple):
 
 LIST = "src/lazy-list/lazy_list.c"
 STACK = "src/stack/lockfree.h"
+TREE = "src/ltqueue/tree.h"
 SCHEMES = "src/reclaim/schemes/"
 
 CAUGHT = [
@@ -59,6 +60,22 @@ CAUGHT = [
              "use-after-free"),
     Mutation("an unlock that wakes nobody", "lazy-list-none", "src/sync/lock.h",
              "rb_futex_wake_one(&mutex->state);", "(void)0;", "deadlock"),
+    Mutation("the front timestamp written by a plain store", "ltqueue-none", TREE,
+             "return lt_swap(port, word, old, version |",
+             "return lt_swap(port, word, lt_read(port, word), version |",
+             "corrupt not-linearizable"),
+    Mutation("the stamp word read after the front", "ltqueue-none", TREE,
+             "uint64_t old = lt_read(port, word); lt_stamp front = lt_front_stamp(port, rank);",
+             "lt_stamp front = lt_front_stamp(port, rank); uint64_t old = lt_read(port, word);",
+             "corrupt not-linearizable"),
+    Mutation("a refresh not tried again", "ltqueue-none", TREE,
+             "if (!lt_refresh_node(port, producers, node))", "", "corrupt not-linearizable"),
+    Mutation("timestamps compared without regard to wrapping", "ltqueue-none", TREE,
+             "return (a - b) % LT_PRESENT >= LT_PRESENT / 2;", "return a < b;", "not-linearizable"),
+    Mutation("front() does not bind the next dequeue", "ltqueue-none", TREE,
+             "if (*chosen == LT_NOBODY)", "", "not-linearizable"),
+    Mutation("an announcement not checked", "ltqueue-announce", "src/ltqueue/lane.h",
+             "rb_peek(&lane->first) != rb_ref_to(front)", "false", "use-after-free"),
 ]
 
 HARMLESS = [

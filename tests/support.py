@@ -23,7 +23,7 @@ LIST = BIN / "lazy-list-ebr"
 # For a make that is to know nothing of the one that started the tests.
 FRESH = {"MAKEFLAGS": "", "MAKELEVEL": "", "MALLOC": "jemalloc", "NO_INSTALL": "0", "WERROR": ""}
 
-PAIRS = Catalog().binaries
+PAIRS = [binary for binary in Catalog().binaries if binary.is_checkable and not binary.is_peer]
 SAFE = [binary for binary in PAIRS if not binary.unsafe]
 
 

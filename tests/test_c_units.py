@@ -43,4 +43,4 @@ def test_without_membarrier(scheme):
 @pytest.mark.parametrize("peer", sorted((BIN / "peers").iterdir()), ids=lambda path: path.name)
 def test_peers_pass_the_same_audit(peer):
     threads = 1 if peer.name.startswith("bare") else 3
-    assert record(peer, "-u 50 -n 20000 -t", threads)["outcome"] == "ok"
+    assert record(peer, "-u 100 -n 20000 -t", threads)["outcome"] == "ok"

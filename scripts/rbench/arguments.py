@@ -5,6 +5,8 @@ import dataclasses
 from pathlib import Path
 from typing import Callable, Sequence
 
+from .catalog import Catalog
+from .errors import note
 from .plan import FLAGS, MAX_KEY, SWITCHES, Grid
 
 
@@ -61,14 +63,17 @@ def add_selection_flags(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, metavar="DIR", help="default: a new folder in results/")
 
 
-def apply_selection(grids: Sequence[Grid], args: argparse.Namespace) -> list[Grid]:
-    """Flags override the grids. A structure that no grid names gets the settings of the first."""
-    if args.structures:
-        named = {name for grid in grids for name in grid.structures}
-        others = [name for name in args.structures if name not in named]
-        grids = [*(dataclasses.replace(grid, structures=[name for name in grid.structures
-                                                         if name in args.structures])
-                   for grid in grids), dataclasses.replace(grids[0], structures=others)]
+def apply_selection(grids: Sequence[Grid], args: argparse.Namespace,
+                    catalog: Catalog) -> list[Grid]:
+    """Flags override the grids. A structure that no grid names gets the settings of the first, and
+    one that a grid names but that was not built is left out."""
+    named = dict.fromkeys(name for grid in grids for name in grid.structures)
+    wanted = args.structures or [name for name in named if catalog.has(name)]
+    if not args.structures and len(wanted) < len(named):
+        note("leaving out what is not built: " + ", ".join(n for n in named if n not in wanted))
+    grids = [*(dataclasses.replace(grid, structures=[n for n in grid.structures if n in wanted])
+               for grid in grids),
+             dataclasses.replace(grids[0], structures=[n for n in wanted if n not in named])]
     given = {name: value if isinstance(value, list) else [value]
              for name, value in vars(args).items()
              if value is not None and (name in FLAGS or name in SWITCHES)}

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, Callable, Mapping, Sequence
 
 from . import machine, process
+from .errors import UsageError
 from .journal import Journal
 from .plan import Case
 from .progress import Progress
@@ -13,6 +14,13 @@ from .text import aligned
 
 # Starts the verdict on anything that the scheme is not known to do.
 UNEXPECTED = "UNEXPECTED: "
+
+
+def require_checkable(cases: Sequence[Case]) -> None:
+    for case in cases:
+        if not case.binary.is_checkable:
+            raise UsageError(f"--structures {case.binary.structure!r}: this command is for "
+                             "structures that run in one process; each of its runs checks itself")
 
 
 def run(folder: Path, name: str, manifest: Mapping[str, Any], cases: Sequence[Case],

@@ -27,7 +27,9 @@ def run(args: argparse.Namespace) -> int:
 
     catalog = Catalog(args.bin)
     runs = results.load([folder])[0].runs
-    grid = dataclasses.replace(MEMCHECK, structures=list(results.by(runs, "structure")),
+    checkable = {b.structure for b in catalog.binaries if b.is_checkable and not b.is_peer}
+    structures = [name for name in results.by(runs, "structure") if name in checkable]
+    grid = dataclasses.replace(MEMCHECK, structures=structures,
                                schemes=args.schemes or (), axes=axes([4], [50], [128]))
     checked = memcheck.memcheck([grid], catalog, folder, args.first_seed, args.command_line)
     checked += verify.verify([dataclasses.replace(grid, axes=verify.AXES)], catalog, folder,

@@ -11,6 +11,7 @@ from . import ROOT, process
 from .errors import UsageError, note
 
 EXTERNAL = "external"
+PEERS = "peers"
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Binary:
     algorithms: tuple[str, ...]
     kind: str = "set"
     demos: tuple[str, ...] = ()
+    launcher: str = ""
     unsafe: bool = False
     leaks: bool = False
     build: dict[str, str] = field(default_factory=dict, compare=False)
@@ -32,6 +34,14 @@ class Binary:
     @property
     def is_external(self) -> bool:
         return self.algorithms == (EXTERNAL,)
+
+    @property
+    def is_peer(self) -> bool:
+        return self.path.parent.name == PEERS
+
+    @property
+    def is_checkable(self) -> bool:
+        return not self.launcher and self.kind != "experiment"
 
     @property
     def explorer(self) -> Path:
@@ -52,7 +62,7 @@ def describe(path: Path) -> Binary:
         return Binary(path, about["structure"], about["scheme"] or "",
                       tuple(about["algorithms"].split(",")), about["kind"],
                       tuple(filter(None, about["demos"].split(","))),
-                      about["unsafe"], about["leaks"],
+                      about["launcher"] or "", about["unsafe"], about["leaks"],
                       {key: about[key] for key in ("compiler", "flags", "allocator")})
     except (OSError, KeyError, TypeError) as error:
         raise ValueError(str(error)) from error
@@ -84,7 +94,7 @@ class Catalog:
         for folder in folders:
             if not folder.is_dir():
                 raise UsageError(f"--bin '{folder}': expected a folder of binaries")
-        for folder in (*folders, own):
+        for folder in (*folders, own, own / PEERS):
             for path in filter(_is_program, sorted(folder.absolute().glob("*"))):
                 try:
                     binary = describe(path)
@@ -94,6 +104,9 @@ class Catalog:
         if not found:
             raise UsageError(f"there are no binaries in '{own}'; run `make` first")
         self.binaries = list(found.values())
+
+    def has(self, structure: str) -> bool:
+        return any(binary.structure == structure for binary in self.binaries)
 
     def select(self, structures: Sequence[str], schemes: Sequence[str]) -> list[Binary]:
         """No schemes means all. A structure that has no scheme is always taken."""

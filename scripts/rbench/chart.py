@@ -10,6 +10,7 @@ from .results import Spread
 SCHEME_STYLES = {
     "none": ("#000000", 4), "unsafe": ("#D55E00", 10), "refcount": ("#E69F00", 13),
     "ebr": ("#0072B2", 7), "urcu": ("#009E73", 9), "hp": ("#CC79A7", 5), "delay": ("#56B4E9", 6),
+    "announce": ("#8C6D00", 14),
 }
 # For all else, so that it is never taken for a scheme: Paul Tol's muted colours.
 OTHER_STYLES = (("#332288", 15), ("#999933", 8), ("#882255", 12), ("#44AA99", 11), ("#777777", 14),

@@ -7,7 +7,8 @@ from typing import Iterator, Literal, Optional, Sequence
 
 from .catalog import EXTERNAL
 from .chart import Chart, Panel, Point, Series, in_order
-from .results import Origin, Spread, by, by_number, conditions, group, spread, values
+from .results import (Origin, Spread, by, by_number, conditions, group, spread, values,
+                      with_contestants)
 from .tables import Row
 from .text import plural
 
@@ -50,6 +51,19 @@ MEMORY_VIEWS = (
 LATENCY = View("latency", "p99.9 latency", "latency_p999_ns", "microseconds", "threads",
                "update_pct", log_y=True, y_unit=1e3)
 
+# Drawn where variants or peers are compared, for the runs that have the figure.
+DETAIL_VIEWS = (
+    LATENCY,
+    replace(THROUGHPUT, name="enqueues", title="enqueue rate", y="enqueues_per_sec"),
+    replace(THROUGHPUT, name="delivered", title="items delivered", y="dequeues_per_sec"),
+    View("steps", "steps per enqueue", "steps_per_enqueue", "accesses to shared memory", "threads",
+         "update_pct"),
+    View("dequeue steps", "steps per dequeue", "steps_per_dequeue", "accesses to shared memory",
+         "threads", "update_pct"),
+    View("remote", "remote operations per enqueue", "remote_ops_per_enqueue", "MPI operations",
+         "threads", "update_pct"),
+)
+
 
 def setting_words(axis: str, value: float, cores: Optional[int] = None) -> str:
     if axis != "threads":
@@ -80,7 +94,10 @@ def subtitle(origin: Origin, rows: Sequence[Row]) -> str:
 
 def charts_of(view: View, origin: Origin, rows: Sequence[Row], subject: str,
               labelled_by: str) -> Iterator[Chart]:
+    # A queue's consumer takes a core too.
+    is_queue = bool(rows) and rows[0].get("kind") == "queue"
     cores = origin.cores
+    room = cores and cores - is_queue
     for fixed, runs in by_number(rows, view.fixed).items():
         panels = [Panel(setting_words(view.panels, value, cores), series)
                   for value, part in by_number(runs, view.panels).items()
@@ -90,16 +107,25 @@ def charts_of(view: View, origin: Origin, rows: Sequence[Row], subject: str,
                 f"{subject} {view.name} {AXIS_NAMES[view.x]} {AXIS_LETTERS[view.fixed]}{fixed:.0f}",
                 f"{subject}: {view.title} by {AXIS_NAMES[view.x]}, "
                 f"{setting_words(view.fixed, fixed, cores)}",
-                subtitle(origin, runs), AXIS_LABELS[view.x], view.y_label,
+                subtitle(origin, runs),
+                "producers" if is_queue and view.x == "threads" else AXIS_LABELS[view.x],
+                view.y_label,
                 panels[first:first + MAX_PANELS], view.form, log_y=view.log_y, y_unit=view.y_unit,
                 log_x=view.x != "update_pct" and min(by_number(runs, view.x)) > 0,
-                shade=(cores * 1.05, math.inf, "threads > cores")
-                if cores and view.x == "threads" else None)
+                shade=(room * 1.05, math.inf, "threads > cores")
+                if room and view.x == "threads" else None)
 
 
 def _views(rows: Sequence[Row]) -> list[View]:
     varied = [view for view in THROUGHPUT_VIEWS if len(by(rows, view.x)) > 1]
     return (varied or [THROUGHPUT]) + [v for v in (*MEMORY_VIEWS, LATENCY) if values(rows, v.y)]
+
+
+def _side_by_side(origin: Origin, rows: Sequence[Row], subject: str,
+                  labelled_by: str) -> Iterator[Chart]:
+    for view in (THROUGHPUT, *DETAIL_VIEWS):
+        if values(rows, view.y):
+            yield from charts_of(view, origin, rows, subject, labelled_by)
 
 
 def _structure_charts(origin: Origin, structure: str, rows: Sequence[Row]) -> Iterator[Chart]:
@@ -116,9 +142,7 @@ def _structure_charts(origin: Origin, structure: str, rows: Sequence[Row]) -> It
             compared = [run for cell in group(runs, cell_words).values()
                         if len(by(cell, "algorithm")) > 1 for run in cell]
             subject = f"{structure} variants" + (f" under {scheme}" if scheme else "")
-            for view in (THROUGHPUT, LATENCY):
-                if values(runs, view.y):
-                    yield from charts_of(view, origin, compared, subject, "algorithm")
+            yield from _side_by_side(origin, compared, subject, "algorithm")
 
 
 def _trace(scheme: str, runs: Sequence[Row]) -> Series:
@@ -150,9 +174,11 @@ def _stall_charts(origin: Origin, structure: str, rows: Sequence[Row]) -> Iterat
 
 
 def charts(origin: Origin) -> Iterator[Chart]:
-    for (structure, _), rows in group(origin.runs,
-                                      lambda row: (row["structure"], conditions(row))).items():
+    subjects = group(origin.runs, lambda r: (r.get("study") or r["structure"], conditions(r)))
+    for (subject, _), rows in subjects.items():
         if any(row.get("garbage_trace") for row in rows):
-            yield from _stall_charts(origin, structure, rows)
+            yield from _stall_charts(origin, subject, rows)
+        elif rows[0].get("study"):
+            yield from _side_by_side(origin, with_contestants(rows), subject, "contestant")
         else:
-            yield from _structure_charts(origin, structure, rows)
+            yield from _structure_charts(origin, subject, rows)

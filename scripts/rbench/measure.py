@@ -1,5 +1,8 @@
 """Makes one run, and turns whatever happens into a row."""
 
+import os
+import shlex
+
 from . import FORMAT_VERSION, process, synchrobench
 from .errors import UsageError
 from .plan import Case
@@ -9,6 +12,12 @@ from .tables import Row
 # Our binaries have a watchdog of their own, so this is only a backstop.
 BACKSTOP_SECONDS = 3600
 EXTERNAL_GRACE_MS = 10_000
+
+LOCAL_MPI = {
+    "OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+}
 
 EXTERNAL_SETTINGS = ("threads", "update_pct", "initial", "range", "requested_ms", "seed",
                      "effective", "alternate")
@@ -42,11 +51,22 @@ def _measure_external(case: Case) -> Row:
     return without_record(finished) if finished.status else synchrobench.parse(finished.stdout)
 
 
+def _launcher(case: Case) -> list[str]:
+    """One rank for each producer, and the consumer. They stay on this host, and off the network,
+    unless $RECLAIMBENCH_MPIRUN gives another command."""
+    if not case.binary.launcher:
+        return []
+    defaults = [f"{name}={value}" for name, value in LOCAL_MPI.items() if name not in os.environ]
+    command = shlex.split(os.environ.get("RECLAIMBENCH_MPIRUN", "")) or \
+        ["env", *defaults, process.require(case.binary.launcher)]
+    return [*command, "-n", str(int(case.settings["threads"]) + 1)]
+
+
 def measure(case: Case) -> Row:
     if case.binary.is_external:
         measured = _measure_external(case)
     else:
         planned_ms = sum(int(case.settings.get(name, 0)) for name in ("requested_ms", "warmup_ms"))
-        command = [str(case.binary.path), *case.arguments(), "--format", "json"]
+        command = [*_launcher(case), str(case.binary.path), *case.arguments(), "--format", "json"]
         measured = read_outcome(case, process.run(command, planned_ms / 1000 + BACKSTOP_SECONDS))
     return {"format_version": str(FORMAT_VERSION), **case.row(), **measured}

@@ -68,6 +68,7 @@ def memcheck(grids: Sequence[plan.Grid], catalog: Catalog, folder: Path, seed: i
     cases = plan.expand(grids, catalog, seed=seed)
     cases += [plan.Case(binary, {"algorithm": binary.algorithms[0], "demo": demo})
               for binary in dict.fromkeys(case.binary for case in cases) for demo in binary.demos]
+    batch.require_checkable(cases)
     if any("-fsanitize" in case.binary.build["flags"] for case in cases):
         raise UsageError("Valgrind cannot run binaries built with SANITIZE; run `make` again")
     settings = {"grids": [dataclasses.asdict(grid) for grid in grids], "seed": seed}
@@ -78,7 +79,8 @@ def memcheck(grids: Sequence[plan.Grid], catalog: Catalog, folder: Path, seed: i
 
 def run(args: argparse.Namespace) -> int:
     folder = args.out or fresh_folder("results", "memcheck")
-    rows = memcheck(arguments.apply_selection([MEMCHECK], args), Catalog(args.bin), folder,
+    catalog = Catalog(args.bin)
+    rows = memcheck(arguments.apply_selection([MEMCHECK], args, catalog), catalog, folder,
                     args.first_seed, args.command_line)
     print(batch.table(rows, SHOWN))
     print(f"\nTable: {folder / 'memcheck.csv'}\nLogs:  {folder / 'valgrind'}")

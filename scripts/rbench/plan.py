@@ -26,7 +26,10 @@ SWITCHES = {"alternate": "-A", "pin": "--pin", "latency": "--latency", "check": 
 
 @dataclass(frozen=True)
 class Grid:
-    """Every combination of these. No schemes means all; no algorithms means the default one."""
+    """Every combination of these. No schemes means all; no algorithms means the default one.
+
+    An axis named "study" sets no flag. Runs that share a study are plotted side by side.
+    """
 
     structures: Sequence[str]
     axes: Axes
@@ -51,6 +54,7 @@ class Case:
     def row(self) -> dict[str, str]:
         """What is known of the run before it is made."""
         return {"structure": self.binary.structure, "scheme": self.binary.scheme,
+                "kind": self.binary.kind,
                 **{name: str(value) for name, value in self.settings.items()}}
 
     def label(self) -> str:
@@ -72,9 +76,11 @@ def _case(binary: Binary, algorithm: str, given: Mapping[str, Value]) -> Case:
     settings: dict[str, Value] = {"algorithm": algorithm, **given}
     if "initial" in settings:
         size = int(settings["initial"])
-        key_range = int(settings.setdefault("range", min(max(2 * size, 2), MAX_KEY)))
-        if binary.kind == "set" and key_range < size:
-            raise UsageError(f"--range {key_range}: expected at least the size, {size}")
+        least = int(settings["threads"]) if binary.kind == "queue" else 1
+        key_range = int(settings.setdefault("range", min(max(2 * size, 2, least), MAX_KEY)))
+        least = max(least, size if binary.kind in ("set", "queue") else 1)
+        if key_range < least:
+            raise UsageError(f"--range {key_range}: expected at least {least}, for {binary.name}")
     return Case(binary, settings)
 
 
@@ -92,7 +98,8 @@ def _cells(grids: Sequence[Grid], catalog: Catalog, externals: Sequence[Binary],
         for values in itertools.product(*grid.axes.values()):
             settings = dict(zip(grid.axes, values))
             for binary, algorithm in series:
-                cell = cells.setdefault((binary.structure, *sorted(settings.items())), {})
+                cell = cells.setdefault((settings.get("study", binary.structure),
+                                         *sorted(settings.items())), {})
                 cell[binary, algorithm] = _case(binary, algorithm, settings)
     return [list(cell.values()) for cell in cells.values()]
 

@@ -32,6 +32,8 @@ PRESETS = {
         Grid(["stack"], axes([1, 2, 4], [0, 20, 100], [32])),
         Grid(["stack"], axes([1, 2, 4], [0, 20], [32]), ["ebr"], ["all"]),
         stalled("lazy-list", 50, 400),
+        Grid(["ltqueue"], axes([1, 4], [100], [256])),
+        Grid(["ltqueue", "ltqueue-mpi"], axes([1], [100], [256]), ["announce"], ["all"]),
     ]),
     "course": Preset(200, 3, [
         Grid(["lazy-list"], axes([1, 2, 4, 8], [0, 20, 50], [1024, 2048, 4096, 8192, 16384])),
@@ -43,7 +45,10 @@ PRESETS = {
         Grid(["stack"], axes([1, 2, 4, 8], [0, 20, 100], [32]), ["ebr"], ["all"]),
         stalled("lazy-list", 50, 1000),
         stalled("stack", 100, 1000),
+        Grid(["ltqueue"], axes([1, 2, 4, 8], [100], [256])),
+        Grid(["ltqueue"], axes([1, 2, 4, 8, 16, 32, 64], [100], [256]), ["announce"], ["all"]),
+        Grid(["ltqueue-mpi"], axes([1, 2, 4], [100], [256]), (), ["all"]),
     ]),
 }
 
-MEMCHECK = Grid(["lazy-list", "stack"], axes([1, 2, 4, 8], [50], [128]))
+MEMCHECK = Grid(["lazy-list", "stack", "ltqueue"], axes([1, 2, 4, 8], [50], [128]))

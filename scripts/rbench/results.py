@@ -79,6 +79,17 @@ def conditions(row: Row) -> str:
     return ", ".join(words)
 
 
+def with_contestants(rows: Sequence[Row]) -> list[Row]:
+    """Adds the column "contestant": the binary's name, and its variant if it runs several."""
+    named = []
+    for (structure, scheme), runs in group(rows, lambda r: (r["structure"], r["scheme"])).items():
+        name = scheme if runs[0].get("algorithm") == "external" else f"{structure}-{scheme}"
+        several = len(by(runs, "algorithm")) > 1
+        named += [{**run, "contestant": name.rstrip("-") + several * f" {run.get('algorithm')}"}
+                  for run in runs]
+    return named
+
+
 def values(rows: Iterable[Row], column: str) -> list[float]:
     """Only runs that were correct have figures."""
     return [float(row[column]) for row in rows if row["outcome"] == "ok" and row.get(column)]

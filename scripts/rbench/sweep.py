@@ -38,7 +38,8 @@ def _check_flags(cases: Sequence[plan.Case]) -> None:
     """Has each binary vet one set of its flags, so that a bad one leaves no folder behind."""
     for case in {case.binary: case for case in cases}.values():
         if case.binary.is_external:
-            foreign = set(case.settings) - {*EXTERNAL_SETTINGS, "algorithm", "repeat", "timeout_ms"}
+            foreign = set(case.settings) - {*EXTERNAL_SETTINGS, "algorithm", "repeat", "timeout_ms",
+                                            "study"}
             if foreign:
                 flags = ", ".join({**plan.FLAGS, **plan.SWITCHES}[name] for name in sorted(foreign))
                 raise UsageError(f"--external: Synchrobench has nothing like {flags}")
@@ -58,11 +59,14 @@ def _report_failures(journal: Journal) -> None:
 def sweep(args: argparse.Namespace) -> Path:
     preset = PRESETS.get(args.preset, DEFAULT)
     timed = {} if args.requested_ops else {"requested_ms": [preset.duration_ms]}
-    grids = arguments.apply_selection(
-        [dataclasses.replace(grid, axes={**timed, **grid.axes}) for grid in preset.grids], args)
+    built = catalog.Catalog(args.bin)
+    grids = arguments.apply_selection([dataclasses.replace(grid, axes={**timed, **grid.axes})
+                                       for grid in preset.grids], args, built)
+    if not grids:
+        raise UsageError("none of this sweep's structures is built; run `make`")
     repeat = args.repeat or preset.repeat
     externals = [catalog.external(text, grids[0].structures[0]) for text in args.external]
-    cases = plan.expand(grids, catalog.Catalog(args.bin), repeat, args.first_seed, externals)
+    cases = plan.expand(grids, built, repeat, args.first_seed, externals)
     _check_flags(cases)
 
     folder: Path = args.out or fresh_folder("results", args.preset or "sweep")

@@ -72,6 +72,7 @@ def _examine(case: plan.Case, folder: Path, schedules: int) -> Row:
 def verify(grids: Sequence[plan.Grid], catalog: Catalog, folder: Path, seed: int, command: str,
            schedules: int = SCHEDULES) -> list[Row]:
     cases = plan.expand(grids, catalog, seed=seed)
+    batch.require_checkable(cases)
     settings = {"grids": [dataclasses.asdict(grid) for grid in grids], "seed": seed,
                 "schedules": schedules}
     manifest = make_manifest(settings, (case.binary for case in cases), command)
@@ -82,7 +83,8 @@ def verify(grids: Sequence[plan.Grid], catalog: Catalog, folder: Path, seed: int
 def run(args: argparse.Namespace) -> int:
     folder = args.out or fresh_folder("results", "verify")
     everything = dataclasses.replace(MEMCHECK, axes=AXES, algorithms=["all"])
-    rows = verify(arguments.apply_selection([everything], args), Catalog(args.bin), folder,
+    catalog = Catalog(args.bin)
+    rows = verify(arguments.apply_selection([everything], args, catalog), catalog, folder,
                   args.first_seed, args.command_line, args.schedules)
     print(f"{batch.table(rows, SHOWN)}\n\nTable: {folder / 'verify.csv'}")
     return int(batch.has_surprise(rows))

@@ -19,34 +19,26 @@ struct rb_recorder {
 
     RB_OWN_LINE _Atomic uint32_t round;
     _Atomic uint32_t arrived;
-    atomic_bool someone_has_more, someone_sleeps;
+    _Atomic uint32_t sleepers;
+    atomic_bool someone_has_more;
     bool go_on; /* written before `round` moves on */
 
-    const struct rb_algorithm *algorithm;
-    void *instance;
-    uint64_t budget;
-    size_t most_at_start;
+    struct rb_recording what;
     struct rb_history history;
     struct rb_contents contents[2];
     struct rb_check_result result;
-    unsigned threads;
     struct rb_log logs[];
 };
 
-struct rb_recorder *rb_recorder_create(enum rb_kind kind, const struct rb_algorithm *algorithm,
-                                       void *instance, unsigned threads, size_t most_at_start,
-                                       uint64_t budget)
+struct rb_recorder *rb_recorder_create(struct rb_recording what)
 {
-    size_t each = (kind == RB_SET ? SET_ROUND : SEQUENCE_ROUND) / threads + 2;
-    struct rb_recorder *recorder = rb_zalloc(sizeof *recorder + threads * sizeof(struct rb_log));
-    recorder->algorithm = algorithm;
-    recorder->instance = instance;
-    recorder->budget = budget;
-    recorder->threads = threads;
-    recorder->most_at_start = most_at_start;
-    recorder->history.kind = kind;
-    recorder->history.events = rb_malloc(threads * each * sizeof(struct rb_event));
-    for (unsigned i = 0; i < threads; i++)
+    size_t each = (what.kind == RB_SET ? SET_ROUND : SEQUENCE_ROUND) / what.threads + 2;
+    struct rb_recorder *recorder =
+        rb_zalloc(sizeof *recorder + what.threads * sizeof(struct rb_log));
+    recorder->what = what;
+    recorder->history.kind = what.kind;
+    recorder->history.events = rb_malloc(what.threads * each * sizeof(struct rb_event));
+    for (unsigned i = 0; i < what.threads; i++)
         recorder->logs[i] =
             (struct rb_log){recorder->history.events + i * each, 0, each, &recorder->clock, i};
     return recorder;
@@ -71,7 +63,8 @@ static void gather_events(struct rb_recorder *recorder)
 {
     struct rb_history *history = &recorder->history;
     history->count = 0;
-    for (struct rb_log *log = recorder->logs; log < recorder->logs + recorder->threads; log++) {
+    for (struct rb_log *log = recorder->logs; log < recorder->logs + recorder->what.threads;
+         log++) {
         memmove(history->events + history->count, log->events, log->count * sizeof *log->events);
         history->count += log->count;
         log->count = 0;
@@ -84,15 +77,17 @@ static void check_round(struct rb_recorder *recorder, uint32_t round)
     gather_events(recorder);
     history->before = &recorder->contents[round % 2];
     history->after = &recorder->contents[(round + 1) % 2];
-    size_t limit = round ? history->before->size + history->count : recorder->most_at_start;
+    size_t limit = round ? history->before->size + history->count : recorder->what.most_at_start;
     const char *defect =
-        rb_read_contents(recorder->algorithm, recorder->instance, limit, history->after);
+        rb_read_contents(recorder->what.algorithm, recorder->what.instance, limit, history->after);
 
     enum rb_answer answer = defect ? RB_NOT_LINEARIZABLE : RB_LINEARIZABLE;
+    atomic_store(recorder->what.checking, true);
     if (defect)
         rb_warn("between rounds, %s", defect);
     else if (round > 0)
-        answer = rb_check_history(history, recorder->budget, stderr);
+        answer = rb_check_history(history, recorder->what.budget, stderr);
+    atomic_store(recorder->what.checking, false);
     if (answer > recorder->result.answer)
         recorder->result.answer = answer;
     for (size_t i = 0; i < history->count && answer != RB_UNDECIDED; i++) {
@@ -106,22 +101,24 @@ bool rb_recorder_meet(struct rb_recorder *recorder, bool has_more)
     uint32_t round = atomic_load(&recorder->round);
     if (has_more)
         atomic_store(&recorder->someone_has_more, true);
-    if (atomic_fetch_add(&recorder->arrived, 1) + 1 == recorder->threads) {
+    if (atomic_fetch_add(&recorder->arrived, 1) + 1 == recorder->what.threads) {
         check_round(recorder, round);
         recorder->go_on = atomic_exchange(&recorder->someone_has_more, false) &&
                           recorder->result.answer != RB_NOT_LINEARIZABLE;
         atomic_store(&recorder->arrived, 0);
         atomic_store(&recorder->round, round + 1);
-        if (atomic_exchange(&recorder->someone_sleeps, false))
+        if (atomic_load(&recorder->sleepers))
             rb_futex_wake_all(&recorder->round);
     }
-    for (unsigned waits = 0; atomic_load(&recorder->round) == round; waits += recorder->threads) {
+    for (unsigned waits = 0; atomic_load(&recorder->round) == round;
+         waits += recorder->what.threads) {
         if (waits < YIELDS_BEFORE_SLEEP) {
             sched_yield();
             continue;
         }
-        atomic_store(&recorder->someone_sleeps, true);
+        atomic_fetch_add(&recorder->sleepers, 1);
         rb_futex_wait(&recorder->round, round, RB_FOREVER);
+        atomic_fetch_sub(&recorder->sleepers, 1);
     }
     return recorder->go_on;
 }

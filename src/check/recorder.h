@@ -23,10 +23,17 @@ struct rb_check_result {
     int64_t overlapping; /* of those, the ones during which another thread called or returned */
 };
 
-/* A first walk that meets more than `most_at_start` elements is taken for a cycle. */
-struct rb_recorder *rb_recorder_create(enum rb_kind kind, const struct rb_algorithm *algorithm,
-                                       void *instance, unsigned threads, size_t most_at_start,
-                                       uint64_t budget);
+struct rb_recording {
+    enum rb_kind kind;
+    const struct rb_algorithm *algorithm;
+    void *instance;
+    unsigned threads;
+    size_t most_at_start;  /* a first walk that meets more elements is taken for a cycle */
+    uint64_t budget;       /* for each round */
+    atomic_bool *checking; /* set while the checker runs, which may be long but is never endless */
+};
+
+struct rb_recorder *rb_recorder_create(struct rb_recording what);
 
 /* Once the threads have finished. */
 struct rb_check_result rb_recorder_destroy(struct rb_recorder *recorder);

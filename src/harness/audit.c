@@ -35,9 +35,11 @@ static bool visit(void *context, rb_key key, uint64_t value)
     const struct rb_workload *workload = run->workload;
     if (key == 0 || key > run->config.range)
         RB_JUDGE(&run->verdict, RB_CORRUPT, "key %" PRIu32 " is outside the range", key);
-    if (workload->may_follow && !workload->may_follow(walk->previous, key))
-        RB_JUDGE(&run->verdict, RB_CORRUPT, "key %" PRIu32 " is out of order after %" PRIu32, key,
-                 walk->previous);
+    const char *defect =
+        workload->inspect ? workload->inspect(run, walk->previous, key, value) : NULL;
+    if (defect)
+        RB_JUDGE(&run->verdict, RB_CORRUPT, "after key %" PRIu32 ", key %" PRIu32 " %s",
+                 walk->previous, key, defect);
     if (++walk->size > walk->limit)
         RB_JUDGE(&run->verdict, RB_CORRUPT,
                  "the walk met more elements than were ever added: there is a cycle");
@@ -47,8 +49,19 @@ static bool visit(void *context, rb_key key, uint64_t value)
     return walk->size <= walk->limit;
 }
 
+int64_t rb_wrong_results(const struct rb_run *run)
+{
+    int64_t count = 0;
+    for (unsigned i = 0; i < run->worker_count; i++)
+        count += run->workers[i].wrong_results;
+    return count;
+}
+
 void rb_audit_contents(struct rb_run *run)
 {
+    if (rb_wrong_results(run))
+        RB_JUDGE(&run->verdict, RB_CORRUPT, "%" PRId64 " %s", rb_wrong_results(run),
+                 run->workload->wrong_result);
     struct walk walk = {
         .run = run,
         .limit = (int64_t)run->config.initial + rb_run_tally(run).attempts[RB_ADD],

@@ -7,6 +7,9 @@
 /* The prefill, plus what was added, less what was removed. */
 int64_t rb_expected_size(const struct rb_run *run);
 
+/* Once the workers have finished. */
+int64_t rb_wrong_results(const struct rb_run *run);
+
 /* Collects the answer of --check, if it was on. */
 void rb_audit_history(struct rb_run *run);
 

@@ -72,26 +72,40 @@ static void add_flags(struct rb_options *options, struct rb_config *config,
     rb_options_add(options, flags, RB_LENGTH(flags));
 }
 
-static void fill_defaults(struct rb_config *config)
+static void refuse(bool given, const char *flag, const char *reason)
 {
+    if (given)
+        rb_fail(RB_EXIT_USAGE, "%s cannot be used here: %s", flag, reason);
+}
+
+void rb_config_complete(struct rb_config *config, const struct rb_program *program, bool in_cluster)
+{
+    const struct rb_workload *workload = rb_workload_for(program->structure->kind);
+    if (config->threads == RB_UNSET)
+        config->threads = 1;
     if (config->initial == RB_UNSET)
         config->initial = config->range == RB_UNSET ? DEFAULT_INITIAL : config->range / 2;
-    if (config->range == RB_UNSET)
-        config->range = config->initial == 0 ? 2 : 2 * config->initial;
-    if (config->range > RB_KEY_MAX)
-        config->range = RB_KEY_MAX;
+    if (config->range == RB_UNSET) {
+        uint64_t least = workload->has_consumer && config->threads > 2 ? config->threads : 2;
+        config->range = 2 * config->initial > least ? 2 * config->initial : least;
+        config->range = config->range < RB_KEY_MAX ? config->range : RB_KEY_MAX;
+    }
     if (config->max_memory == RB_UNSET)
         config->max_memory = rb_available_memory() / 4;
-    /* Small enough to survive a spreadsheet or a JSON reader that uses doubles. */
-    if (config->seed == 0)
-        config->seed = 1 + rb_mix(rb_now_ns() ^ (uint64_t)getpid() << 40) % INT32_MAX;
+
+    static const char unprotected[] = "there is no scheme to protect one more reader";
+    refuse(config->stall_ms && program->scheme->left_to_structure, "--stall", unprotected);
+    refuse(config->demo != RB_NO_DEMO && program->scheme->left_to_structure, "--demo", unprotected);
+    refuse(config->check && in_cluster, "--check", "the processes share no clock");
+    if (workload->validate)
+        workload->validate(config);
 }
 
 struct rb_config rb_config_parse(const struct rb_program *program, int argc, char **argv)
 {
     struct rb_config config = {
-        .threads = 1,
-        .update_pct = 20,
+        .threads = RB_UNSET,
+        .update_pct = rb_workload_for(program->structure->kind)->default_update_pct,
         .initial = RB_UNSET,
         .range = RB_UNSET,
         .duration_ms = 1000,
@@ -104,15 +118,17 @@ struct rb_config rb_config_parse(const struct rb_program *program, int argc, cha
     struct rb_choice algorithms[RB_MAX_ALGORITHMS + 1];
     rb_algorithm_choices(program->structure, algorithms);
     char summary[256];
-    snprintf(summary, sizeof summary, "Measures and checks the structure %s.\nScheme %s: %s.",
+    snprintf(summary, sizeof summary,
+             program->scheme->name ? "Measures and checks %s.\nScheme %s: %s."
+                                   : "Measures and checks %s.",
              program->structure->name, program->scheme->name, program->scheme->summary);
 
     struct rb_options options = {.summary = summary};
     const struct rb_workload *workload = rb_workload_for(program->structure->kind);
     add_flags(&options, &config, workload, algorithms, rb_demos_for(program->structure->kind));
     rb_options_parse(&options, argc, argv);
-    fill_defaults(&config);
-    if (workload->validate)
-        workload->validate(&config);
+    /* Small enough to survive a spreadsheet or a JSON reader that uses doubles. */
+    if (config.seed == 0)
+        config.seed = 1 + rb_mix(rb_now_ns() ^ (uint64_t)getpid() << 40) % INT32_MAX;
     return config;
 }

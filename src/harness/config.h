@@ -37,7 +37,10 @@ struct rb_config {
     bool describe;
 };
 
-/* Returns only with settings that can be run. */
 struct rb_config rb_config_parse(const struct rb_program *program, int argc, char **argv);
+
+/* Fills in the defaults that depend on other settings. Returns only if the result can be run. */
+void rb_config_complete(struct rb_config *config, const struct rb_program *program,
+                        bool in_cluster);
 
 #endif

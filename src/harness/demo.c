@@ -61,6 +61,8 @@ static struct rb_operation perform(struct demo *demo, struct rb_thread *self, en
                                    unsigned element)
 {
     struct rb_operation op = {.verb = verb, .key = 1 + element};
+    if (rb_probed_structure.kind == RB_QUEUE)
+        op.key = verb == RB_ADD || rb_probed_structure.front_by_producer;
     rb_apply(rb_probed_structure.kind, demo->algorithm, self, demo->instance, &op);
     return op;
 }
@@ -126,6 +128,9 @@ static void pause_thread_1(struct rb_probe *probe, enum rb_probe_point point, vo
 {
     struct demo *demo = RB_CONTAINER(probe, struct demo, probe);
     bool aba = demo->config->demo == ABA;
+    /* A queue may keep an item in the node before the one that came with it. */
+    if (rb_probed_structure.kind == RB_QUEUE && demo->now_ns == 0)
+        demo->nodes[A] = node;
     /* What a freed node points to is the allocator's business, so the reader goes no further. */
     if (demo->freed[A] && !aba)
         longjmp(demo->escape, 1);

@@ -29,6 +29,7 @@ void rb_describe(const struct rb_description *description)
     rb_put_text(&record, "scheme", NULL, scheme ? scheme->name : NULL);
     rb_put_text(&record, "algorithms", NULL, join_names(description->algorithms, algorithms));
     rb_put_text(&record, "demos", NULL, join_names(description->demos, demos));
+    rb_put_text(&record, "launcher", NULL, description->launcher);
     rb_put_bool(&record, "unsafe", NULL, scheme && scheme->unsafe);
     rb_put_bool(&record, "leaks", NULL, scheme && scheme->leaks);
     rb_put_text(&record, "allocator", NULL, rb_allocator_name());

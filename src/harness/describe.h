@@ -12,6 +12,7 @@ struct rb_description {
     const struct rb_scheme *scheme; /* NULL in a program that retires no memory */
     const struct rb_choice *algorithms;
     const struct rb_choice *demos; /* optional */
+    const char *launcher;          /* optional */
 };
 
 void rb_describe(const struct rb_description *description);

@@ -1,6 +1,7 @@
 /* The driver that every benchmark binary shares: flags, run, report. */
 #include <unistd.h>
 
+#include "harness/cluster.h"
 #include "harness/demo.h"
 #include "harness/describe.h"
 #include "harness/host.h"
@@ -12,7 +13,8 @@ static uint64_t progress(void *context)
 {
     const struct rb_run *run = context;
     uint32_t phase = atomic_load(&run->phase);
-    if (phase == RB_PLANNING || atomic_load(&run->stall.state) == RB_STALL_ASLEEP)
+    if (phase == RB_PLANNING || atomic_load(&run->excused) ||
+        atomic_load(&run->stall.state) == RB_STALL_ASLEEP)
         return rb_now_ns();
     int64_t steps = rb_counter_read(&run->chores) + rb_tally_ops(rb_run_tally(run)) +
                     atomic_load(&run->ready) + atomic_load(&run->finished);
@@ -32,7 +34,7 @@ static bool interrupt(void *context)
 static void list_threads(void *context)
 {
     const struct rb_run *run = context;
-    for (unsigned i = 0; i < run->worker_count; i++)
+    for (unsigned i = run->first_local; rb_is_local(run, i); i++)
         rb_watchdog_list("worker", i, atomic_load(&run->workers[i].tid),
                          rb_tally_ops(rb_worker_tally(&run->workers[i])));
     if (run->config.stall_ms)
@@ -50,7 +52,11 @@ static void set_up(struct rb_run *run)
     run->algorithm = &run->program->structure->algorithms[config->algorithm];
     run->zipf = rb_zipf_make((uint32_t)config->range, config->zipf);
     run->final_size = RB_NO_COUNT;
-    run->worker_count = (unsigned)config->threads;
+    run->worker_count = (unsigned)config->threads + run->workload->has_consumer;
+    run->local_count = run->cluster ? 1 : run->worker_count;
+    run->deliveries = rb_zalloc(config->threads * sizeof *run->deliveries);
+    for (uint64_t i = 0; i < config->threads; i++)
+        rb_counter_add(&run->deliveries[i].last_value, (int64_t)((i + 1) << RB_SERIAL_BITS));
     run->workers = rb_zalloc(run->worker_count * sizeof *run->workers);
     for (unsigned i = 0; i < run->worker_count; i++) {
         run->workers[i].run = run;
@@ -73,9 +79,12 @@ static void clean_up(struct rb_run *run)
     for (unsigned i = 0; i < run->worker_count; i++)
         free(run->workers[i].latency);
     free(run->workers);
+    free(run->deliveries);
+    if (run->cluster)
+        run->cluster->leave();
 }
 
-static void describe(const struct rb_program *program)
+static void describe(const struct rb_program *program, const struct rb_cluster *cluster)
 {
     struct rb_choice algorithms[RB_MAX_ALGORITHMS + 1];
     rb_algorithm_choices(program->structure, algorithms);
@@ -84,7 +93,8 @@ static void describe(const struct rb_program *program)
         .kind = rb_workload_for(program->structure->kind)->kind,
         .scheme = program->scheme,
         .algorithms = algorithms,
-        .demos = rb_demos_for(program->structure->kind),
+        .demos = program->scheme->left_to_structure ? NULL : rb_demos_for(program->structure->kind),
+        .launcher = cluster ? cluster->launcher : NULL,
     });
 }
 
@@ -94,12 +104,17 @@ int main(int argc, char **argv)
     rb_prepare_output();
     run.config = rb_config_parse(run.program, argc, argv);
     const char *allocator = rb_allocator_name();
+    run.cluster = &rb_linked_cluster;
     if (run.config.describe) {
-        describe(run.program);
+        rb_config_complete(&run.config, run.program, run.cluster);
+        describe(run.program, run.cluster);
         return RB_EXIT_OK;
     }
 
     rb_watchdog_prepare();
+    if (run.cluster)
+        run.first_local = run.cluster->join(&run.config);
+    rb_config_complete(&run.config, run.program, run.cluster);
     if (run.config.demo != RB_NO_DEMO)
         return rb_demo_main(run.program, &run.config);
     set_up(&run);
@@ -109,7 +124,11 @@ int main(int argc, char **argv)
     bool finished = rb_watchdog_run(&watchdog, &verdict);
     if (finished)
         verdict = run.verdict;
-    rb_report(&run, &verdict, finished, allocator);
+    if (rb_is_reporter(&run))
+        rb_report(&run, &verdict, finished, allocator);
+    else if (verdict.outcome != RB_OK)
+        rb_warn("worker %u: %s: %s", run.first_local, rb_outcome_name(verdict.outcome),
+                verdict.detail);
     if (!finished || !run.torn_down)
         _exit((int)rb_outcome_status(verdict.outcome));
     clean_up(&run);

@@ -8,35 +8,12 @@
 /* Fewer operations than this cannot be expected to come within two points of any rate. */
 #define ENOUGH_OPS 1000
 
-/* The timed window: from the first worker's start to the last one's end. */
-struct window {
-    bool measured;
-    double ms;
-    struct rb_tally tally;
-};
-
-static struct window measure_window(const struct rb_run *run, bool finished)
-{
-    if (!finished || atomic_load(&run->phase) < RB_DISMISS)
-        return (struct window){.ms = RB_NO_REAL, .tally = rb_run_tally(run)};
-    struct window window = {.measured = true};
-    uint64_t start = UINT64_MAX, end = 0;
-    for (const struct rb_worker *worker = run->workers; worker < run->workers + run->worker_count;
-         worker++) {
-        rb_tally_add(&window.tally, worker->measured, 1);
-        start = worker->start_ns < start ? worker->start_ns : start;
-        end = worker->end_ns > end ? worker->end_ns : end;
-    }
-    window.ms = (double)(end > start ? end - start : 1) / RB_NS_PER_MS;
-    return window;
-}
-
-static double per_second(const struct window *window, int64_t count)
+static double per_second(const struct rb_window *window, int64_t count)
 {
     return (double)count * 1000 / window->ms;
 }
 
-static double percent_of_ops(const struct window *window, int64_t count)
+static double percent_of_ops(const struct rb_window *window, int64_t count)
 {
     int64_t ops = rb_tally_ops(window->tally);
     return ops ? 100 * (double)count / (double)ops : 0;
@@ -66,10 +43,10 @@ static void put_settings(struct rb_record *record, const struct rb_run *run, con
 
 /* These have no labels, since text output has Synchrobench's lines for them. */
 static void put_counts(struct rb_record *record, const struct rb_run *run,
-                       const struct window *window)
+                       const struct rb_window *window)
 {
     struct rb_tally total = rb_run_tally(run);
-    bool measured = window->measured;
+    bool measured = isfinite(window->ms);
     rb_put_real(record, "duration_ms", NULL, window->ms);
     rb_put_count(record, "ops", NULL, rb_tally_ops(window->tally));
     rb_put_real(record, "ops_per_sec", NULL, per_second(window, rb_tally_ops(window->tally)));
@@ -102,16 +79,18 @@ static void put_memory(struct rb_record *record, const struct rb_run *run, bool 
     rb_put_count(record, "peak_rss_kb", "Peak RSS (kB)", rb_peak_rss_kb());
 }
 
-static void put_latency(struct rb_record *record, const struct rb_run *run, bool measured)
+void rb_put_latency(struct rb_record *record, const struct rb_run *run, bool measured,
+                    unsigned verbs, const struct rb_field_name names[4])
 {
+    static const double quantiles[] = {0.5, 0.99, 0.999, 1};
     struct rb_histogram all = {0};
     for (unsigned i = 0; measured && run->config.latency && i < run->worker_count; i++)
-        for (int verb = 0; verb < RB_VERBS; verb++)
-            rb_histogram_merge(&all, &run->workers[i].latency[verb]);
-    rb_put_count(record, "latency_p50_ns", "p50 (ns)", rb_histogram_quantile(&all, 0.5));
-    rb_put_count(record, "latency_p99_ns", "p99 (ns)", rb_histogram_quantile(&all, 0.99));
-    rb_put_count(record, "latency_p999_ns", "p99.9 (ns)", rb_histogram_quantile(&all, 0.999));
-    rb_put_count(record, "latency_max_ns", "Max (ns)", rb_histogram_quantile(&all, 1));
+        for (unsigned verb = 0; verb < RB_VERBS; verb++)
+            if (verbs >> verb & 1)
+                rb_histogram_merge(&all, &run->workers[i].latency[verb]);
+    for (size_t i = 0; i < RB_LENGTH(quantiles); i++)
+        rb_put_count(record, names[i].name, names[i].label,
+                     rb_histogram_quantile(&all, quantiles[i]));
 }
 
 static void put_check(struct rb_record *record, const struct rb_run *run, bool measured)
@@ -132,18 +111,18 @@ static void put_check(struct rb_record *record, const struct rb_run *run, bool m
                  checked ? run->check.overlapping : RB_NO_COUNT);
 }
 
-static void print_rate(const struct window *window, const char *label, int64_t count)
+static void print_rate(const struct rb_window *window, const char *label, int64_t count)
 {
     printf("%-14s: %" PRId64 " (%f / s)\n", label, count, per_second(window, count));
 }
 
 /* Existing scripts cut these lines up by column, so their shape is Synchrobench's. */
-static void print_synchrobench_lines(const struct rb_run *run, const struct window *window)
+static void print_synchrobench_lines(const struct rb_run *run, const struct rb_window *window)
 {
     static const char *const labels[RB_VERBS][2] = {
         {"  #add", "    #added"}, {"  #remove", "    #removed"}, {"  #contains", "  #found"}};
     int64_t ops = rb_tally_ops(window->tally);
-    if (!window->measured) {
+    if (!isfinite(window->ms)) {
         printf("#txs          : %" PRId64 "\n", ops);
         return;
     }
@@ -170,7 +149,7 @@ static void print_synchrobench_lines(const struct rb_run *run, const struct wind
     print_rate(window, "#aborts", window->tally.restarts);
 }
 
-static void warn_of_missed_rate(const struct rb_run *run, const struct window *window)
+static void warn_of_missed_rate(const struct rb_run *run, const struct rb_window *window)
 {
     const struct rb_config *config = &run->config;
     int64_t ops = rb_tally_ops(window->tally);
@@ -179,8 +158,8 @@ static void warn_of_missed_rate(const struct rb_run *run, const struct window *w
                                                  : ops - window->tally.attempts[RB_READ]);
     if (fabs(achieved - (double)config->update_pct) <= 2)
         return;
-    bool by_chance =
-        !config->effective || achieved > (double)config->update_pct || ops < ENOUGH_OPS;
+    bool by_chance = !run->workload->explain_shortfall || !config->effective ||
+                     achieved > (double)config->update_pct || ops < ENOUGH_OPS;
     rb_warn("warning: the update rate was %.1f%%, not the %" PRIu64 "%% asked for: %s", achieved,
             config->update_pct,
             by_chance ? "too few operations ran; raise -d or -n"
@@ -190,7 +169,8 @@ static void warn_of_missed_rate(const struct rb_run *run, const struct window *w
 void rb_report(const struct rb_run *run, const struct rb_verdict *verdict, bool finished,
                const char *allocator)
 {
-    struct window window = measure_window(run, finished);
+    bool measured = finished && atomic_load(&run->phase) == RB_DISMISS;
+    struct rb_window window = rb_measure(run, measured, 0, run->worker_count);
     struct rb_record record = {0};
     put_settings(&record, run, allocator);
     if (run->config.format == RB_TEXT) {
@@ -201,10 +181,15 @@ void rb_report(const struct rb_run *run, const struct rb_verdict *verdict, bool 
     put_counts(&record, run, &window);
     put_memory(&record, run, finished && run->torn_down);
     rb_put_text(&record, "garbage_trace", NULL,
-                window.measured && run->config.stall_ms ? rb_garbage_log_trace(&run->garbage)
-                                                        : NULL);
-    put_latency(&record, run, window.measured);
-    put_check(&record, run, window.measured);
+                measured && run->config.stall_ms ? rb_garbage_log_trace(&run->garbage) : NULL);
+    static const struct rb_field_name latency[] = {{"latency_p50_ns", "p50 (ns)"},
+                                                   {"latency_p99_ns", "p99 (ns)"},
+                                                   {"latency_p999_ns", "p99.9 (ns)"},
+                                                   {"latency_max_ns", "Max (ns)"}};
+    rb_put_latency(&record, run, measured, ~0U, latency);
+    if (run->workload->put_fields)
+        run->workload->put_fields(&record, run, measured);
+    put_check(&record, run, measured);
     rb_put_text(&record, "outcome", "Outcome", rb_outcome_name(verdict->outcome));
     rb_put_text(&record, "detail", "Detail", verdict->outcome == RB_OK ? NULL : verdict->detail);
     rb_record_print(&record, run->config.format);

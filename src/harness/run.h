@@ -16,6 +16,7 @@
 #include "harness/outcome.h"
 #include "harness/record.h"
 #include "harness/stall.h"
+#include "harness/tally.h"
 #include "harness/workload.h"
 #include "reclaim/scheme.h"
 #include "structure/operation.h"
@@ -31,27 +32,30 @@ enum rb_phase {
     RB_DISMISS, /* the last sample is taken, and workers may detach */
 };
 
-struct rb_tally {
-    int64_t attempts[RB_VERBS];
-    int64_t successes[RB_VERBS];
-    int64_t restarts;
-};
-
 struct rb_worker {
+    /* Its results, which hold no pointers, so that they can be copied between processes. */
     RB_OWN_LINE rb_counter attempts[RB_VERBS];
     rb_counter successes[RB_VERBS];
-    uint64_t checksum; /* the fingerprints of what it added, less those of what it removed */
-    struct rb_chooser chooser;
+    rb_counter misses;
+    int64_t wrong_results;    /* those that the workload could tell were wrong on sight */
+    uint64_t checksum;        /* the fingerprints of what it added, less those of what it removed */
+    struct rb_tally measured; /* the counts after the warm-up, once it has finished */
+    uint64_t start_ns, end_ns;
 
     struct rb_run *run;
     struct rb_thread *self;
+    struct rb_chooser chooser;
+    uint64_t quota;
     struct rb_histogram *latency; /* one for each verb, or NULL */
     struct rb_log *log;           /* while the history is recorded, or NULL */
-    struct rb_tally measured;     /* the counts after the warm-up, once it has finished */
-    uint64_t start_ns, end_ns;
     unsigned index;
     pthread_t thread;
     _Atomic pid_t tid;
+};
+
+/* The last value that a queue's consumer has had from one producer. */
+struct rb_delivery {
+    RB_OWN_LINE rb_counter last_value;
 };
 
 /* What differs from one binary to the next. */
@@ -59,8 +63,9 @@ struct rb_program {
     const struct rb_structure *structure;
     const struct rb_scheme *scheme;
 
-    /* Runs up to `quota` operations, for as long as the run stays in `phase`. */
-    void (*loop)(struct rb_worker *worker, enum rb_phase phase, uint64_t quota);
+    /* Runs up to `quota` operations, for as long as the run stays in `phase`, or one round of
+     * --check. Returns what is left of the quota. */
+    uint64_t (*loop)(struct rb_worker *worker, enum rb_phase phase, uint64_t quota);
 };
 
 struct rb_run {
@@ -75,10 +80,15 @@ struct rb_run {
     void *instance;
     struct rb_worker *workers;
     unsigned worker_count;
-    struct rb_recorder *recorder; /* under --check */
+    const struct rb_cluster *cluster;  /* or NULL */
+    unsigned first_local, local_count; /* the workers that run in this process */
+    struct rb_delivery *deliveries;    /* one for each producer */
+    struct rb_recorder *recorder;      /* under --check */
 
-    _Atomic uint32_t ready, finished; /* workers that have come that far */
+    _Atomic uint32_t ready, quotas_met, finished; /* local workers that have come that far */
     atomic_bool signalled;
+    atomic_bool excused; /* from the watchdog, while waiting for other processes or the checker */
+    _Atomic uint64_t measure_ns; /* when RB_MEASURE began */
     _Atomic pid_t conductor;
     rb_counter chores; /* the conductor's progress outside the timed window */
 
@@ -101,23 +111,19 @@ void rb_run_advance(struct rb_run *run, enum rb_phase phase);
 /* Sleeps until *word has reached `value`. */
 void rb_await(_Atomic uint32_t *word, uint32_t value);
 
+void rb_prefill(struct rb_run *run);
 void rb_conduct(void *run);
 void rb_work(void *worker);
 
-/* Warm-up included, and restarts left out. */
-struct rb_tally rb_worker_tally(const struct rb_worker *worker);
-struct rb_tally rb_run_tally(const struct rb_run *run);
-
-static inline int64_t rb_tally_ops(struct rb_tally tally)
+static inline bool rb_is_local(const struct rb_run *run, unsigned worker)
 {
-    return tally.attempts[RB_ADD] + tally.attempts[RB_REMOVE] + tally.attempts[RB_READ];
+    return worker - run->first_local < run->local_count;
 }
 
-static inline int64_t rb_tally_updates(struct rb_tally tally)
+/* Whether this process is the one that audits and reports. */
+static inline bool rb_is_reporter(const struct rb_run *run)
 {
-    return tally.successes[RB_ADD] + tally.successes[RB_REMOVE];
+    return rb_is_local(run, run->worker_count - 1);
 }
-
-void rb_tally_add(struct rb_tally *sum, struct rb_tally tally, int64_t factor);
 
 #endif

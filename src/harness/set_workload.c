@@ -20,9 +20,10 @@ static rb_key *plan_prefill(const struct rb_run *run, struct rb_random *random)
     return keys;
 }
 
-static bool may_follow(rb_key previous, rb_key key)
+static const char *inspect(const struct rb_run *run, rb_key previous, rb_key key, uint64_t value)
 {
-    return previous < key;
+    (void)run, (void)value;
+    return previous < key ? NULL : "is out of order";
 }
 
 static const char *explain_shortfall(const struct rb_config *config)
@@ -48,8 +49,9 @@ const struct rb_workload rb_set_workload = {
             .range = "Keys are drawn from 1..N. Default: twice the initial size, at least 2.",
             .alternate = "A thread removes the key that it last inserted.",
         },
+    .default_update_pct = 20,
     .validate = validate,
     .plan_prefill = plan_prefill,
-    .may_follow = may_follow,
+    .inspect = inspect,
     .explain_shortfall = explain_shortfall,
 };

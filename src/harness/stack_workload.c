@@ -21,10 +21,10 @@ static rb_key *plan_prefill(const struct rb_run *run, struct rb_random *random)
     return keys;
 }
 
-static const char *explain_shortfall(const struct rb_config *config)
+static uint64_t prefill_value(const struct rb_config *config, uint32_t index, rb_key key)
 {
-    (void)config;
-    return "pops found the stack empty, though each follows a push; run with --check";
+    (void)config, (void)key;
+    return 1 + (uint64_t)index;
 }
 
 const struct rb_workload rb_stack_workload = {
@@ -38,8 +38,8 @@ const struct rb_workload rb_stack_workload = {
             .range = "Keys are drawn from 1..N, and may repeat. Default: twice the depth.",
             .alternate = "A thread pushes and pops in strict turns, not in runs of up to 8.",
         },
+    .default_update_pct = 20,
     .begin = begin,
     .plan_prefill = plan_prefill,
-    .has_values = true,
-    .explain_shortfall = explain_shortfall,
+    .prefill_value = prefill_value,
 };

@@ -49,6 +49,8 @@ static void read_slowly(void *argument)
     if (sleep_during_run(run, run->config.stall_at_ms)) {
         struct rb_thread *self = rb_attach(run->domain);
         struct rb_operation op = {.verb = RB_READ, .key = run->sample_key};
+        if (rb_probed_structure.kind == RB_QUEUE && !rb_probed_structure.front_by_producer)
+            op.key = 0;
         self->probe = &run->stall.probe;
         rb_apply(rb_probed_structure.kind, &rb_probed_structure.algorithms[run->config.algorithm],
                  self, run->instance, &op);

@@ -1,4 +1,4 @@
-/* A worker thread's life, and its counts. */
+/* A worker thread's life. */
 #include <unistd.h>
 
 #include "harness/host.h"
@@ -18,54 +18,37 @@ void rb_await(_Atomic uint32_t *word, uint32_t value)
         rb_futex_wait(word, seen, RB_FOREVER);
 }
 
-struct rb_tally rb_worker_tally(const struct rb_worker *worker)
-{
-    struct rb_tally tally = {0};
-    for (int verb = 0; verb < RB_VERBS; verb++) {
-        tally.attempts[verb] = rb_counter_read(&worker->attempts[verb]);
-        tally.successes[verb] = rb_counter_read(&worker->successes[verb]);
-    }
-    return tally;
-}
-
-void rb_tally_add(struct rb_tally *sum, struct rb_tally tally, int64_t factor)
-{
-    for (int verb = 0; verb < RB_VERBS; verb++) {
-        sum->attempts[verb] += factor * tally.attempts[verb];
-        sum->successes[verb] += factor * tally.successes[verb];
-    }
-    sum->restarts += factor * tally.restarts;
-}
-
-struct rb_tally rb_run_tally(const struct rb_run *run)
-{
-    struct rb_tally sum = {0};
-    for (unsigned i = 0; i < run->worker_count; i++)
-        rb_tally_add(&sum, rb_worker_tally(&run->workers[i]), 1);
-    return sum;
-}
-
 static struct rb_tally own_tally(const struct rb_worker *worker)
 {
     struct rb_tally tally = rb_worker_tally(worker);
     tally.restarts = rb_counter_read(&worker->self->restarts);
+    tally.steps = rb_counter_read(&worker->self->steps);
+    tally.remote_steps = rb_counter_read(&worker->self->remote_steps);
     return tally;
 }
 
 static void arrive(const struct rb_run *run, _Atomic uint32_t *count)
 {
-    if (atomic_fetch_add(count, 1) + 1 == run->worker_count)
+    if (atomic_fetch_add(count, 1) + 1 == run->local_count)
         rb_futex_wake_all(count);
 }
 
-static void measure_in_rounds(struct rb_worker *worker, enum rb_phase phase, uint64_t quota)
+static void run_quota(struct rb_worker *worker)
 {
     struct rb_run *run = worker->run;
-    struct rb_log *log = worker->log = rb_recorder_log(run->recorder, worker->index);
-    while (rb_recorder_meet(run->recorder, quota && atomic_load(&run->phase) == phase)) {
-        run->program->loop(worker, phase, quota < log->capacity ? quota : log->capacity);
-        quota -= log->count;
-    }
+    if (worker->quota == 0)
+        return;
+    worker->quota = run->program->loop(worker, RB_MEASURE, worker->quota);
+    if (worker->quota == 0)
+        atomic_fetch_add(&run->quotas_met, 1);
+}
+
+static void run_quota_in_rounds(struct rb_worker *worker)
+{
+    struct rb_run *run = worker->run;
+    worker->log = rb_recorder_log(run->recorder, worker->index);
+    while (rb_recorder_meet(run->recorder, worker->quota && atomic_load(&run->phase) == RB_MEASURE))
+        run_quota(worker);
 }
 
 void rb_work(void *argument)
@@ -87,6 +70,7 @@ void rb_work(void *argument)
         .sample_key = run->sample_key,
         .last_value = (uint64_t)(1 + worker->index) << RB_SERIAL_BITS,
     };
+    worker->quota = config->ops ? config->ops : UINT64_MAX;
     if (run->workload->begin)
         run->workload->begin(worker);
     arrive(run, &run->ready);
@@ -94,11 +78,12 @@ void rb_work(void *argument)
 
     run->program->loop(worker, RB_WARMUP, UINT64_MAX);
     struct rb_tally warm = own_tally(worker);
-    worker->chooser.updates_owed = 0;
+    worker->chooser.updates_owed = worker->chooser.misses ? 100 : 0; /* for the update in hand */
 
-    worker->start_ns = rb_now_ns();
-    (config->check ? measure_in_rounds : run->program->loop)(
-        worker, RB_MEASURE, config->ops ? config->ops : UINT64_MAX);
+    /* Time that the last warm-up operation spent waiting, as behind a stall, is measured time. */
+    uint64_t began = config->warmup_ms ? atomic_load(&run->measure_ns) : 0;
+    worker->start_ns = began ? began : rb_now_ns();
+    (config->check ? run_quota_in_rounds : run_quota)(worker);
     worker->end_ns = rb_now_ns();
     worker->measured = own_tally(worker);
     rb_tally_add(&worker->measured, warm, -1);

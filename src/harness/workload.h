@@ -10,36 +10,52 @@
 struct rb_run;
 struct rb_worker;
 
+struct rb_record;
+
 struct rb_workload {
     const char *kind;
     struct {
         const char *threads, *update_rate, *initial_size, *range, *alternate;
     } help;
-
-    /* Optional. Exits with 2 on settings that make no sense for this kind. */
-    void (*validate)(const struct rb_config *config);
+    unsigned default_update_pct;
+    bool has_consumer; /* one more worker than -t */
 
     /* The keys to add at the start, in order. The caller frees them. */
     rb_key *(*plan_prefill)(const struct rb_run *run, struct rb_random *random);
 
-    /* Optional. Each worker calls it before its first operation. */
+    /* The rest is optional. */
+
+    /* Exits with 2 on settings that make no sense for this kind. */
+    void (*validate)(const struct rb_config *config);
+
+    /* Where elements carry values, each gets one that no other has. */
+    uint64_t (*prefill_value)(const struct rb_config *config, uint32_t index, rb_key key);
+
+    /* Each worker calls it before its first operation. */
     void (*begin)(struct rb_worker *worker);
 
-    /* Whether a walk may meet `key` straight after `previous`, which is 0 at first. Optional. */
-    bool (*may_follow)(rb_key previous, rb_key key);
+    /* Says what is wrong with the final walk's meeting this element after the key `previous`,
+     * which is 0 at first; or returns NULL. */
+    const char *(*inspect)(const struct rb_run *run, rb_key previous, rb_key key, uint64_t value);
 
-    /* Whether elements carry values. If so, each gets one that no other has. */
-    bool has_values;
+    /* What a worker's wrong_results counts. */
+    const char *wrong_result;
 
     /* Why fewer updates took effect than were asked for, and what to do about it. */
     const char *(*explain_shortfall)(const struct rb_config *config);
+
+    /* Adds the result fields that only this kind has. */
+    void (*put_fields)(struct rb_record *record, const struct rb_run *run, bool measured);
 };
 
-extern const struct rb_workload rb_set_workload, rb_stack_workload;
+extern const struct rb_workload rb_set_workload, rb_stack_workload, rb_queue_workload;
 
 static inline const struct rb_workload *rb_workload_for(enum rb_kind kind)
 {
-    return kind == RB_SET ? &rb_set_workload : &rb_stack_workload;
+    static const struct rb_workload *const workloads[] = {[RB_SET] = &rb_set_workload,
+                                                          [RB_STACK] = &rb_stack_workload,
+                                                          [RB_QUEUE] = &rb_queue_workload};
+    return workloads[kind];
 }
 
 /* All that a worker needs to choose its next operation. The loop keeps a copy in registers. */
@@ -56,10 +72,17 @@ struct rb_chooser {
     rb_key last_added; /* 0 when the next update is an add */
     rb_key sample_key;
 
-    /* For stacks. */
     uint64_t last_value; /* unique across workers */
-    uint32_t swing;      /* how many pushes in a row */
-    uint32_t turn;       /* updates into the present round of pushes and pops */
+
+    /* For queues. */
+    rb_key producer;     /* 0 for the consumer */
+    uint64_t room_until; /* there is known to be room for the values up to this one */
+    unsigned misses;     /* of the update in hand */
+    bool draining;       /* the producers have finished, so an empty queue is the end */
+
+    /* For stacks. */
+    uint32_t swing; /* how many pushes in a row */
+    uint32_t turn;  /* updates into the present round of pushes and pops */
 };
 
 /* Counting effective updates, a worker updates whenever it is behind its share, so a failed update

@@ -6,7 +6,11 @@
  * every unmarked node is reachable from the head.
  *
  * Lock coupling is the older idea that it improves on: every operation locks its way down the list
- * hand over hand. Both take locks in list order, so neither can deadlock. */
+ * hand over hand. Both take locks in list order, so neither can deadlock.
+ *
+ * An update takes effect at a release store. In C11's terms the set is therefore linearizable with
+ * "before" meaning happens-before: two threads that never synchronise may each miss the other's
+ * latest insert, on hardware weaker than x86 and ARMv8. */
 #include "reclaim/reclaim.h"
 #include "structure/structure.h"
 #include "sync/lock.h"

@@ -48,9 +48,10 @@ struct rb_thread {
     rb_counter freed;
     rb_counter garbage; /* +1 where a node is retired, -1 where it is freed: only the sum counts */
     rb_counter restarts;
-    size_t header_size; /* bytes that the scheme keeps in front of each node */
-    size_t block_size;  /* header and node */
-    void *stock;        /* see rb_stock_block() */
+    rb_counter steps, remote_steps; /* for a structure that counts its accesses to shared memory */
+    size_t header_size;             /* bytes that the scheme keeps in front of each node */
+    size_t block_size;              /* header and node */
+    void *stock;                    /* see rb_stock_block() */
     struct rb_watch *watch;
     struct rb_probe *probe;
     unsigned index; /* below config.threads, and unique among attached threads */

@@ -16,13 +16,14 @@
 #define RB_GUARDS 4
 
 struct rb_scheme {
-    const char *name;
+    const char *name; /* NULL only in no_scheme.h */
     const char *summary;
 
     /* Traits. */
     bool unsafe;                  /* may free a node that a thread still holds */
     bool leaks;                   /* never frees retired nodes */
     bool timed;                   /* goes by config.delay_ms */
+    bool left_to_structure;       /* protects nothing: the structure sees to its own readers */
     bool guard_stops_at_unlinked; /* see rb_load() */
 
     /* Bytes of zeroed state at rb_scheme_shared() and rb_scheme_local(), and bytes (a multiple of

@@ -39,11 +39,10 @@ RB_INLINE void rb_apply(enum rb_kind kind, const struct rb_algorithm *algorithm,
             op->ok = algorithm->stack.pop(self, instance, &op->key, &op->value);
         break;
     case RB_QUEUE:
-        op->ok = true;
         if (op->verb == RB_READ)
             op->ok = algorithm->queue.front(self, instance, op->key, &op->value);
         else if (op->verb == RB_ADD)
-            algorithm->queue.enqueue(self, instance, op->key, op->value);
+            op->ok = algorithm->queue.enqueue(self, instance, op->key, op->value);
         else
             op->ok = algorithm->queue.dequeue(self, instance, &op->key, &op->value);
         break;

@@ -33,12 +33,19 @@ struct rb_stack_ops {
 /* A queue has many producers and one consumer. An item's key is the number of its producer,
  * counting from 1. Any thread may call front(), which gives the oldest item if `key` is 0. In a
  * structure that sets front_by_producer, a producer asks instead for the oldest with its own key.
- * dequeue() and front() return false when there is no such item. */
+ * dequeue() and front() return false when there is no such item. enqueue() returns true, unless the
+ * structure is `bounded` and the producer has its share of the range queued already. */
 struct rb_queue_ops {
-    void (*enqueue)(struct rb_thread *self, void *queue, rb_key key, uint64_t value);
+    bool (*enqueue)(struct rb_thread *self, void *queue, rb_key key, uint64_t value);
     bool (*dequeue)(struct rb_thread *self, void *queue, rb_key *key, uint64_t *value);
     bool (*front)(struct rb_thread *self, void *queue, rb_key key, uint64_t *value);
 };
+
+/* A producer's part of `total`, when it is dealt out in turn. */
+static inline uint32_t rb_producer_share(uint32_t total, unsigned producers, rb_key producer)
+{
+    return total / producers + (producer <= total % producers);
+}
 
 /* What a structure may want to know in advance. */
 struct rb_sizing {
@@ -76,6 +83,7 @@ struct rb_structure {
     enum rb_kind kind;
     bool fill_descending;   /* a sorted list fills in linear time from the largest key down */
     bool front_by_producer; /* see rb_queue_ops */
+    bool bounded;           /* likewise; the harness bounds the backlog of any other queue */
     struct rb_algorithm algorithms[RB_MAX_ALGORITHMS]; /* the first is the default */
 };
 

@@ -22,19 +22,22 @@ static void compare_with_model(const struct rb_algorithm *algorithm, uint64_t se
     static struct model model, walked;
     model.size = walked.size = 0;
     struct rb_random random = rb_random_seeded(seed, 0);
-    uint32_t range = 1 + rb_random_below(&random, 100);
-    rb_key lowest = seed % 2 ? 1 : RB_KEY_MAX - range + 1;
+    uint32_t range = seed <= 5 ? (uint32_t)seed : 1 + rb_random_below(&random, 100);
+    bool is_queue = rb_this_structure.kind == RB_QUEUE; /* Its keys are its producers. */
+    rb_key lowest = is_queue || seed % 2 ? 1 : RB_KEY_MAX - range + 1;
 
     struct rb_domain *domain = rb_domain_create(
         &rb_scheme, (struct rb_domain_config){.node = algorithm->node, .threads = 1});
     struct rb_thread *self = rb_attach(domain);
-    void *instance = algorithm->create(self, (struct rb_sizing){1, 0, lowest + range - 1, 0});
+    void *instance = algorithm->create(self, (struct rb_sizing){1, 0, lowest + range - 1, range});
     int64_t removed = 0;
     for (int step = 0; step < STEPS; step++) {
         struct rb_operation op = {.verb = rb_random_below(&random, RB_VERBS),
                                   .key = lowest + rb_random_below(&random, range)};
         if (rb_this_structure.kind != RB_SET && op.verb == RB_ADD)
             op.value = rb_random_next(&random);
+        if (is_queue && op.verb == RB_READ && step % 2)
+            op.key = 0;
         struct rb_operation expected = op;
         model_apply(rb_this_structure.kind, &model, &expected);
         rb_apply(rb_this_structure.kind, algorithm, self, instance, &op);

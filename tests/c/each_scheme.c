@@ -87,6 +87,14 @@ static void other_churns(void *argument)
     churn(world->other, &world->root);
 }
 
+static void other_replaces_and_leaves(void *argument)
+{
+    struct world *world = argument;
+    replace(world->other, &world->root, 0);
+    other_detaches(world);
+    other_attaches(world);
+}
+
 static int set_up(void **state)
 {
     struct world *world = *state = rb_zalloc(sizeof *world);
@@ -236,15 +244,33 @@ static void garbage_stays_within_a_stated_bound(void **state)
     assert_in_range(peak, 1, bound / 2); /* Only one of the two threads retires. */
 }
 
+static void adopted_garbage_stays_within_the_bound(void **state)
+{
+    struct world *world = *state;
+    if (!rb_scheme.garbage_bound)
+        skip();
+    int64_t bound = world->domain->scheme->garbage_bound(world->domain);
+    for (int64_t cycle = 0; cycle < bound; cycle++) {
+        rb_enter(world->self);
+        rb_load(world->self, 0, &world->root);
+        puppet_do(&world->puppet, other_replaces_and_leaves, world);
+        rb_leave(world->self);
+        for (int64_t i = 0; i < bound / 2; i++)
+            replace(world->self, &world->root, 0);
+    }
+    assert_in_range(garbage(world), 0, bound);
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        TEST(a_held_node_outlives_its_removal),     TEST(an_idle_thread_holds_nothing_up),
-        TEST(an_exited_threads_garbage_is_adopted), TEST(an_operation_frees_two_nodes_at_most),
-        TEST(garbage_stays_within_a_stated_bound),  TEST(links_carry_a_mark_and_cas_compares_it),
-        TEST(a_link_can_be_loaded_without_end),     TEST(a_long_chain_is_freed_without_recursion),
+        TEST(a_held_node_outlives_its_removal),        TEST(an_idle_thread_holds_nothing_up),
+        TEST(an_exited_threads_garbage_is_adopted),    TEST(an_operation_frees_two_nodes_at_most),
+        TEST(garbage_stays_within_a_stated_bound),     TEST(adopted_garbage_stays_within_the_bound),
+        TEST(links_carry_a_mark_and_cas_compares_it),  TEST(a_link_can_be_loaded_without_end),
+        TEST(a_long_chain_is_freed_without_recursion),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

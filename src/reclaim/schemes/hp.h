@@ -90,6 +90,7 @@ RB_SLOW_PATH void hp_scan(struct rb_thread *self)
 {
     struct hp_shared *shared = rb_scheme_shared(self->domain);
     struct hp_thread *local = rb_scheme_local(self);
+    rb_limbo_free_expired(self, &local->limbo); /* at most what the last scan adopted */
     rb_limbo_seal(&local->limbo, 0);
     rb_limbo_adopt(&local->limbo, &shared->orphans);
     if (!local->limbo.oldest)
@@ -132,10 +133,11 @@ static inline void hp_retire(struct rb_thread *self, void *node)
         hp_scan(self);
 }
 
-/* The node that is being retired is counted just before another is freed. */
+/* A thread that detaches leaves behind the nodes that others guard. And the node that is being
+ * retired is counted just before another is freed. */
 static inline int64_t hp_garbage_bound(const struct rb_domain *domain)
 {
-    return (int64_t)(domain->config.threads * (hp_threshold(domain) + 1));
+    return (int64_t)(domain->config.threads * (hp_threshold(domain) + hp_hazard_count(domain) + 1));
 }
 
 static inline void hp_flush(struct rb_thread *self)

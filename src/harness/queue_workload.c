@@ -1,0 +1,131 @@
+#include "harness/queue_workload.h"
+
+#include <inttypes.h>
+#include <sched.h>
+
+#include "harness/cluster.h"
+#include "harness/report.h"
+
+enum { PAUSES_A_MISS = 32, MISSES_BEFORE_YIELD = 8 };
+
+static bool is_consumer(const struct rb_worker *worker)
+{
+    return worker->index == worker->run->config.threads;
+}
+
+bool rb_queue_missed(struct rb_worker *worker, unsigned misses)
+{
+    struct rb_run *run = worker->run;
+    for (int i = 0; i < PAUSES_A_MISS; i++)
+        rb_cpu_relax();
+    if (misses >= MISSES_BEFORE_YIELD)
+        sched_yield();
+    if (!is_consumer(worker) || !run->config.ops)
+        return false;
+    return run->cluster ? run->cluster->others_have_finished()
+                        : atomic_load(&run->quotas_met) == run->config.threads;
+}
+
+static void validate(const struct rb_config *config)
+{
+    if (config->range < config->initial || config->range < config->threads)
+        rb_fail(RB_EXIT_USAGE,
+                "-r '%" PRIu64 "': expected at least the prefill, -i %" PRIu64
+                ", and the number of producers, %" PRIu64,
+                config->range, config->initial, config->threads);
+    if (config->alternate || config->zipf > 0)
+        rb_fail(RB_EXIT_USAGE, "%s has no meaning for a queue",
+                config->alternate ? "-A" : "--zipf");
+}
+
+/* The producers take turns. */
+static rb_key *plan_prefill(const struct rb_run *run, struct rb_random *random)
+{
+    (void)random;
+    rb_key *keys = rb_malloc(run->config.initial * sizeof *keys);
+    for (uint64_t i = 0; i < run->config.initial; i++)
+        keys[i] = (rb_key)(1 + i % run->config.threads);
+    return keys;
+}
+
+static uint64_t prefill_value(const struct rb_config *config, uint32_t index, rb_key producer)
+{
+    return ((uint64_t)producer << RB_SERIAL_BITS) + 1 + index / config->threads;
+}
+
+/* Under -n the consumer has no quota: it stops when all is delivered. */
+static void begin(struct rb_worker *worker)
+{
+    const struct rb_config *config = &worker->run->config;
+    struct rb_chooser *chooser = &worker->chooser;
+    if (is_consumer(worker)) {
+        worker->quota = config->update_pct ? UINT64_MAX : worker->quota;
+        return;
+    }
+    chooser->producer = worker->index + 1;
+    chooser->last_value +=
+        rb_producer_share((uint32_t)config->initial, (unsigned)config->threads, chooser->producer);
+}
+
+static const char *inspect(const struct rb_run *run, rb_key previous, rb_key key, uint64_t value)
+{
+    (void)previous;
+    return rb_queue_deliver(run, key, value) ? NULL : "has an item lost, repeated or out of turn";
+}
+
+static void put_side(struct rb_record *record, const struct rb_run *run, bool measured,
+                     enum rb_verb verb, const struct rb_field_name names[8])
+{
+    unsigned producers = (unsigned)run->config.threads;
+    struct rb_window window = verb == RB_ADD ? rb_measure(run, measured, 0, producers)
+                                             : rb_measure(run, measured, producers, 1);
+    const struct rb_tally *tally = &window.tally;
+    double done = measured ? (double)tally->successes[verb] : RB_NO_REAL;
+    rb_put_real(record, names[0].name, names[0].label, done * 1000 / window.ms);
+    rb_put_count(record, names[1].name, names[1].label, measured ? tally->misses : RB_NO_COUNT);
+    rb_put_real(record, names[2].name, names[2].label,
+                tally->steps ? round(100 * (double)tally->steps / done) / 100 : RB_NO_REAL);
+    rb_put_real(record, names[3].name, names[3].label,
+                run->cluster ? round(100 * (double)tally->remote_steps / done) / 100 : RB_NO_REAL);
+    rb_put_latency(record, run, measured, 1U << verb, names + 4);
+}
+
+static void put_fields(struct rb_record *record, const struct rb_run *run, bool measured)
+{
+    static const struct rb_field_name enqueue[] = {
+        {"enqueues_per_sec", "Enqueues / s"},  {"refused_enqueues", "  refused"},
+        {"steps_per_enqueue", "  steps each"}, {"remote_ops_per_enqueue", "  remote ops"},
+        {"enqueue_p50_ns", "  p50 (ns)"},      {"enqueue_p99_ns", "  p99 (ns)"},
+        {"enqueue_p999_ns", "  p99.9 (ns)"},   {"enqueue_max_ns", "  max (ns)"}};
+    static const struct rb_field_name dequeue[] = {
+        {"dequeues_per_sec", "Dequeues / s"},  {"empty_dequeues", "  empty"},
+        {"steps_per_dequeue", "  steps each"}, {"remote_ops_per_dequeue", "  remote ops"},
+        {"dequeue_p50_ns", "  p50 (ns)"},      {"dequeue_p99_ns", "  p99 (ns)"},
+        {"dequeue_p999_ns", "  p99.9 (ns)"},   {"dequeue_max_ns", "  max (ns)"}};
+    put_side(record, run, measured, RB_ADD, enqueue);
+    put_side(record, run, measured, RB_REMOVE, dequeue);
+}
+
+const struct rb_workload rb_queue_workload = {
+    .kind = "queue",
+    .help =
+        {
+            .threads = "Producers, 1 to 1024. One more thread is the consumer. Default: 1.",
+            .update_rate = "The share of enqueues and dequeues; the rest are reads of the front. "
+                           "Default: 100.",
+            .initial_size =
+                "Items at the start. Default: 256, or half of -r if only that is given.",
+            .range = "The most items queued at once, shared out among the producers. Default: "
+                     "twice the initial size, and at least one each.",
+            .alternate = "Not for a queue.",
+        },
+    .default_update_pct = 100,
+    .has_consumer = true,
+    .validate = validate,
+    .plan_prefill = plan_prefill,
+    .prefill_value = prefill_value,
+    .begin = begin,
+    .inspect = inspect,
+    .wrong_result = "dequeues gave an item that was not its producer's next",
+    .put_fields = put_fields,
+};

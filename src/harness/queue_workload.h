@@ -1,0 +1,56 @@
+/* The workload for queues: -t producers, and the last worker as the consumer.
+ *
+ * A refused enqueue or an empty dequeue is not an operation: the worker waits a little and tries
+ * it again. The values of one producer count up, so the consumer checks each as it arrives. */
+#ifndef RB_HARNESS_QUEUE_WORKLOAD_H
+#define RB_HARNESS_QUEUE_WORKLOAD_H
+
+#include "harness/run.h"
+
+/* Waits after a miss. Returns true if the worker is the consumer of a counted run, and may stop if
+ * its next dequeue is empty too. */
+bool rb_queue_missed(struct rb_worker *worker, unsigned misses);
+
+RB_INLINE struct rb_operation rb_queue_choose(struct rb_chooser *chooser, bool front_by_producer)
+{
+    if (!chooser->misses && !rb_update_is_due(chooser))
+        return (struct rb_operation){.verb = RB_READ,
+                                     .key = front_by_producer ? chooser->producer : 0};
+    if (!chooser->producer)
+        return (struct rb_operation){.verb = RB_REMOVE};
+    return (struct rb_operation){
+        .verb = RB_ADD, .key = chooser->producer, .value = chooser->last_value + 1};
+}
+
+/* Each producer may fill its own share of the backlog. It looks at the consumer's progress only
+ * when that seems full, so the bound costs no shared write. */
+RB_INLINE bool rb_queue_has_room(const struct rb_run *run, struct rb_chooser *chooser)
+{
+    if (RB_UNLIKELY(chooser->last_value >= chooser->room_until))
+        chooser->room_until =
+            (uint64_t)rb_counter_read(&run->deliveries[chooser->producer - 1].last_value) +
+            rb_producer_share(chooser->range, (unsigned)run->config.threads, chooser->producer);
+    return chooser->last_value < chooser->room_until;
+}
+
+/* Returns false unless this is the next item of some producer. */
+RB_INLINE bool rb_queue_deliver(const struct rb_run *run, rb_key producer, uint64_t value)
+{
+    if (producer - 1 >= run->config.threads)
+        return false;
+    rb_counter *last_value = &run->deliveries[producer - 1].last_value;
+    rb_counter_add(last_value, 1);
+    return (uint64_t)rb_counter_read(last_value) == value;
+}
+
+RB_INLINE void rb_queue_updated(struct rb_worker *worker, struct rb_chooser *chooser,
+                                const struct rb_operation *op)
+{
+    chooser->misses = 0;
+    if (op->verb == RB_ADD)
+        chooser->last_value++;
+    else if (RB_UNLIKELY(!rb_queue_deliver(worker->run, op->key, op->value)))
+        worker->wrong_results++;
+}
+
+#endif

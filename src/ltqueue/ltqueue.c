@@ -1,0 +1,213 @@
+/* LTQueue: Jayanti and Petrovic's wait-free queue for many producers and one consumer.
+ *
+ * Each producer has a queue of its own (lane.h), and stamps its items from one shared counter. A
+ * tree (tree.h) tells the consumer whose front item is the oldest. No operation loops, and each
+ * takes O(log producers) steps. */
+#include "ltqueue/lane.h"
+#include "structure/structure.h"
+
+struct word {
+    RB_OWN_LINE _Atomic uint64_t bits;
+};
+
+struct ltqueue {
+    unsigned producers;
+    struct lane *lanes;
+    struct word *words;
+    RB_OWN_LINE _Atomic uint64_t counter;
+    RB_OWN_LINE unsigned chosen; /* the consumer's own: see lt_choose() */
+};
+
+/* One operation's view of the queue. */
+struct lt_port {
+    struct rb_thread *self;
+    struct ltqueue *queue;
+    bool is_consumer;
+    int64_t steps; /* reads and swaps of the tree, and visits to the counter or a lane */
+};
+
+static inline uint64_t lt_read(struct lt_port *port, unsigned word)
+{
+    port->steps++;
+    return atomic_load(&port->queue->words[word].bits);
+}
+
+static inline bool lt_swap(struct lt_port *port, unsigned word, uint64_t old, uint64_t new)
+{
+    port->steps++;
+    if (atomic_compare_exchange_strong(&port->queue->words[word].bits, &old, new))
+        return true;
+    rb_count_restart(port->self);
+    return false;
+}
+
+static inline bool read_front(struct lt_port *port, unsigned rank, enum field field,
+                              uint64_t *result)
+{
+    struct lane *lane = &port->queue->lanes[rank];
+    port->steps++;
+    return port->is_consumer ? lane_front_for_consumer(lane, field, result)
+                             : lane_front_for_producer(port->self, lane, field, result);
+}
+
+static inline lt_stamp lt_front_stamp(struct lt_port *port, unsigned rank)
+{
+    lt_stamp stamp = LT_EMPTY;
+    read_front(port, rank, STAMP, &stamp);
+    return stamp;
+}
+
+/* If the new item is not at the front, the tree has nothing to learn yet: the consumer propagates
+ * when it takes the item before. It advances and then reads our link; we link and then read its
+ * position; both are seq_cst, so at least one of us sees the other. */
+static inline void enqueue(struct rb_thread *self, struct ltqueue *queue, unsigned rank,
+                           uint64_t value, bool may_skip)
+{
+    struct lt_port port = {self, queue, false, 2};
+    struct lane *lane = &queue->lanes[rank];
+    rb_enter(self);
+    lt_stamp stamp = lt_make_stamp(atomic_fetch_add(&queue->counter, 1));
+    rb_ref place = lane_append(self, lane, value, stamp);
+    if (!may_skip || rb_peek(&lane->first) == place)
+        lt_propagate(&port, queue->producers, rank);
+    rb_leave(self);
+    rb_counter_add(&self->steps, port.steps + may_skip);
+}
+
+static bool paper_enqueue(struct rb_thread *self, void *queue, rb_key producer, uint64_t value)
+{
+    enqueue(self, queue, producer - 1, value, false);
+    return true;
+}
+
+static bool fast_enqueue(struct rb_thread *self, void *queue, rb_key producer, uint64_t value)
+{
+    enqueue(self, queue, producer - 1, value, true);
+    return true;
+}
+
+static bool dequeue(struct rb_thread *self, void *instance, rb_key *producer, uint64_t *value)
+{
+    struct ltqueue *queue = instance;
+    struct lt_port port = {self, queue, true, 1};
+    rb_enter(self);
+    unsigned rank = lt_choose(&port, &queue->chosen);
+    bool taken = rank != LT_NOBODY && lane_take(self, &queue->lanes[rank], value);
+    queue->chosen = LT_NOBODY;
+    if (taken) {
+        *producer = rank + 1;
+        lt_propagate(&port, queue->producers, rank);
+        rb_counter_add(&self->steps, port.steps);
+    }
+    rb_leave(self);
+    return taken;
+}
+
+static bool front(struct rb_thread *self, void *instance, rb_key producer, uint64_t *value)
+{
+    struct ltqueue *queue = instance;
+    struct lt_port port = {self, queue, producer == 0, 0};
+    rb_enter(self);
+    unsigned rank = port.is_consumer ? lt_choose(&port, &queue->chosen) : producer - 1;
+    bool found = rank != LT_NOBODY && read_front(&port, rank, VALUE, value);
+    rb_leave(self);
+    return found;
+}
+
+/* With no operation running. */
+
+static void *ltqueue_create(struct rb_thread *self, struct rb_sizing sizing)
+{
+    struct ltqueue *queue = rb_zalloc(sizeof *queue);
+    queue->producers = sizing.producers;
+    queue->chosen = LT_NOBODY;
+    atomic_init(&queue->counter, LT_FIRST_TIMESTAMP);
+    queue->words = rb_zalloc(lt_word_count(sizing.producers) * sizeof *queue->words);
+    for (unsigned word = 0; word < lt_word_count(sizing.producers); word++)
+        atomic_init(&queue->words[word].bits, lt_initial_word(sizing.producers, word));
+    queue->lanes = rb_zalloc(sizing.producers * sizeof *queue->lanes);
+    for (struct lane *lane = queue->lanes; lane < queue->lanes + sizing.producers; lane++) {
+        rb_enter(self);
+        lane->last = new_dummy(self);
+        rb_store(self, &lane->first, rb_ref_to(lane->last));
+        rb_leave(self);
+    }
+    return queue;
+}
+
+static void ltqueue_destroy(struct rb_thread *self, void *instance)
+{
+    struct ltqueue *queue = instance;
+    for (struct lane *lane = queue->lanes; lane < queue->lanes + queue->producers; lane++) {
+        rb_discard_chain(self, &lane->first);
+        if (lane->held_back)
+            rb_discard(self, lane->held_back);
+    }
+    free(queue->lanes);
+    free(queue->words);
+    free(queue);
+}
+
+static lt_stamp stamp_of(struct node *node)
+{
+    lt_stamp stamp = LT_EMPTY;
+    read_field(node, STAMP, &stamp);
+    return stamp;
+}
+
+static unsigned oldest_of(struct node **fronts, unsigned producers)
+{
+    unsigned oldest = 0;
+    for (unsigned rank = 1; rank < producers; rank++)
+        if (lt_is_older(stamp_of(fronts[rank]), stamp_of(fronts[oldest])))
+            oldest = rank;
+    return stamp_of(fronts[oldest]) == LT_EMPTY ? LT_NOBODY : oldest;
+}
+
+static const char *check_tree(struct ltqueue *queue, struct node **fronts)
+{
+    for (unsigned rank = 0; rank < queue->producers; rank++) {
+        uint64_t word = atomic_load(&queue->words[lt_stamp_word(queue->producers, rank)].bits);
+        if ((word & LT_PRESENT ? word % LT_STAMP_VERSION : LT_EMPTY) != stamp_of(fronts[rank]))
+            return "a published timestamp disagrees with its producer's queue";
+    }
+    if (lt_rank_in(atomic_load(&queue->words[LT_ROOT].bits)) != oldest_of(fronts, queue->producers))
+        return "the root of the tree does not name the oldest item";
+    return NULL;
+}
+
+/* Merges the lanes by timestamp. */
+static const char *ltqueue_walk(void *instance, rb_visitor *visit, void *context)
+{
+    struct ltqueue *queue = instance;
+    struct node **fronts = rb_zalloc(queue->producers * sizeof(struct node *));
+    for (unsigned rank = 0; rank < queue->producers; rank++)
+        fronts[rank] = rb_node(rb_peek(&queue->lanes[rank].first));
+    const char *defect = check_tree(queue, fronts);
+
+    unsigned rank =
+        queue->chosen != LT_NOBODY ? queue->chosen : oldest_of(fronts, queue->producers);
+    while (!defect && rank != LT_NOBODY && visit(context, rank + 1, fronts[rank]->fields[VALUE])) {
+        fronts[rank] = rb_node(rb_peek(&fronts[rank]->next));
+        rank = oldest_of(fronts, queue->producers);
+    }
+    free(fronts);
+    return defect;
+}
+
+#define VARIANT(enqueue_function)                                                                  \
+    .node = {.size = sizeof(struct node), .links = 1}, .create = ltqueue_create,                   \
+    .destroy = ltqueue_destroy, .walk = ltqueue_walk, .queue = {enqueue_function, dequeue, front}
+
+const struct rb_structure rb_this_structure = {
+    .name = "ltqueue",
+    .kind = RB_QUEUE,
+    .front_by_producer = true,
+    .algorithms =
+        {
+            {.name = "paper", .summary = "every enqueue updates the tree", VARIANT(paper_enqueue)},
+            {.name = "fast",
+             .summary = "an enqueue behind an older item of its own leaves the tree alone",
+             VARIANT(fast_enqueue)},
+        },
+};
