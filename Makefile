@@ -23,20 +23,25 @@ $(call structure,lazy-list,src/lazy-list/lazy_list.c)
 $(call structure,stack,src/stack/stack.c)
 $(call structure,ltqueue,src/ltqueue/ltqueue.c)
 $(call pair,ltqueue,src/ltqueue/ltqueue.c,src/ltqueue/announce.h)
+$(call pair,seqlock-accounting,src/seqlock-accounting/seqlock_accounting.c,$(NO_SCHEME))
+$(call structure,snapshot-accounting,src/seqlock-accounting/snapshot_accounting.c)
 
 include mk/mpi.mk
+include mk/ledger.mk
 
 # Yardsticks that `make peers` builds.
 $(call peer,bare-list,peers/bare_list.c,$(NO_SCHEME))
+$(call peer,empty-set,peers/empty_set.c,$(NO_SCHEME))
 $(call peer,ck-stack,peers/ck_stack.c,peers/ck_epoch.h)
 $(call peer,lfstack,peers/lfstack.c,src/reclaim/schemes/urcu.h)
 $(call peer,mutex-queue,peers/mutex_queue.c,$(NO_SCHEME))
 $(call peer,wfcqueue,peers/wfcqueue.c,$(NO_SCHEME))
+$(call peer,ck-sequence,peers/ck_sequence.c,$(NO_SCHEME))
 
 include mk/checks.mk
 
 # The explorer takes the place of a sanitizer's runtime, so it cannot be built with one.
-all: $(BINARIES) $(if $(SANITIZE),,$(EXPLORERS)) $(MPI_BINARIES) ## Build every binary into bin/
+all: $(BINARIES) $(if $(SANITIZE),,$(EXPLORERS)) $(TOOLS) $(MPI_BINARIES) ## Build every binary into bin/
 	$(if $(MPI_BINARIES),,@echo 'Left out ltqueue-mpi: pkg-config finds no $(MPI). To add it: scripts/install-packages mpi')
 
 .PHONY: peers

@@ -22,13 +22,20 @@ $(foreach source,$(wildcard tests/c/*_test.c),\
     $(eval $(call c_test,$(notdir $(source:_test.c=)),$(source),$(NONE))))
 $(foreach header,$(SCHEME_HEADERS),\
     $(eval $(call c_test,scheme-$(call scheme_name,$(header)),tests/c/each_scheme.c,$(header))))
-$(foreach p,$(PAIRS),$(eval $(call c_test,model-$(call field,1,$p)-$(call scheme_name,\
+# Accounts have a model of their own, in ledger_test.c and in the audit of every run.
+$(foreach p,$(filter-out seqlock-accounting:% snapshot-accounting:%,$(PAIRS)),\
+    $(eval $(call c_test,model-$(call field,1,$p)-$(call scheme_name,\
     $(call field,3,$p)),tests/c/each_pair.c,$(call field,3,$p),$(call field,2,$p))))
 
 $(eval $(call benchmark,faulty-queue,tests/fixtures/faulty_queue.c,$(NO_SCHEME),,$(TEST_BIN)/queue))
 FIXTURES := $(TEST_BIN)/queue/faulty-queue $(TEST_BIN)/faulty/faulty-ebr $(TEST_BIN)/plain/explore/plain-none
 $(eval $(call explorer,plain-none,tests/fixtures/plain_c_set.c,$(NONE),$(TEST_BIN)/plain/explore))
 $(eval $(call benchmark,faulty-ebr,tests/fixtures/faulty_set.c,src/reclaim/schemes/ebr.h,,$(TEST_BIN)/faulty))
+
+FIXTURES += $(TEST_BIN)/ledger-client
+$(TEST_BIN)/ledger-client: examples/ledger_client.c $(LEDGER_LIBRARY)
+	@mkdir -p $(@D)
+	$(call SAY,CC) $(LINK) $(WARNINGS) -Isrc/seqlock-accounting/ledger $^ -o $@
 
 .PHONY: test-programs unit-programs
 unit-programs: $(BINARIES) $(C_TESTS)
@@ -41,13 +48,14 @@ test: ## Install packages, build, and run every test (TESTS='-k name' selects so
 	@for kind in address thread; do $(MAKE) -s $(SUBMAKE_FLAGS) SANITIZE=$$kind \
 	    BUILD=$(BUILD)/$$kind BIN=$(BUILD)/$$kind/bin unit-programs || exit; done
 	@RECLAIMBENCH_BIN='$(abspath $(BIN))' RECLAIMBENCH_BUILD='$(abspath $(BUILD))' \
-	    $(PYTHON) -m pytest -q $(TESTS)
+	    $(PYTHON) -m pytest -q -n $(shell nproc) --dist loadfile $(TESTS)
 
 C_FILES = $(shell find src tests peers $(wildcard examples) -name '*.[ch]')
 SHELL_FILES = .ci/run scripts/install-packages
 
 # Each file is checked under one scheme, and each scheme under the file that tests it.
-TIDY = clang-tidy --quiet $1 -- $(INCLUDES) $(MPI_INCLUDES) $(WARNINGS) -std=gnu11 $(call scheme_flags,$2) \
+TIDY = clang-tidy --quiet $1 -- $(INCLUDES) $(MPI_INCLUDES) -Isrc/seqlock-accounting/ledger \
+    $(WARNINGS) -std=gnu11 $(call scheme_flags,$2) \
     -DRB_STRUCTURE_SOURCE='"src/lazy-list/lazy_list.c"'
 tidy/%.c: $(BUILD_INFO) FORCE
 	@$(call TIDY,$*.c,src/reclaim/schemes/ebr.h) 2>$(OBJ)/tidy.log

@@ -2,6 +2,8 @@
 
 
 def pytest_unconfigure(config):
+    if hasattr(config, "workerinput"):
+        return
     stats = getattr(config.pluginmanager.get_plugin("terminalreporter"), "stats", {})
     passed, failed, errors, skipped = (
         len(stats.get(kind, [])) for kind in ("passed", "failed", "error", "skipped"))

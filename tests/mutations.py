@@ -15,6 +15,7 @@ class Mutation(NamedTuple):
 LIST = "src/lazy-list/lazy_list.c"
 STACK = "src/stack/lockfree.h"
 TREE = "src/ltqueue/tree.h"
+ACCOUNTING = "src/seqlock-accounting/"
 SCHEMES = "src/reclaim/schemes/"
 
 CAUGHT = [
@@ -76,6 +77,18 @@ CAUGHT = [
              "if (*chosen == LT_NOBODY)", "", "not-linearizable"),
     Mutation("an announcement not checked", "ltqueue-announce", "src/ltqueue/lane.h",
              "rb_peek(&lane->first) != rb_ref_to(front)", "false", "use-after-free"),
+    Mutation("check and add with no lock between", "seqlock-accounting",
+             ACCOUNTING + "ledger/accounts.c", "bool fits =",
+             "unlock_device(writer, device); bool fits =", "corrupt"),
+    Mutation("a reader that accepts an odd sequence", "seqlock-accounting",
+             ACCOUNTING + "ledger/seqlock.h", "before % 2 ||", "", "corrupt"),
+    Mutation("a double buffer whose reader can be lapped", "seqlock-accounting",
+             ACCOUNTING + "protocols.h", "- version > 1", "- version > 99", "corrupt"),
+    Mutation("a double buffer that updates the stale copy", "seqlock-accounting",
+             ACCOUNTING + "protocols.h", "copies[(version - 1) % 2]", "copies[version % 2]",
+             "corrupt"),
+    Mutation("the control taken to be safe", "seqlock-accounting",
+             ACCOUNTING + "seqlock_accounting.c", "may_tear = true", "may_tear = false", "corrupt"),
 ]
 
 HARMLESS = [

@@ -29,7 +29,8 @@ def test_contended_run_is_correct(binary, algorithm, build):
     assert result["outcome"] == "ok"
     assert result["final_size"] == result["expected_size"]
     assert result["removed"] > 0
-    assert result["leaked"] == (result["removed"] if binary.leaks else 0)
+    retired = result["removed"] + (result["added"] + 8) * (binary.kind == "accounts")
+    assert result["leaked"] == (retired if binary.leaks else 0)
 
 
 @pytest.mark.parametrize("scheme", ["ebr", "hp"])
@@ -42,5 +43,5 @@ def test_without_membarrier(scheme):
 
 @pytest.mark.parametrize("peer", sorted((BIN / "peers").iterdir()), ids=lambda path: path.name)
 def test_peers_pass_the_same_audit(peer):
-    threads = 1 if peer.name.startswith("bare") else 3
-    assert record(peer, "-u 100 -n 20000 -t", threads)["outcome"] == "ok"
+    flags = {"bare-list": "-t 1", "empty-set": "-i 0"}.get(peer.name, "-t 3")
+    assert record(peer, "-u 100 -n 20000", flags)["outcome"] == "ok"

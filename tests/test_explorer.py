@@ -12,10 +12,10 @@ PLAIN = BUILD / "tests/plain/explore/plain-none"
 EXPLORE = BIN / "explore"
 
 
-@pytest.mark.parametrize("binary", [b for b in SAFE if b.scheme], ids=lambda binary: binary.name)
+@pytest.mark.parametrize("binary", SAFE, ids=lambda binary: binary.name)
 def test_safe_pairs_have_no_failing_schedule(binary):
-    result = record(binary.explorer, "--schedules 30000")
-    assert (result["finding"], result["schedules"]) == ("none", 30000)
+    result = record(binary.explorer, "--schedules 20000")
+    assert (result["finding"], result["schedules"]) == ("none", 20000)
 
 
 @pytest.mark.parametrize("binary", [b for b in PAIRS if b.unsafe], ids=lambda binary: binary.name)

@@ -47,6 +47,8 @@ def add_selection_flags(parser: argparse.ArgumentParser) -> None:
     add("--schemes", type=names, metavar="LIST", help="default: all that are built")
     add("--algorithms", type=names, metavar="LIST", help="variants (-x), or 'all'")
     add("--threads", type=wholes(1, 1024), metavar="LIST", help="thread counts")
+    add("--processes", type=wholes(1, 1024), metavar="LIST",
+        help="instead of --threads, for seqlock-accounting")
     add("--updates", dest="update_pct", type=wholes(0, 100), metavar="LIST", help="percentages")
     add("--sizes", dest="initial", type=wholes(0, MAX_KEY), metavar="LIST", help="initial sizes")
     add("--range", type=whole(1, MAX_KEY), metavar="N", help="default: twice each size")
@@ -77,5 +79,7 @@ def apply_selection(grids: Sequence[Grid], args: argparse.Namespace,
     given = {name: value if isinstance(value, list) else [value]
              for name, value in vars(args).items()
              if value is not None and (name in FLAGS or name in SWITCHES)}
+    if args.processes:
+        given.update(threads=args.processes, in_processes=[1])
     return [Grid(grid.structures, {**grid.axes, **given}, args.schemes or grid.schemes,
                  args.algorithms or grid.algorithms) for grid in grids if grid.structures]

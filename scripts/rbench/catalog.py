@@ -100,7 +100,8 @@ class Catalog:
                     binary = describe(path)
                     found.setdefault(binary.name, binary)
                 except ValueError:
-                    note(f"skipping {path.name}, which does not answer --describe")
+                    if folder in folders:
+                        note(f"skipping {path.name}, which does not answer --describe")
         if not found:
             raise UsageError(f"there are no binaries in '{own}'; run `make` first")
         self.binaries = list(found.values())

@@ -56,6 +56,10 @@ DETAIL_VIEWS = (
     LATENCY,
     replace(THROUGHPUT, name="enqueues", title="enqueue rate", y="enqueues_per_sec"),
     replace(THROUGHPUT, name="delivered", title="items delivered", y="dequeues_per_sec"),
+    replace(THROUGHPUT, name="writes", title="write rate", y="writes_per_sec"),
+    replace(LATENCY, name="read latency", title="p99.9 latency of a sum", y="read_p999_ns"),
+    View("torn", "torn reads", "torn_reads", "sums whose total was wrong", "threads", "update_pct",
+         "bars", log_y=True),
     View("steps", "steps per enqueue", "steps_per_enqueue", "accesses to shared memory", "threads",
          "update_pct"),
     View("dequeue steps", "steps per dequeue", "steps_per_dequeue", "accesses to shared memory",
@@ -96,6 +100,8 @@ def charts_of(view: View, origin: Origin, rows: Sequence[Row], subject: str,
               labelled_by: str) -> Iterator[Chart]:
     # A queue's consumer takes a core too.
     is_queue = bool(rows) and rows[0].get("kind") == "queue"
+    who = "producers" if is_queue else "processes" if rows and rows[0].get("in_processes") else \
+        "threads"
     cores = origin.cores
     room = cores and cores - is_queue
     for fixed, runs in by_number(rows, view.fixed).items():
@@ -108,7 +114,7 @@ def charts_of(view: View, origin: Origin, rows: Sequence[Row], subject: str,
                 f"{subject}: {view.title} by {AXIS_NAMES[view.x]}, "
                 f"{setting_words(view.fixed, fixed, cores)}",
                 subtitle(origin, runs),
-                "producers" if is_queue and view.x == "threads" else AXIS_LABELS[view.x],
+                who if view.x == "threads" else AXIS_LABELS[view.x],
                 view.y_label,
                 panels[first:first + MAX_PANELS], view.form, log_y=view.log_y, y_unit=view.y_unit,
                 log_x=view.x != "update_pct" and min(by_number(runs, view.x)) > 0,

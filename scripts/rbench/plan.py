@@ -47,6 +47,8 @@ class Case:
         for name, value in self.settings.items():
             if name in SWITCHES:
                 words += [SWITCHES[name]] if value else []
+            elif name == "in_processes":
+                words += ["--processes", str(self.settings["threads"])]
             elif name in FLAGS and value != EXTERNAL:
                 words += [FLAGS[name], f"{value:f}" if isinstance(value, float) else str(value)]
         return words
@@ -74,7 +76,7 @@ def _series(grid: Grid, binaries: Sequence[Binary]) -> list[tuple[Binary, str]]:
 
 def _case(binary: Binary, algorithm: str, given: Mapping[str, Value]) -> Case:
     settings: dict[str, Value] = {"algorithm": algorithm, **given}
-    if "initial" in settings:
+    if "initial" in settings and binary.kind != "accounts":
         size = int(settings["initial"])
         least = int(settings["threads"]) if binary.kind == "queue" else 1
         key_range = int(settings.setdefault("range", min(max(2 * size, 2, least), MAX_KEY)))

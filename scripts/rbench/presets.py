@@ -24,7 +24,18 @@ def stalled(structure: str, updates: int, ms: int) -> Grid:
                 ["none", "refcount", "ebr", "urcu", "hp", "delay"])
 
 
-DEFAULT = Preset(200, 3, [Grid(["lazy-list"], axes([1, 2, 4], [0, 20, 50], [1024]))])
+def accounting(processes: Sequence[int], updates: Sequence[int]) -> Grid:
+    return Grid(["seqlock-accounting"], {**axes(processes, updates, [0]), "in_processes": [1]},
+                algorithms=["all"])
+
+
+# With no preset: the first grid, or those of the structures that are asked for.
+DEFAULT = Preset(200, 3, [
+    Grid(["lazy-list"], axes([1, 2, 4], [0, 20, 50], [1024])),
+    Grid(["stack"], axes([1, 2, 4], [0, 20, 100], [32])),
+    Grid(["ltqueue", "ltqueue-mpi"], axes([1, 2, 4], [100], [256])),
+    Grid(["seqlock-accounting", "snapshot-accounting"], axes([1, 2, 4], [20, 100], [0])),
+])
 
 PRESETS = {
     "quick": Preset(60, 3, [
@@ -34,6 +45,8 @@ PRESETS = {
         stalled("lazy-list", 50, 400),
         Grid(["ltqueue"], axes([1, 4], [100], [256])),
         Grid(["ltqueue", "ltqueue-mpi"], axes([1], [100], [256]), ["announce"], ["all"]),
+        accounting([1, 2, 8], [20]),
+        Grid(["snapshot-accounting"], axes([1, 2], [20], [0])),
     ]),
     "course": Preset(200, 3, [
         Grid(["lazy-list"], axes([1, 2, 4, 8], [0, 20, 50], [1024, 2048, 4096, 8192, 16384])),
@@ -48,7 +61,10 @@ PRESETS = {
         Grid(["ltqueue"], axes([1, 2, 4, 8], [100], [256])),
         Grid(["ltqueue"], axes([1, 2, 4, 8, 16, 32, 64], [100], [256]), ["announce"], ["all"]),
         Grid(["ltqueue-mpi"], axes([1, 2, 4], [100], [256]), (), ["all"]),
+        accounting([1, 2, 4, 8, 16, 32], [20, 100]),
+        Grid(["snapshot-accounting"], axes([1, 2, 4, 8], [20, 100], [0])),
     ]),
 }
 
-MEMCHECK = Grid(["lazy-list", "stack", "ltqueue"], axes([1, 2, 4, 8], [50], [128]))
+MEMCHECK = Grid(["lazy-list", "stack", "ltqueue", "seqlock-accounting", "snapshot-accounting"],
+                axes([1, 2, 4, 8], [50], [128]))

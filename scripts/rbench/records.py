@@ -19,7 +19,8 @@ WHOLE_COLUMNS = frozenset("""
 REAL_COLUMNS = frozenset("""
     duration_ms ops_per_sec effective_update_pct avg_garbage zipf latency_p50_ns latency_p99_ns
     latency_p999_ns enqueues_per_sec dequeues_per_sec steps_per_enqueue steps_per_dequeue
-    remote_ops_per_enqueue remote_ops_per_dequeue enqueue_p999_ns dequeue_p999_ns""".split())
+    remote_ops_per_enqueue remote_ops_per_dequeue enqueue_p999_ns dequeue_p999_ns
+    writes_per_sec read_p999_ns torn_reads best_effort_reads""".split())
 
 
 def to_row(record: Mapping[str, object]) -> Row:

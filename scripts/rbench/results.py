@@ -21,7 +21,7 @@ CONDITIONS = {
     "latency": ("0", "latency sampled"),
     "warmup_ms": ("0", "{} ms warm-up"), "requested_ops": ("", "{} operations a thread"),
     "requested_ms": ("", "{} ms runs"), "stall_ms": ("0", "a reader stalled for {} ms"),
-    "stall_at_ms": ("0", "from {} ms"),
+    "stall_at_ms": ("0", "from {} ms"), "in_processes": ("0", "each writer is a process"),
 }
 
 
@@ -74,7 +74,8 @@ def by_number(rows: Iterable[Row], column: str) -> dict[float, list[Row]]:
 def conditions(row: Row) -> str:
     words = [phrase.format(row[name]) for name, (usual, phrase) in CONDITIONS.items()
              if row.get(name) and row[name] != usual]
-    if row.get("range") and row["initial"] and int(row["range"]) != max(2, 2 * int(row["initial"])):
+    usual_range = max(2, 2 * int(row["initial"] or 0)) if row.get("kind") != "accounts" else 1 << 20
+    if row.get("range") and int(row["range"]) != usual_range:
         words.insert(0, f"range {row['range']}")
     return ", ".join(words)
 

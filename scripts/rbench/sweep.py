@@ -60,6 +60,8 @@ def sweep(args: argparse.Namespace) -> Path:
     preset = PRESETS.get(args.preset, DEFAULT)
     timed = {} if args.requested_ops else {"requested_ms": [preset.duration_ms]}
     built = catalog.Catalog(args.bin)
+    if not args.preset and not args.structures:
+        args.structures = DEFAULT.grids[0].structures
     grids = arguments.apply_selection([dataclasses.replace(grid, axes={**timed, **grid.axes})
                                        for grid in preset.grids], args, built)
     if not grids:

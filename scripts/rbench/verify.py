@@ -48,13 +48,16 @@ def judge(binary: Binary, checked: Row, explored: Row) -> str:
         return excuse + "not-linearizable"
     if checked["outcome"] != "ok":
         return excuse + checked["outcome"]
-    if checked.get("linearizable") != "true":
+    if binary.kind != "accounts" and checked.get("linearizable") != "true":
         return "undecided"
-    return "linearizable" if explored else "linearizable, but not explored"
+    passed = "consistent" if binary.kind == "accounts" else "linearizable"
+    return passed if explored else f"{passed}, but not explored"
 
 
 def _examine(case: plan.Case, folder: Path, schedules: int) -> Row:
-    checked = measure(plan.Case(case.binary, {**case.settings, "check": 1}))
+    # A sum of accounts is not meant to be linearizable. Each run checks it for tearing instead.
+    check = int(case.binary.kind != "accounts")
+    checked = measure(plan.Case(case.binary, {**case.settings, "check": check}))
     explored, trace = explore(case.binary, str(case.settings["algorithm"]), schedules,
                               int(case.settings["seed"]))
     trace_name = f"traces/{slug(case.label())}.txt" if trace else ""

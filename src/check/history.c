@@ -51,6 +51,16 @@ void rb_print_operation(FILE *out, enum rb_kind kind, struct rb_operation op, bo
     static const char *const names[][RB_VERBS] = {[RB_SET] = {"insert", "remove", "contains"},
                                                   [RB_STACK] = {"push", "pop", "search"},
                                                   [RB_QUEUE] = {"enqueue", "dequeue", "front"}};
+    static const char *const qualities[] = {"consistent", "best effort", "TORN"};
+    if (kind == RB_ACCOUNTS) {
+        if (op.verb == RB_READ)
+            fprintf(out, "sum()%s%s", with_result ? " -> " : "",
+                    with_result ? qualities[op.value] : "");
+        else
+            fprintf(out, "%s(%" PRIu32 " bytes)%s", op.verb == RB_ADD ? "add" : "remove", op.key,
+                    with_result && !op.ok ? " -> refused" : "");
+        return;
+    }
     bool gives_value = kind != RB_SET && op.verb == RB_ADD;
     fprintf(out, "%s(", names[kind][op.verb]);
     if (kind == RB_SET)

@@ -59,7 +59,9 @@ int64_t rb_wrong_results(const struct rb_run *run)
 
 void rb_audit_contents(struct rb_run *run)
 {
-    if (rb_wrong_results(run))
+    bool may_tear =
+        run->program->structure->kind == RB_ACCOUNTS && run->algorithm->accounts.may_tear;
+    if (rb_wrong_results(run) && !may_tear)
         RB_JUDGE(&run->verdict, RB_CORRUPT, "%" PRId64 " %s", rb_wrong_results(run),
                  run->workload->wrong_result);
     struct walk walk = {

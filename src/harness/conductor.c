@@ -60,7 +60,7 @@ static void run_workers(struct rb_run *run)
             run->program->structure->kind, run->algorithm, run->instance, run->worker_count,
             most_elements, config->check_budget, &run->excused});
     for (unsigned i = run->first_local; rb_is_local(run, i); i++) {
-        run->workers[i].thread = rb_spawn(rb_work, &run->workers[i]);
+        run->workers[i].task = rb_start_task(config->processes, rb_work, &run->workers[i]);
         rb_counter_add(&run->chores, 1);
     }
     rb_await(&run->ready, run->local_count);
@@ -85,7 +85,7 @@ static void run_workers(struct rb_run *run)
 
     rb_run_advance(run, RB_DISMISS);
     for (unsigned i = run->first_local; rb_is_local(run, i); i++) {
-        pthread_join(run->workers[i].thread, NULL);
+        rb_join_task(run->workers[i].task);
         rb_counter_add(&run->chores, 1);
     }
 }

@@ -81,8 +81,14 @@ static void refuse(bool given, const char *flag, const char *reason)
 void rb_config_complete(struct rb_config *config, const struct rb_program *program, bool in_cluster)
 {
     const struct rb_workload *workload = rb_workload_for(program->structure->kind);
+    refuse(config->processes && config->threads != RB_UNSET && config->threads != config->processes,
+           "-t", "--processes gives another number of writers");
     if (config->threads == RB_UNSET)
-        config->threads = 1;
+        config->threads = config->processes ? config->processes : 1;
+    if (workload->own_default_range && config->range == RB_UNSET)
+        config->range = workload->own_default_range;
+    if (workload->own_default_range && config->initial == RB_UNSET)
+        config->initial = 0;
     if (config->initial == RB_UNSET)
         config->initial = config->range == RB_UNSET ? DEFAULT_INITIAL : config->range / 2;
     if (config->range == RB_UNSET) {
@@ -126,6 +132,16 @@ struct rb_config rb_config_parse(const struct rb_program *program, int argc, cha
     struct rb_options options = {.summary = summary};
     const struct rb_workload *workload = rb_workload_for(program->structure->kind);
     add_flags(&options, &config, workload, algorithms, rb_demos_for(program->structure->kind));
+    if (program->structure->works_across_processes)
+        rb_options_add(&options,
+                       &(struct rb_option){0,
+                                           {"processes"},
+                                           "N",
+                                           "Run N writers as processes, instead of -t as threads.",
+                                           .number = &config.processes,
+                                           .min = 1,
+                                           .max = RB_MAX_THREADS},
+                       1);
     rb_options_parse(&options, argc, argv);
     /* Small enough to survive a spreadsheet or a JSON reader that uses doubles. */
     if (config.seed == 0)

@@ -12,6 +12,7 @@ struct rb_program;
 
 struct rb_config {
     uint64_t threads;
+    uint64_t processes; /* 0, or the same as `threads` */
     uint64_t update_pct;
     uint64_t initial;
     uint64_t range;

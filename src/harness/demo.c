@@ -63,6 +63,8 @@ static struct rb_operation perform(struct demo *demo, struct rb_thread *self, en
     struct rb_operation op = {.verb = verb, .key = 1 + element};
     if (rb_probed_structure.kind == RB_QUEUE)
         op.key = verb == RB_ADD || rb_probed_structure.front_by_producer;
+    if (rb_probed_structure.kind == RB_ACCOUNTS)
+        op.value = element;
     rb_apply(rb_probed_structure.kind, demo->algorithm, self, demo->instance, &op);
     return op;
 }

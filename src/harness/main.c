@@ -45,10 +45,17 @@ static void list_threads(void *context)
                          atomic_load(&run->conductor), rb_counter_read(&run->chores));
 }
 
+static size_t histograms_size(const struct rb_run *run)
+{
+    return (size_t)run->worker_count * RB_VERBS * sizeof(struct rb_histogram);
+}
+
+/* What workers write is mapped shared, in case they are processes. */
 static void set_up(struct rb_run *run)
 {
     const struct rb_config *config = &run->config;
-    run->workload = rb_workload_for(run->program->structure->kind);
+    enum rb_kind kind = run->program->structure->kind;
+    run->workload = rb_workload_for(kind);
     run->algorithm = &run->program->structure->algorithms[config->algorithm];
     run->zipf = rb_zipf_make((uint32_t)config->range, config->zipf);
     run->final_size = RB_NO_COUNT;
@@ -57,12 +64,16 @@ static void set_up(struct rb_run *run)
     run->deliveries = rb_zalloc(config->threads * sizeof *run->deliveries);
     for (uint64_t i = 0; i < config->threads; i++)
         rb_counter_add(&run->deliveries[i].last_value, (int64_t)((i + 1) << RB_SERIAL_BITS));
-    run->workers = rb_zalloc(run->worker_count * sizeof *run->workers);
+
+    if (config->processes)
+        rb_futex_across_processes();
+    run->workers = rb_map_shared(run->worker_count * sizeof *run->workers);
+    struct rb_histogram *histograms =
+        config->latency || kind == RB_ACCOUNTS ? rb_map_shared(histograms_size(run)) : NULL;
     for (unsigned i = 0; i < run->worker_count; i++) {
         run->workers[i].run = run;
         run->workers[i].index = i;
-        if (config->latency)
-            run->workers[i].latency = rb_zalloc(RB_VERBS * sizeof(struct rb_histogram));
+        run->workers[i].latency = histograms ? histograms + (size_t)i * RB_VERBS : NULL;
     }
     struct rb_domain_config domain = {
         .node = run->algorithm->node,
@@ -76,9 +87,9 @@ static void set_up(struct rb_run *run)
 static void clean_up(struct rb_run *run)
 {
     rb_domain_destroy(run->domain);
-    for (unsigned i = 0; i < run->worker_count; i++)
-        free(run->workers[i].latency);
-    free(run->workers);
+    if (run->workers[0].latency)
+        rb_unmap_shared(run->workers[0].latency, histograms_size(run));
+    rb_unmap_shared(run->workers, run->worker_count * sizeof *run->workers);
     free(run->deliveries);
     if (run->cluster)
         run->cluster->leave();
@@ -100,37 +111,38 @@ static void describe(const struct rb_program *program, const struct rb_cluster *
 
 int main(int argc, char **argv)
 {
-    static struct rb_run run = {.program = &rb_program};
+    struct rb_run *run = rb_map_shared(sizeof *run);
+    run->program = &rb_program;
     rb_prepare_output();
-    run.config = rb_config_parse(run.program, argc, argv);
+    run->config = rb_config_parse(run->program, argc, argv);
     const char *allocator = rb_allocator_name();
-    run.cluster = &rb_linked_cluster;
-    if (run.config.describe) {
-        rb_config_complete(&run.config, run.program, run.cluster);
-        describe(run.program, run.cluster);
+    run->cluster = &rb_linked_cluster;
+    if (run->config.describe) {
+        rb_config_complete(&run->config, run->program, run->cluster);
+        describe(run->program, run->cluster);
         return RB_EXIT_OK;
     }
 
     rb_watchdog_prepare();
-    if (run.cluster)
-        run.first_local = run.cluster->join(&run.config);
-    rb_config_complete(&run.config, run.program, run.cluster);
-    if (run.config.demo != RB_NO_DEMO)
-        return rb_demo_main(run.program, &run.config);
-    set_up(&run);
-    struct rb_watchdog watchdog = {&run,      run.config.timeout_ms, rb_conduct, progress,
-                                   interrupt, list_threads};
+    if (run->cluster)
+        run->first_local = run->cluster->join(&run->config);
+    rb_config_complete(&run->config, run->program, run->cluster);
+    if (run->config.demo != RB_NO_DEMO)
+        return rb_demo_main(run->program, &run->config);
+    set_up(run);
+    struct rb_watchdog watchdog = {
+        run, run->config.timeout_ms, rb_conduct, progress, interrupt, list_threads};
     struct rb_verdict verdict = {RB_OK, ""};
     bool finished = rb_watchdog_run(&watchdog, &verdict);
     if (finished)
-        verdict = run.verdict;
-    if (rb_is_reporter(&run))
-        rb_report(&run, &verdict, finished, allocator);
+        verdict = run->verdict;
+    if (rb_is_reporter(run))
+        rb_report(run, &verdict, finished, allocator);
     else if (verdict.outcome != RB_OK)
-        rb_warn("worker %u: %s: %s", run.first_local, rb_outcome_name(verdict.outcome),
+        rb_warn("worker %u: %s: %s", run->first_local, rb_outcome_name(verdict.outcome),
                 verdict.detail);
-    if (!finished || !run.torn_down)
+    if (!finished || !run->torn_down)
         _exit((int)rb_outcome_status(verdict.outcome));
-    clean_up(&run);
+    clean_up(run);
     return (int)rb_outcome_status(verdict.outcome);
 }

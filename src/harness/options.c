@@ -126,7 +126,9 @@ static void print_wrapped(const char *text)
 
 static void print_help(const struct rb_options *options)
 {
-    printf("Usage: %s [options]\n\n%s\n\n", program_invocation_short_name, options->summary);
+    printf("Usage: %s [options]%s%s\n\n%s\n\n", program_invocation_short_name,
+           options->operand ? " " : "", options->operand ? options->operand_name : "",
+           options->summary);
     for (size_t row = 0; row < options->count; row++) {
         const struct rb_option *option = &options->table[row];
         printf("  ");
@@ -203,6 +205,10 @@ void rb_options_parse(const struct rb_options *options, int argc, char **argv)
         if (!read_value(option, optarg))
             rb_fail(RB_EXIT_USAGE, "%s '%.80s': expected %s", flag, optarg, allowed(option));
     }
+    if (options->operand && optind == argc)
+        rb_fail(RB_EXIT_USAGE, "expected a %s; --help says more", options->operand_name);
+    if (options->operand)
+        *options->operand = argv[optind++];
     if (optind < argc)
         rb_fail(RB_EXIT_USAGE, "unexpected argument '%.80s'; --help lists the options",
                 argv[optind]);

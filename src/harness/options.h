@@ -38,6 +38,8 @@ struct rb_option {
 
 struct rb_options {
     const char *summary;
+    const char *operand_name; /* if one argument that is no flag is required */
+    const char **operand;
     size_t count;
     struct rb_option table[RB_MAX_OPTIONS];
 };

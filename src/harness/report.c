@@ -84,7 +84,7 @@ void rb_put_latency(struct rb_record *record, const struct rb_run *run, bool mea
 {
     static const double quantiles[] = {0.5, 0.99, 0.999, 1};
     struct rb_histogram all = {0};
-    for (unsigned i = 0; measured && run->config.latency && i < run->worker_count; i++)
+    for (unsigned i = 0; measured && run->workers[0].latency && i < run->worker_count; i++)
         for (unsigned verb = 0; verb < RB_VERBS; verb++)
             if (verbs >> verb & 1)
                 rb_histogram_merge(&all, &run->workers[i].latency[verb]);
@@ -186,7 +186,7 @@ void rb_report(const struct rb_run *run, const struct rb_verdict *verdict, bool 
                                                    {"latency_p99_ns", "p99 (ns)"},
                                                    {"latency_p999_ns", "p99.9 (ns)"},
                                                    {"latency_max_ns", "Max (ns)"}};
-    rb_put_latency(&record, run, measured, ~0U, latency);
+    rb_put_latency(&record, run, measured && run->config.latency, ~0U, latency);
     if (run->workload->put_fields)
         run->workload->put_fields(&record, run, measured);
     put_check(&record, run, measured);

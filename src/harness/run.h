@@ -17,6 +17,7 @@
 #include "harness/record.h"
 #include "harness/stall.h"
 #include "harness/tally.h"
+#include "harness/watchdog.h"
 #include "harness/workload.h"
 #include "reclaim/scheme.h"
 #include "structure/operation.h"
@@ -34,10 +35,10 @@ enum rb_phase {
 
 struct rb_worker {
     /* Its results, which hold no pointers, so that they can be copied between processes. */
-    RB_OWN_LINE rb_counter attempts[RB_VERBS];
-    rb_counter successes[RB_VERBS];
+    RB_OWN_LINE rb_counter outcomes[RB_VERBS][2]; /* failures, then successes */
     rb_counter misses;
-    int64_t wrong_results;    /* those that the workload could tell were wrong on sight */
+    int64_t wrong_results; /* those that the workload could tell were wrong on sight */
+    int64_t best_effort_reads;
     uint64_t checksum;        /* the fingerprints of what it added, less those of what it removed */
     struct rb_tally measured; /* the counts after the warm-up, once it has finished */
     uint64_t start_ns, end_ns;
@@ -49,7 +50,7 @@ struct rb_worker {
     struct rb_histogram *latency; /* one for each verb, or NULL */
     struct rb_log *log;           /* while the history is recorded, or NULL */
     unsigned index;
-    pthread_t thread;
+    struct rb_task task;
     _Atomic pid_t tid;
 };
 
@@ -66,6 +67,9 @@ struct rb_program {
     /* Runs up to `quota` operations, for as long as the run stays in `phase`, or one round of
      * --check. Returns what is left of the quota. */
     uint64_t (*loop)(struct rb_worker *worker, enum rb_phase phase, uint64_t quota);
+
+    /* The same with no structure behind it, for accounts: their operations cost about as much. */
+    uint64_t (*idle_loop)(struct rb_worker *worker, enum rb_phase phase, uint64_t quota);
 };
 
 struct rb_run {
@@ -110,6 +114,8 @@ void rb_run_advance(struct rb_run *run, enum rb_phase phase);
 
 /* Sleeps until *word has reached `value`. */
 void rb_await(_Atomic uint32_t *word, uint32_t value);
+
+struct rb_chooser rb_new_chooser(const struct rb_run *run, unsigned worker);
 
 void rb_prefill(struct rb_run *run);
 void rb_conduct(void *run);

@@ -20,7 +20,7 @@ RB_INLINE struct rb_operation rb_set_choose(struct rb_chooser *chooser)
     if (rb_update_is_due(chooser))
         op.verb = chooser->last_added ? RB_REMOVE : RB_ADD;
 
-    if (!RB_UNLIKELY(chooser->alternate) || op.verb == RB_ADD) {
+    if (!chooser->alternate || op.verb == RB_ADD) {
         op.key = rb_choose_key(chooser);
     } else if (op.verb == RB_READ) {
         op.key = rb_set_alternate_lookup(chooser);

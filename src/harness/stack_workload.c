@@ -13,14 +13,6 @@ static void begin(struct rb_worker *worker)
     chooser->turn = config->initial >= config->threads ? chooser->swing : 0;
 }
 
-static rb_key *plan_prefill(const struct rb_run *run, struct rb_random *random)
-{
-    rb_key *keys = rb_malloc(run->config.initial * sizeof *keys);
-    for (uint64_t i = 0; i < run->config.initial; i++)
-        keys[i] = rb_draw_key(random, (uint32_t)run->config.range, NULL);
-    return keys;
-}
-
 static uint64_t prefill_value(const struct rb_config *config, uint32_t index, rb_key key)
 {
     (void)config, (void)key;
@@ -40,6 +32,6 @@ const struct rb_workload rb_stack_workload = {
         },
     .default_update_pct = 20,
     .begin = begin,
-    .plan_prefill = plan_prefill,
+    .plan_prefill = rb_plan_random_keys,
     .prefill_value = prefill_value,
 };

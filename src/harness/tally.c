@@ -4,8 +4,9 @@ struct rb_tally rb_worker_tally(const struct rb_worker *worker)
 {
     struct rb_tally tally = {.misses = rb_counter_read(&worker->misses)};
     for (int verb = 0; verb < RB_VERBS; verb++) {
-        tally.attempts[verb] = rb_counter_read(&worker->attempts[verb]);
-        tally.successes[verb] = rb_counter_read(&worker->successes[verb]);
+        tally.successes[verb] = rb_counter_read(&worker->outcomes[verb][true]);
+        tally.attempts[verb] =
+            rb_counter_read(&worker->outcomes[verb][false]) + tally.successes[verb];
     }
     return tally;
 }

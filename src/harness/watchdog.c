@@ -1,9 +1,12 @@
 #include "harness/watchdog.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "harness/host.h"
@@ -39,8 +42,11 @@ static void on_interrupt(int number)
 /* The thread may hold any lock, so it does no reporting itself. */
 static void on_crash(int number)
 {
-    if (gettid() == getpid())
-        _exit(RB_EXIT_INCORRECT);
+    if (gettid() == getpid()) {
+        signal(number, SIG_DFL); /* This is the watchdog, or a worker process: die of it. */
+        raise(number);
+        return;
+    }
     atomic_store(&crash_signal, number);
     post(CRASHED);
     for (;;)
@@ -97,6 +103,49 @@ pthread_t rb_spawn(void (*body)(void *), void *argument)
     return thread;
 }
 
+/* Signals of several children may merge into one, so rb_join_task() looks too. */
+static void on_child(int number, siginfo_t *child, void *context)
+{
+    (void)number, (void)context;
+    if (child->si_code == CLD_EXITED && child->si_status == RB_EXIT_RESOURCE)
+        _exit(RB_EXIT_RESOURCE); /* It has said why. */
+    if (child->si_code == CLD_EXITED && child->si_status == RB_EXIT_OK)
+        return;
+    atomic_store(&crash_signal, child->si_code == CLD_EXITED ? SIGCHLD : child->si_status);
+    post(CRASHED);
+}
+
+struct rb_task rb_start_task(bool as_process, void (*body)(void *), void *argument)
+{
+    if (!as_process)
+        return (struct rb_task){.thread = rb_spawn(body, argument)};
+    struct sigaction action = {.sa_sigaction = on_child,
+                               .sa_flags = SA_SIGINFO | SA_RESTART | SA_NOCLDSTOP};
+    sigaction(SIGCHLD, &action, NULL);
+    pid_t parent = getpid(), child = fork();
+    if (child < 0)
+        rb_fail(RB_EXIT_RESOURCE, "cannot create a process: %s", strerror(errno));
+    if (child > 0)
+        return (struct rb_task){.process = child};
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (getppid() == parent)
+        body(argument);
+    _exit(RB_EXIT_OK);
+}
+
+void rb_join_task(struct rb_task task)
+{
+    int status = 0;
+    if (task.process)
+        waitpid(task.process, &status, 0);
+    else
+        pthread_join(task.thread, NULL);
+    if (status) {
+        atomic_store(&crash_signal, WIFSIGNALED(status) ? WTERMSIG(status) : SIGCHLD);
+        post(CRASHED);
+    }
+}
+
 static void run_experiment(void *argument)
 {
     const struct rb_watchdog *watchdog = argument;
@@ -123,7 +172,8 @@ bool rb_watchdog_run(const struct rb_watchdog *watchdog, struct rb_verdict *verd
         rb_futex_wait(&events, 0, TICK_NS);
         uint32_t happened = atomic_exchange(&events, 0);
         if (happened & CRASHED) {
-            RB_JUDGE(verdict, RB_CRASHED, "a thread died of SIG%s", sigabbrev_np(crash_signal));
+            RB_JUDGE(verdict, RB_CRASHED, "a worker died of SIG%s",
+                     sigabbrev_np(crash_signal) ? sigabbrev_np(crash_signal) : "RT");
             return false;
         }
         if (happened & FINISHED) {

@@ -32,6 +32,16 @@ struct rb_option rb_timeout_option(uint64_t *timeout_ms);
 /* Starts a thread whose stack overflow is reported like any other crash, or exits with 3. */
 pthread_t rb_spawn(void (*body)(void *), void *argument);
 
+/* A thread, or a forked process whose death is reported as a crash and which dies with its parent.
+ */
+struct rb_task {
+    pthread_t thread;
+    pid_t process;
+};
+
+struct rb_task rb_start_task(bool as_process, void (*body)(void *), void *argument);
+void rb_join_task(struct rb_task task);
+
 /* Holds SIGINT and SIGTERM until rb_watchdog_run(). Call it before any thread is created. */
 void rb_watchdog_prepare(void);
 

@@ -51,6 +51,21 @@ static void run_quota_in_rounds(struct rb_worker *worker)
         run_quota(worker);
 }
 
+struct rb_chooser rb_new_chooser(const struct rb_run *run, unsigned worker)
+{
+    const struct rb_config *config = &run->config;
+    return (struct rb_chooser){
+        .random = rb_random_seeded(config->seed, 1 + worker),
+        .zipf = config->zipf > 0 ? &run->zipf : NULL,
+        .range = (uint32_t)config->range,
+        .update_pct = (uint32_t)config->update_pct,
+        .effective = config->effective,
+        .alternate = config->alternate,
+        .sample_key = run->sample_key,
+        .last_value = (uint64_t)(1 + worker) << RB_SERIAL_BITS,
+    };
+}
+
 void rb_work(void *argument)
 {
     struct rb_worker *worker = argument;
@@ -60,16 +75,7 @@ void rb_work(void *argument)
     if (config->pin)
         rb_pin_thread(worker->index);
     worker->self = rb_attach(run->domain);
-    worker->chooser = (struct rb_chooser){
-        .random = rb_random_seeded(config->seed, 1 + worker->index),
-        .zipf = config->zipf > 0 ? &run->zipf : NULL,
-        .range = (uint32_t)config->range,
-        .update_pct = (uint32_t)config->update_pct,
-        .effective = config->effective,
-        .alternate = config->alternate,
-        .sample_key = run->sample_key,
-        .last_value = (uint64_t)(1 + worker->index) << RB_SERIAL_BITS,
-    };
+    worker->chooser = rb_new_chooser(run, worker->index);
     worker->quota = config->ops ? config->ops : UINT64_MAX;
     if (run->workload->begin)
         run->workload->begin(worker);

@@ -18,7 +18,8 @@ struct rb_workload {
         const char *threads, *update_rate, *initial_size, *range, *alternate;
     } help;
     unsigned default_update_pct;
-    bool has_consumer; /* one more worker than -t */
+    uint32_t own_default_range; /* if the range has nothing to do with the size, which is then 0 */
+    bool has_consumer;          /* one more worker than -t */
 
     /* The keys to add at the start, in order. The caller frees them. */
     rb_key *(*plan_prefill)(const struct rb_run *run, struct rb_random *random);
@@ -28,7 +29,7 @@ struct rb_workload {
     /* Exits with 2 on settings that make no sense for this kind. */
     void (*validate)(const struct rb_config *config);
 
-    /* Where elements carry values, each gets one that no other has. */
+    /* The value for an element of the prefill, which no other may have. */
     uint64_t (*prefill_value)(const struct rb_config *config, uint32_t index, rb_key key);
 
     /* Each worker calls it before its first operation. */
@@ -48,17 +49,22 @@ struct rb_workload {
     void (*put_fields)(struct rb_record *record, const struct rb_run *run, bool measured);
 };
 
-extern const struct rb_workload rb_set_workload, rb_stack_workload, rb_queue_workload;
+extern const struct rb_workload rb_set_workload, rb_stack_workload, rb_queue_workload,
+    rb_accounts_workload;
+
+/* A plan_prefill() for kinds whose keys may repeat. */
+rb_key *rb_plan_random_keys(const struct rb_run *run, struct rb_random *random);
 
 static inline const struct rb_workload *rb_workload_for(enum rb_kind kind)
 {
     static const struct rb_workload *const workloads[] = {[RB_SET] = &rb_set_workload,
                                                           [RB_STACK] = &rb_stack_workload,
-                                                          [RB_QUEUE] = &rb_queue_workload};
+                                                          [RB_QUEUE] = &rb_queue_workload,
+                                                          [RB_ACCOUNTS] = &rb_accounts_workload};
     return workloads[kind];
 }
 
-/* All that a worker needs to choose its next operation. The loop keeps a copy in registers. */
+/* All that a worker needs to choose its next operation. */
 struct rb_chooser {
     struct rb_random random;
     const struct rb_zipf *zipf;
@@ -68,7 +74,8 @@ struct rb_chooser {
     bool alternate;
     int64_t updates_owed; /* in hundredths */
 
-    /* For sets. */
+    /* For sets and accounts. */
+    unsigned account;
     rb_key last_added; /* 0 when the next update is an add */
     rb_key sample_key;
 
@@ -89,7 +96,7 @@ struct rb_chooser {
  * is followed by another. Counting attempts, it tosses a coin. */
 RB_INLINE bool rb_update_is_due(struct rb_chooser *chooser)
 {
-    if (RB_UNLIKELY(!chooser->effective))
+    if (!chooser->effective)
         return rb_random_below(&chooser->random, 100) < chooser->update_pct;
     chooser->updates_owed += chooser->update_pct;
     return chooser->updates_owed > 0;

@@ -215,9 +215,8 @@ static void *mpi_create(struct rb_thread *self, struct rb_sizing sizing)
                                 .known = rb_zalloc(sizing.producers * sizeof *queue->known)};
     MPI_Comm_rank(MPI_COMM_WORLD, &queue->me);
     unsigned shared_words = position_word(queue, sizing.producers, FIRST);
-    /* Both sizes are even, as MPICH 4.0 misplaces a window that is no multiple of 16 bytes. */
     uint64_t *memory = open_window(
-        queue->me == CONSUMER ? (MPI_Aint)shared_words + shared_words % 2
+        queue->me == CONSUMER ? (MPI_Aint)shared_words
                               : (MPI_Aint)capacity_of(queue, (unsigned)queue->me - 1) * SLOT_WORDS,
         &queue->window);
     MPI_Win_lock_all(MPI_MODE_NOCHECK, queue->window);

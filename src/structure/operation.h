@@ -14,7 +14,7 @@ struct rb_operation {
     enum rb_verb verb;
     bool ok; /* the result */
     rb_key key;
-    uint64_t value;
+    uint64_t value; /* for accounts: which one, or the quality of a sum */
 };
 
 RB_INLINE void rb_apply(enum rb_kind kind, const struct rb_algorithm *algorithm,
@@ -45,6 +45,14 @@ RB_INLINE void rb_apply(enum rb_kind kind, const struct rb_algorithm *algorithm,
             op->ok = algorithm->queue.enqueue(self, instance, op->key, op->value);
         else
             op->ok = algorithm->queue.dequeue(self, instance, &op->key, &op->value);
+        break;
+    case RB_ACCOUNTS:
+        op->ok = true;
+        if (op->verb == RB_READ)
+            op->value = algorithm->accounts.sum(self, instance, op->key);
+        else
+            op->ok = algorithm->accounts.change(self, instance, (unsigned)op->value, op->key,
+                                                op->verb == RB_ADD);
         break;
     }
 }

@@ -14,7 +14,7 @@ typedef uint32_t rb_key;
 
 #define RB_MAX_ALGORITHMS 6
 
-enum rb_kind { RB_SET, RB_STACK, RB_QUEUE };
+enum rb_kind { RB_SET, RB_STACK, RB_QUEUE, RB_ACCOUNTS };
 
 /* Each returns true if it inserted, removed or found the key. */
 struct rb_set_ops {
@@ -41,6 +41,22 @@ struct rb_queue_ops {
     bool (*front)(struct rb_thread *self, void *queue, rb_key key, uint64_t *value);
 };
 
+enum rb_sum_quality { RB_SUM_CONSISTENT, RB_SUM_BEST_EFFORT, RB_SUM_TORN };
+
+/* Accounts of bytes. There is one for each producer, then one for each initial element; only its
+ * owner changes it, and it holds one allocation at most. sum() adds up one device, picked by
+ * `choice`, over all of the accounts. */
+struct rb_accounts_ops {
+    bool (*change)(struct rb_thread *self, void *accounts, unsigned account, rb_key bytes,
+                   bool add);
+    enum rb_sum_quality (*sum)(struct rb_thread *self, void *accounts, rb_key choice);
+
+    /* Optional. A producer calls open() first, in its own thread or process. */
+    void (*open)(void *accounts, unsigned account);
+    bool (*reserve)(void *accounts, unsigned account, rb_key bytes, uint64_t limit);
+    bool may_tear;
+};
+
 /* A producer's part of `total`, when it is dealt out in turn. */
 static inline uint32_t rb_producer_share(uint32_t total, unsigned producers, rb_key producer)
 {
@@ -52,7 +68,7 @@ struct rb_sizing {
     unsigned threads; /* every rb_thread.index is below this */
     uint32_t initial;
     uint32_t range;
-    unsigned producers; /* of a queue */
+    unsigned producers; /* -t: of a queue, or of accounts */
 };
 
 /* Receives one element; a set gives 0 as the value. Stop walking when it returns false. */
@@ -75,15 +91,17 @@ struct rb_algorithm {
         struct rb_set_ops set;
         struct rb_stack_ops stack;
         struct rb_queue_ops queue;
+        struct rb_accounts_ops accounts;
     };
 };
 
 struct rb_structure {
     const char *name;
     enum rb_kind kind;
-    bool fill_descending;   /* a sorted list fills in linear time from the largest key down */
-    bool front_by_producer; /* see rb_queue_ops */
-    bool bounded;           /* likewise; the harness bounds the backlog of any other queue */
+    bool fill_descending;        /* a sorted list fills in linear time from the largest key down */
+    bool front_by_producer;      /* see rb_queue_ops */
+    bool bounded;                /* likewise; the harness bounds the backlog of any other queue */
+    bool works_across_processes; /* if they are forked after create() */
     struct rb_algorithm algorithms[RB_MAX_ALGORITHMS]; /* the first is the default */
 };
 

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 static void print_line(const char *format, va_list arguments)
@@ -58,4 +59,15 @@ void *rb_zalloc(size_t size)
 {
     size_t lines = size ? (size - 1) / RB_CACHE_LINE + 1 : 1;
     return memset(checked(aligned_alloc(RB_CACHE_LINE, lines * RB_CACHE_LINE), size), 0, size);
+}
+
+void *rb_map_shared(size_t size)
+{
+    void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    return checked(memory == MAP_FAILED ? NULL : memory, size);
+}
+
+void rb_unmap_shared(void *memory, size_t size)
+{
+    munmap(memory, size);
 }

@@ -26,4 +26,8 @@ void *rb_malloc(size_t size);
 void *rb_realloc(void *memory, size_t size);
 void *rb_zalloc(size_t size); /* zeroed, and on cache lines of its own */
 
+/* Zeroed memory that stays shared after fork(). */
+void *rb_map_shared(size_t size);
+void rb_unmap_shared(void *memory, size_t size);
+
 #endif

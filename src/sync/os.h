@@ -17,4 +17,7 @@ void rb_futex_wait(_Atomic uint32_t *word, uint32_t expected, uint64_t timeout_n
 void rb_futex_wake_one(_Atomic uint32_t *word);
 void rb_futex_wake_all(_Atomic uint32_t *word);
 
+/* Makes the calls above work between processes too, at some cost. Call it before any of them. */
+void rb_futex_across_processes(void);
+
 #endif

@@ -1,4 +1,5 @@
-/* SplitMix64: a counter passed through a mixing function. One generator belongs to one thread. */
+/* A fast generator of the wyrand kind: a counter, and one wide multiplication to mix it. One
+ * generator belongs to one thread. */
 #ifndef RB_SYNC_RANDOM_H
 #define RB_SYNC_RANDOM_H
 
@@ -24,8 +25,10 @@ static inline struct rb_random rb_random_seeded(uint64_t seed, uint64_t stream)
 
 static inline uint64_t rb_random_next(struct rb_random *random)
 {
-    random->state += UINT64_C(0x9e3779b97f4a7c15);
-    return rb_mix(random->state);
+    random->state += UINT64_C(0xa0761d6478bd642f);
+    __uint128_t product =
+        (__uint128_t)random->state * (random->state ^ UINT64_C(0xe7037ed1a0b428db));
+    return (uint64_t)(product >> 64) ^ (uint64_t)product;
 }
 
 /* Uniform in [0, bound). Scaling 64 bits to 32 leaves a bias below 2^-32, with no division. */

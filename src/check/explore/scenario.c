@@ -3,13 +3,14 @@
 
 #include "check/explore/access.h"
 #include "check/explore/heap.h"
+#include "check/explore/scenario.h"
 #include "check/explore/scheduler.h"
 #include "check/explore/subject.h"
 #include "check/explore/trace.h"
 #include "check/history.h"
 #include "harness/describe.h"
 
-enum { MAX_THREADS = 4, MAX_OPERATIONS = 4, MAX_RANGE = 4, DELAY_MS = 50 };
+enum { MAX_THREADS = RBX_MAX_THREADS, MAX_OPERATIONS = 4, MAX_RANGE = 4, DELAY_MS = 50 };
 
 extern const struct rb_scheme *const rbx_tested_scheme;
 
@@ -31,6 +32,8 @@ static struct {
     size_t event_count;
 } scene;
 
+#define IS_ACCOUNTS (rb_this_structure.kind == RB_ACCOUNTS)
+
 static uint32_t below(uint32_t bound)
 {
     return rb_random_below(rbx_random(), bound);
@@ -49,10 +52,15 @@ static void trace_operation(const char *prefix, struct rb_operation op, bool wit
 
 static void perform(struct rb_thread *self, struct rb_event *event)
 {
+    if (IS_ACCOUNTS)
+        event->op = rbx_accounts_choose(event->op.verb, event->thread);
     trace_operation("calls", event->op, false);
     rbx_heap_label(event->op.verb == RB_ADD ? event->op.key : 0);
     event->call = ++scene.clock;
-    rb_apply(rb_this_structure.kind, scene.algorithm, self, scene.instance, &event->op);
+    if (IS_ACCOUNTS)
+        rbx_accounts_perform(scene.algorithm, self, scene.instance, event->thread, &event->op);
+    else
+        rb_apply(rb_this_structure.kind, scene.algorithm, self, scene.instance, &event->op);
     event->ret = ++scene.clock;
     rbx_progress();
     trace_operation("ends", event->op, true);
@@ -62,6 +70,8 @@ static void *follow_script(void *argument)
 {
     struct script *script = argument;
     struct rb_thread *self = rb_attach(scene.domain);
+    if (IS_ACCOUNTS && scene.algorithm->accounts.open)
+        scene.algorithm->accounts.open(scene.instance, script->events[0].thread);
     for (unsigned i = 0; i < script->length; i++) {
         perform(self, &script->events[i]);
         if (script->flush_after[i])
@@ -113,10 +123,13 @@ static void set_up(void)
     rbx_ignore_counters(scene.domain);
 
     struct rb_thread *self = rb_attach(scene.domain);
-    uint32_t initial = below(scene.range + 2);
+    uint32_t initial = IS_ACCOUNTS ? 0 : below(scene.range + 2);
+    if (IS_ACCOUNTS)
+        rbx_accounts_begin(scene.algorithm);
     rbx_heap_expect(node_size, RBX_STRUCTURE);
-    scene.instance = scene.algorithm->create(
-        self, (struct rb_sizing){scene.threads, initial, scene.range, scene.threads - 1});
+    scene.instance =
+        scene.algorithm->create(self, (struct rb_sizing){scene.threads, initial, scene.range,
+                                                         scene.threads - !IS_ACCOUNTS});
     rbx_heap_expect(node_size, RBX_SCHEME);
     for (uint32_t i = 0; i < initial; i++)
         perform(self, &(struct rb_event){.op = make_operation(RB_ADD, below(scene.threads - 1))});
@@ -185,7 +198,9 @@ static void play(unsigned algorithm, FILE *out)
 
     struct rb_history history = {rb_this_structure.kind, scene.events, scene.event_count, &before,
                                  &after};
-    if (rb_check_history(&history, UINT64_MAX, out) != RB_LINEARIZABLE)
+    if (IS_ACCOUNTS)
+        rbx_accounts_check(&after);
+    else if (rb_check_history(&history, UINT64_MAX, out) != RB_LINEARIZABLE)
         rbx_found(RBX_NOT_LINEARIZABLE, "no order of the operations explains their results");
     tear_down();
 }

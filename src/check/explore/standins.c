@@ -78,6 +78,8 @@ void *standin_memset(void *to, int byte, size_t size)
     return memset(to, byte, size);
 }
 
+void *standin_rb_map_shared(size_t size) SAME_AS(standin_rb_zalloc);
+void standin_rb_unmap_shared(void *memory) SAME_AS(standin_free);
 void *standin_rb_realloc(void *old, size_t size) SAME_AS(standin_realloc);
 void *standin_memcpy(void *to, const void *from, size_t size) SAME_AS(standin_memmove);
 void *standin___tsan_memcpy(void *to, const void *from, size_t size) SAME_AS(standin_memmove);
@@ -199,13 +201,13 @@ int standin_pthread_create(pthread_t *thread, const pthread_attr_t *attributes,
                            void *(*body)(void *), void *argument)
 {
     (void)attributes;
-    *thread = rbx_spawn(body, argument);
+    *thread = 1 + (pthread_t)rbx_spawn(body, argument);
     return 0;
 }
 
 int standin_pthread_join(pthread_t thread, void **result)
 {
-    void *returned = rbx_join((unsigned)thread);
+    void *returned = rbx_join((unsigned)thread - 1);
     if (result)
         *result = returned;
     return 0;
@@ -213,5 +215,5 @@ int standin_pthread_join(pthread_t thread, void **result)
 
 pthread_t standin_pthread_self(void)
 {
-    return rbx_self();
+    return 1 + (pthread_t)rbx_self();
 }

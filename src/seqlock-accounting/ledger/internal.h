@@ -1,0 +1,97 @@
+/* The file's layout, and what a process keeps about it. */
+#ifndef RB_LEDGER_INTERNAL_H
+#define RB_LEDGER_INTERNAL_H
+
+#include <pthread.h>
+
+#include "seqlock-accounting/ledger/seqlock.h"
+
+#define LEDGER_MAGIC "RBLEDGER"
+#define LEDGER_VERSION 1
+
+struct ledger_slot {
+    RB_OWN_LINE _Atomic uint64_t sequence; /* never goes back, even for a new owner */
+    _Atomic int64_t pid;
+    uint64_t unused[2];
+    struct usage devices[LEDGER_DEVICES];
+};
+
+struct ledger_device_lock {
+    RB_OWN_LINE _Atomic uint32_t holder; /* a slot's number plus one, or 0 */
+};
+
+/* Version 1, in the host's byte order. All but the magic and the version starts as zeros. */
+struct ledger_region {
+    char magic[8];
+    uint32_t version;
+    RB_OWN_LINE _Atomic uint64_t in_use[LEDGER_SLOTS / 64];
+    struct ledger_device_lock locks[LEDGER_DEVICES];
+    struct ledger_slot slots[LEDGER_SLOTS];
+};
+
+_Static_assert(sizeof(struct ledger_region) == 657664, "a change of layout needs a new version");
+
+struct ledger_writer {
+    void *thread;             /* the one that may write without the mutex, or NULL */
+    struct ledger_slot *slot; /* NULL unless attached */
+    struct ledger *ledger;
+    bool any_thread;
+    pthread_mutex_t mutex;
+};
+
+struct ledger {
+    struct ledger_region *region;
+    struct ledger_options options;
+    int file, claims_file;
+    struct ledger *next_open;
+    _Atomic uint64_t best_effort_reads;
+    pthread_mutex_t claims_mutex; /* the kernel's claims do not keep our own threads apart */
+    struct ledger_writer writers[LEDGER_SLOTS];
+};
+
+static inline bool ledger_slot_in_use(const struct ledger *ledger, unsigned slot)
+{
+    return atomic_load(&ledger->region->in_use[slot / 64]) >> slot % 64 & 1;
+}
+
+/* file.c: all that involves the kernel.
+ *
+ * A process claims a slot by locking one byte of the file. The kernel drops the lock when the
+ * process dies and not before, so a slot that is in use and can be claimed is a dead process's. No
+ * pid is consulted, so a reused one cannot mislead, and containers may share a ledger. */
+enum ledger_status ledger_file_open(struct ledger *ledger, const char *path);
+void ledger_file_close(struct ledger *ledger);
+enum ledger_status ledger_file_claim(struct ledger *ledger, unsigned slot); /* or LEDGER_BUSY */
+void ledger_file_unclaim(struct ledger *ledger, unsigned slot);
+enum ledger_status ledger_file_is_claimed(struct ledger *ledger, unsigned slot, bool *claimed);
+
+/* slots.c. Clears the slot if its owner is dead, and returns LEDGER_BUSY if there is none such. */
+enum ledger_status ledger_recover_slot(struct ledger *ledger, unsigned slot);
+
+/* Names the calling thread, as pthread_self() would, but without a call. */
+static inline void *ledger_this_thread(void)
+{
+    return __builtin_thread_pointer();
+}
+
+/* Brackets a writer's calls. */
+static inline bool ledger_enter(struct ledger_writer *writer)
+{
+    return writer->thread == ledger_this_thread() ||
+           (writer->any_thread && pthread_mutex_lock(&writer->mutex) == 0);
+}
+
+static inline enum ledger_status ledger_leave(struct ledger_writer *writer,
+                                              enum ledger_status status)
+{
+    if (RB_UNLIKELY(writer->any_thread))
+        pthread_mutex_unlock(&writer->mutex);
+    return status;
+}
+
+static inline bool ledger_is_valid(unsigned device, enum ledger_category category)
+{
+    return device < LEDGER_DEVICES && (unsigned)category < LEDGER_CATEGORIES;
+}
+
+#endif
