@@ -25,6 +25,8 @@ $(call structure,ltqueue,src/ltqueue/ltqueue.c)
 $(call pair,ltqueue,src/ltqueue/ltqueue.c,src/ltqueue/announce.h)
 $(call pair,seqlock-accounting,src/seqlock-accounting/seqlock_accounting.c,$(NO_SCHEME))
 $(call structure,snapshot-accounting,src/seqlock-accounting/snapshot_accounting.c)
+$(call experiment,memory-order)
+$(call experiment,receive-livelock)
 
 include mk/mpi.mk
 include mk/ledger.mk
@@ -41,7 +43,7 @@ $(call peer,ck-sequence,peers/ck_sequence.c,$(NO_SCHEME))
 include mk/checks.mk
 
 # The explorer takes the place of a sanitizer's runtime, so it cannot be built with one.
-all: $(BINARIES) $(if $(SANITIZE),,$(EXPLORERS)) $(TOOLS) $(MPI_BINARIES) ## Build every binary into bin/
+all: $(BINARIES) $(EXPERIMENTS) $(if $(SANITIZE),,$(EXPLORERS)) $(TOOLS) $(MPI_BINARIES) ## Build every binary into bin/
 	$(if $(MPI_BINARIES),,@echo 'Left out ltqueue-mpi: pkg-config finds no $(MPI). To add it: scripts/install-packages mpi')
 
 .PHONY: peers

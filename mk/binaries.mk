@@ -55,3 +55,12 @@ structure = $(foreach header,$(SCHEME_HEADERS),$(call pair,$1,$2,$(header)))
 # $(call peer,name,structure source,scheme header)
 peer = $(eval PEERS += $(BIN)/peers/$(call pair_name,$1,$3))\
     $(eval $(call benchmark,$(call pair_name,$1,$3),$2,$3,$1,$(BIN)/peers))
+
+# $(call experiment,name): a program made of the C files in src/name.
+define experiment_rule
+EXPERIMENTS += $(BIN)/$1
+$(BIN)/$1: $(patsubst %.c,$(OBJ)/%.o,$(wildcard src/$1/*.c)) $(LIBRARY)
+	@mkdir -p $$(@D)
+	$$(call SAY,LD) $$(LINK) $$^ $$(LIBS) -o $$@
+endef
+experiment = $(eval $(call experiment_rule,$1))

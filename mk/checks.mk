@@ -1,6 +1,8 @@
 # Tests and linters.
 
 TEST_BIN := $(BUILD)/tests
+PYTEST = RECLAIMBENCH_BIN='$(abspath $(BIN))' RECLAIMBENCH_BUILD='$(abspath $(BUILD))' \
+    $(PYTHON) -m pytest -q -n $(shell nproc) --dist loadfile
 CMOCKA = $(call package,--libs,cmocka)
 
 # $(call c_test,name,test source,scheme header,structure source)
@@ -47,8 +49,17 @@ test: ## Install packages, build, and run every test (TESTS='-k name' selects so
 	@$(MAKE) -s $(SUBMAKE_FLAGS) SANITIZE= test-programs
 	@for kind in address thread; do $(MAKE) -s $(SUBMAKE_FLAGS) SANITIZE=$$kind \
 	    BUILD=$(BUILD)/$$kind BIN=$(BUILD)/$$kind/bin unit-programs || exit; done
-	@RECLAIMBENCH_BIN='$(abspath $(BIN))' RECLAIMBENCH_BUILD='$(abspath $(BUILD))' \
-	    $(PYTHON) -m pytest -q -n $(shell nproc) --dist loadfile $(TESTS)
+	@$(PYTEST) $(TESTS)
+
+# Debian has no liburcu for the cross compiler, so urcu is left out.
+.PHONY: test-aarch64
+test-aarch64: ## Cross-compile for aarch64, and run the functional tests under qemu-user
+	@scripts/install-packages test cross
+	@$(MAKE) -s $(SUBMAKE_FLAGS) all
+	@$(MAKE) -s $(SUBMAKE_FLAGS) CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar MALLOC=libc \
+	    BUILD=$(BUILD)/aarch64 BIN=$(BUILD)/aarch64/bin \
+	    $(patsubst $(BIN)/%,$(BUILD)/aarch64/bin/%,$(filter-out %-urcu,$(BINARIES) $(EXPERIMENTS)))
+	@$(PYTEST) tests/cross
 
 C_FILES = $(shell find src tests peers $(wildcard examples) -name '*.[ch]')
 SHELL_FILES = .ci/run scripts/install-packages

@@ -74,3 +74,7 @@ def copy_sources(folder):
 def make(tree, *arguments, **options):
     return run("make -j4 BIN=bin BUILD=build CFLAGS=-O1", *arguments, cwd=tree, env=FRESH,
                **options)
+
+
+def on_one_core():
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])

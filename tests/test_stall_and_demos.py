@@ -1,19 +1,13 @@
 """The stalled reader, the demonstrations, and the stack's workload."""
 
-import os
-
 import pytest
 
-from support import BIN, PAIRS, reclaimbench, record, run
+from support import BIN, PAIRS, on_one_core, reclaimbench, record, run
 
 DEMOS = [pytest.param(b, demo, id=f"{b.name}-{demo}") for b in PAIRS for demo in b.demos]
 
 # The reader is in place before the worker starts, and sleeps until it has finished.
 STALLED = "-n 40000 -u 50 -i 16 -S 1 --stall 600000"
-
-
-def on_one_core():
-    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
 
 
 @pytest.mark.parametrize("binary, demo", DEMOS)

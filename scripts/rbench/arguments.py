@@ -7,7 +7,7 @@ from typing import Callable, Sequence
 
 from .catalog import Catalog
 from .errors import note
-from .plan import FLAGS, MAX_KEY, SWITCHES, Grid
+from .plan import FLAGS, MAX_KEY, SWITCHES, Axes, Grid
 
 
 def whole(low: int, high: int) -> Callable[[str], int]:
@@ -51,6 +51,8 @@ def add_selection_flags(parser: argparse.ArgumentParser) -> None:
         help="instead of --threads, for seqlock-accounting")
     add("--updates", dest="update_pct", type=wholes(0, 100), metavar="LIST", help="percentages")
     add("--sizes", dest="initial", type=wholes(0, MAX_KEY), metavar="LIST", help="initial sizes")
+    add("--rates", dest="rate", type=wholes(1, 10**7), metavar="LIST", help="for receive-livelock")
+    add("--orders", dest="order", type=names, metavar="LIST", help="for memory-order")
     add("--range", type=whole(1, MAX_KEY), metavar="N", help="default: twice each size")
     add("--ops", dest="requested_ops", type=whole(1, 2**40), metavar="N",
         help="operations in each thread")
@@ -63,6 +65,14 @@ def add_selection_flags(parser: argparse.ArgumentParser) -> None:
     add("--bin", type=Path, action="append", default=[], metavar="DIR",
         help="one more folder of binaries")
     add("--out", type=Path, metavar="DIR", help="default: a new folder in results/")
+
+
+def _overridden(axes: Axes, given: Axes) -> Axes:
+    """A run lasts for a count or for a time, and a count wins."""
+    merged = {**axes, **given}
+    if "requested_ops" in merged:
+        merged.pop("requested_ms", None)
+    return merged
 
 
 def apply_selection(grids: Sequence[Grid], args: argparse.Namespace,
@@ -81,5 +91,5 @@ def apply_selection(grids: Sequence[Grid], args: argparse.Namespace,
              if value is not None and (name in FLAGS or name in SWITCHES)}
     if args.processes:
         given.update(threads=args.processes, in_processes=[1])
-    return [Grid(grid.structures, {**grid.axes, **given}, args.schemes or grid.schemes,
+    return [Grid(grid.structures, _overridden(grid.axes, given), args.schemes or grid.schemes,
                  args.algorithms or grid.algorithms) for grid in grids if grid.structures]

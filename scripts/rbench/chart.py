@@ -48,6 +48,7 @@ class Chart:
     log_x: bool = False
     log_y: bool = False
     y_unit: float = 1
+    categories: Sequence[str] = ()  # names for the x values 0, 1, 2 and so on
     shade: Optional[tuple[float, float, str]] = None  # from x, to x, and what it means
 
     def points(self) -> list[Point]:

@@ -180,7 +180,8 @@ def _stall_charts(origin: Origin, structure: str, rows: Sequence[Row]) -> Iterat
 
 
 def charts(origin: Origin) -> Iterator[Chart]:
-    subjects = group(origin.runs, lambda r: (r.get("study") or r["structure"], conditions(r)))
+    subjects = group(origin.benchmarks,
+                     lambda r: (r.get("study") or r["structure"], conditions(r)))
     for (subject, _), rows in subjects.items():
         if any(row.get("garbage_trace") for row in rows):
             yield from _stall_charts(origin, subject, rows)

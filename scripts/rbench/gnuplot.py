@@ -37,7 +37,8 @@ def _y_range(chart: Chart) -> tuple[float, float]:
     if not chart.log_y:
         return 0, top * (1.2 if chart.form == "bars" else 1.1)
     if chart.form == "bars":
-        return 0.5, max(top ** 1.25, 10)
+        least = min((y.median for y in spreads if y.median > 0), default=1)
+        return min(least / 2, 0.5), max(top ** 1.25, 10)
     if chart.form == "trace":
         return 0.5, max(top * 5, 10)
     bottom = min((v for y in spreads for v in (y.low, y.median, y.high) if v > 0), default=1)
@@ -55,6 +56,12 @@ def _x_range(chart: Chart) -> tuple[float, float]:
     return xs[0] - margin, xs[-1] + margin
 
 
+def _tick_name(chart: Chart, x: float) -> str:
+    if chart.categories:
+        return chart.categories[int(x)]
+    return brief(x) if x >= 1e5 or (x and x % 1000 == 0) else str(int(x))
+
+
 def _settings(chart: Chart) -> list[str]:
     xs = _xs(chart)
     (left, right), (bottom, top) = _x_range(chart), _y_range(chart)
@@ -62,9 +69,9 @@ def _settings(chart: Chart) -> list[str]:
     lines += [f"set logscale {axis}" for axis, on in (("x", chart.log_x), ("y", chart.log_y)) if on]
     lines += [f"set xrange [{left:.6g}:{right:.6g}]", f"set yrange [{bottom:.6g}:{top:.6g}]"]
     if chart.form == "bars" or (chart.form == "lines" and len(xs) <= MAX_TICKS):
-        ticks = (f"'{int(x) if x < 1e5 else brief(x)}' {index if chart.form == 'bars' else x}"
+        ticks = (f"{quote(_tick_name(chart, x))} {index if chart.form == 'bars' else x}"
                  for index, x in enumerate(xs))
-        lines.append(f"set xtics ({', '.join(ticks)})")
+        lines.append(f"set xtics ({', '.join(ticks)})" + " font ',8'" * (len(xs) > 10))
     if chart.y_unit == 1 and top >= 1e4:
         decimals = int(not chart.log_y and math.floor(math.log10(top)) % 3 == 0)
         lines.append(f"set format y '%.{decimals}s%c'")
@@ -138,7 +145,7 @@ def write(chart: Chart, styles: Styles, folder: Path) -> None:
     count = len(chart.panels)
     columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
-    width = 1200 if columns == 3 else 1000
+    width = 1200 if columns == 3 or len(chart.categories) > 10 else 1000
     key = _key(chart, styles)
     key_columns = max(1, (width - 40) // (8 * max(11, *map(len, chart.labels())) + 52))
     footer = 70 + KEY_ROW * math.ceil(len(key) / key_columns)

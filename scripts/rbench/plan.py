@@ -20,6 +20,7 @@ FLAGS = {
     "requested_ms": "-d", "requested_ops": "-n", "seed": "-S", "effective": "-f", "zipf": "--zipf",
     "warmup_ms": "--warmup", "timeout_ms": "--timeout", "max_memory": "--max-memory",
     "stall_ms": "--stall", "stall_at_ms": "--stall-at", "delay_ms": "--delay", "demo": "--demo",
+    "order": "--order", "rate": "--rate",
 }
 SWITCHES = {"alternate": "-A", "pin": "--pin", "latency": "--latency", "check": "--check"}
 
@@ -60,7 +61,7 @@ class Case:
                 **{name: str(value) for name, value in self.settings.items()}}
 
     def label(self) -> str:
-        shown = ("algorithm", "threads", "update_pct", "initial", "demo")
+        shown = ("algorithm", "threads", "update_pct", "initial", "demo", "order", "rate")
         brief = {name: value for name, value in self.settings.items() if name in shown}
         return " ".join([self.binary.name, *Case(self.binary, brief).arguments()])
 

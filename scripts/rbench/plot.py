@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Sequence
 
-from . import figures, gnuplot, machine, process, results
+from . import experiment_figures, figures, gnuplot, machine, process, results
 from .chart import Chart, styles
 from .errors import UsageError
 from .text import slug
@@ -28,7 +28,8 @@ def _named(origins: Sequence[results.Origin]) -> list[Chart]:
     seen: collections.Counter[str] = collections.Counter()
     for origin in origins:
         source = origin.names[0] if len(origins) > 1 else ""
-        for chart in itertools.islice(figures.charts(origin), MAX_CHARTS + 1):
+        wanted = itertools.chain(figures.charts(origin), experiment_figures.charts(origin))
+        for chart in itertools.islice(wanted, MAX_CHARTS + 1):
             name = slug(f"{source} {chart.name}")
             seen[name] += 1
             charts.append(dataclasses.replace(

@@ -29,12 +29,22 @@ def accounting(processes: Sequence[int], updates: Sequence[int]) -> Grid:
                 algorithms=["all"])
 
 
+EXPERIMENTS = [
+    Grid(["memory-order"], {"order": ["relaxed", "acq-rel", "seq-cst", "fence"],
+                            "requested_ops": [200_000]}, algorithms=["sb", "mp", "lb"]),
+    Grid(["memory-order"], {"requested_ops": [1_000_000]},
+         algorithms=["false-sharing", "ping-pong", "fences"]),
+    Grid(["receive-livelock"], {"rate": [1000, 2000, 5000, 10_000, 20_000, 30_000, 50_000, 70_000,
+                                         100_000, 200_000]}, algorithms=["all"]),
+]
+
 # With no preset: the first grid, or those of the structures that are asked for.
 DEFAULT = Preset(200, 3, [
     Grid(["lazy-list"], axes([1, 2, 4], [0, 20, 50], [1024])),
     Grid(["stack"], axes([1, 2, 4], [0, 20, 100], [32])),
     Grid(["ltqueue", "ltqueue-mpi"], axes([1, 2, 4], [100], [256])),
     Grid(["seqlock-accounting", "snapshot-accounting"], axes([1, 2, 4], [20, 100], [0])),
+    *EXPERIMENTS,
 ])
 
 PRESETS = {
@@ -63,6 +73,7 @@ PRESETS = {
         Grid(["ltqueue-mpi"], axes([1, 2, 4], [100], [256]), (), ["all"]),
         accounting([1, 2, 4, 8, 16, 32], [20, 100]),
         Grid(["snapshot-accounting"], axes([1, 2, 4, 8], [20, 100], [0])),
+        *EXPERIMENTS,
     ]),
 }
 

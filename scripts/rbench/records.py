@@ -20,7 +20,7 @@ REAL_COLUMNS = frozenset("""
     duration_ms ops_per_sec effective_update_pct avg_garbage zipf latency_p50_ns latency_p99_ns
     latency_p999_ns enqueues_per_sec dequeues_per_sec steps_per_enqueue steps_per_dequeue
     remote_ops_per_enqueue remote_ops_per_dequeue enqueue_p999_ns dequeue_p999_ns
-    writes_per_sec read_p999_ns torn_reads best_effort_reads""".split())
+    weak_pct rate writes_per_sec read_p999_ns torn_reads best_effort_reads""".split())
 
 
 def to_row(record: Mapping[str, object]) -> Row:
@@ -50,7 +50,8 @@ def read_rows(path: Path) -> list[Row]:
         row["outcome"] = row["outcome"].lower()
     if table.rows and not table.ends_in_newline and table.rows[-1]["outcome"] not in OUTCOMES:
         table.drop_cut_row()
-    table.normalise_numbers(REAL_COLUMNS, WHOLE_COLUMNS)
+    costs = {name for name in table.columns if name.startswith("ns_")}
+    table.normalise_numbers(REAL_COLUMNS | costs, WHOLE_COLUMNS)
     for index, row in enumerate(table.rows):
         _check_version(path, int(row.get("format_version") or FORMAT_VERSION))
         if row["outcome"] not in OUTCOMES:

@@ -36,6 +36,10 @@ class Origin:
     verdicts: list[Row] = field(default_factory=list)
 
     @property
+    def benchmarks(self) -> list[Row]:
+        return [run for run in self.runs if run.get("kind") != "experiment"]
+
+    @property
     def cores(self) -> Optional[int]:
         cores = self.manifest.get("hardware", {}).get("cores")
         return cores if isinstance(cores, int) else None
@@ -121,7 +125,7 @@ def _load_one(path: Path) -> Origin:
                       for table in (folder / "memcheck.csv", folder / "verify.csv")))
     if not origin.runs:
         raise UsageError(f"{runs}: it holds no runs")
-    if "ops_per_sec" not in origin.runs[0] and any(r["outcome"] == "ok" for r in origin.runs):
+    if "ops_per_sec" not in origin.runs[0] and any(r["outcome"] == "ok" for r in origin.benchmarks):
         raise UsageError(f"{runs}: no header row has the column ops_per_sec")
     return origin
 

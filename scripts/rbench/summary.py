@@ -55,7 +55,7 @@ def _of_pair(rows: Sequence[Row], structure: str, scheme: str) -> list[Row]:
 
 def summaries(origin: Origin) -> Iterator[Summary]:
     """The figures are for one variant at one setting. The verdicts cover all that was run."""
-    for structure, runs in by((r for r in origin.runs if not r.get("study")), "structure").items():
+    for structure, runs in by(by(origin.benchmarks, "study").get("", []), "structure").items():
         cell = _typical_cell(runs, origin.cores)
         all_runs, measured = by(runs, "scheme"), by(cell, "scheme")
         table = []

@@ -58,12 +58,12 @@ def _report_failures(journal: Journal) -> None:
 
 def sweep(args: argparse.Namespace) -> Path:
     preset = PRESETS.get(args.preset, DEFAULT)
-    timed = {} if args.requested_ops else {"requested_ms": [preset.duration_ms]}
     built = catalog.Catalog(args.bin)
     if not args.preset and not args.structures:
         args.structures = DEFAULT.grids[0].structures
-    grids = arguments.apply_selection([dataclasses.replace(grid, axes={**timed, **grid.axes})
-                                       for grid in preset.grids], args, built)
+    grids = [grid if "requested_ops" in grid.axes else
+             dataclasses.replace(grid, axes={"requested_ms": [preset.duration_ms], **grid.axes})
+             for grid in arguments.apply_selection(preset.grids, args, built)]
     if not grids:
         raise UsageError("none of this sweep's structures is built; run `make`")
     repeat = args.repeat or preset.repeat

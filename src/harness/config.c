@@ -1,7 +1,5 @@
 #include "harness/config.h"
 
-#include <unistd.h>
-
 #include "harness/demo.h"
 #include "harness/describe.h"
 #include "harness/host.h"
@@ -30,8 +28,7 @@ static void add_flags(struct rb_options *options, struct rb_config *config,
          .number = &config->duration_ms, .max = INT32_MAX},
         {'n', {"ops"}, "N", "Run exactly this many operations in each thread, instead of -d.",
          .number = &config->ops, .min = 1, .max = MAX_OPS},
-        {'S', {"seed"}, "N", "Seed for keys and choices. Default: 0, which picks one and reports it.",
-         .number = &config->seed, .max = INT64_MAX},
+        rb_seed_option(&config->seed),
         {'f', {"effective"}, "0|1",
          "1: -u counts only updates that changed the structure. 0: it counts attempts. Default: 1.",
          .number = &config->effective, .max = 1},
@@ -143,8 +140,6 @@ struct rb_config rb_config_parse(const struct rb_program *program, int argc, cha
                                            .max = RB_MAX_THREADS},
                        1);
     rb_options_parse(&options, argc, argv);
-    /* Small enough to survive a spreadsheet or a JSON reader that uses doubles. */
-    if (config.seed == 0)
-        config.seed = 1 + rb_mix(rb_now_ns() ^ (uint64_t)getpid() << 40) % INT32_MAX;
+    rb_settle_seed(&config.seed);
     return config;
 }

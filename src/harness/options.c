@@ -8,10 +8,13 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "build_info.h"
 #include "harness/record.h"
 #include "sync/fail.h"
+#include "sync/os.h"
+#include "sync/random.h"
 
 /* getopt_long() codes past any letter. LONG_NAMES + 3 * row + n is the row's nth name. */
 enum { HELP = 256, VERSION, LONG_NAMES };
@@ -212,4 +215,22 @@ void rb_options_parse(const struct rb_options *options, int argc, char **argv)
     if (optind < argc)
         rb_fail(RB_EXIT_USAGE, "unexpected argument '%.80s'; --help lists the options",
                 argv[optind]);
+}
+
+struct rb_option rb_seed_option(uint64_t *seed)
+{
+    return (struct rb_option){
+        'S',
+        {"seed"},
+        "N",
+        "Seed for every random choice. Default: 0, which picks one and reports it.",
+        .number = seed,
+        .max = INT64_MAX};
+}
+
+void rb_settle_seed(uint64_t *seed)
+{
+    /* Small enough to survive a spreadsheet or a JSON reader that uses doubles. */
+    if (*seed == 0)
+        *seed = 1 + rb_mix(rb_now_ns() ^ (uint64_t)getpid() << 40) % INT32_MAX;
 }

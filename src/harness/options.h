@@ -49,4 +49,8 @@ void rb_options_add(struct rb_options *options, const struct rb_option *rows, si
 /* Fills the destinations. Exits with 0 after --help or --version, and with 2 on bad usage. */
 void rb_options_parse(const struct rb_options *options, int argc, char **argv);
 
+/* The -S flag, and what to do after parsing: pick a seed if it is 0. */
+struct rb_option rb_seed_option(uint64_t *seed);
+void rb_settle_seed(uint64_t *seed);
+
 #endif

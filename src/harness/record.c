@@ -43,6 +43,12 @@ void rb_put_bool(struct rb_record *record, const char *name, const char *label, 
     snprintf(field->literal, sizeof field->literal, "%s", value ? "true" : "false");
 }
 
+void rb_put_verdict(struct rb_record *record, const struct rb_verdict *verdict)
+{
+    rb_put_text(record, "outcome", "Outcome", rb_outcome_name(verdict->outcome));
+    rb_put_text(record, "detail", "Detail", verdict->outcome == RB_OK ? NULL : verdict->detail);
+}
+
 static void print_text(const struct rb_record *record)
 {
     for (const struct rb_field *field = record->fields; field < record->fields + record->count;

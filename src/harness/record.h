@@ -11,6 +11,7 @@
 #include <stdint.h>
 
 #include "harness/options.h"
+#include "harness/outcome.h"
 
 #define RB_FORMAT_VERSION 1
 #define RB_MAX_FIELDS 96
@@ -39,6 +40,9 @@ void rb_put_text(struct rb_record *record, const char *name, const char *label, 
 void rb_put_count(struct rb_record *record, const char *name, const char *label, int64_t value);
 void rb_put_real(struct rb_record *record, const char *name, const char *label, double value);
 void rb_put_bool(struct rb_record *record, const char *name, const char *label, bool value);
+
+/* Adds `outcome`, and `detail` unless all is well. */
+void rb_put_verdict(struct rb_record *record, const struct rb_verdict *verdict);
 
 void rb_record_print(const struct rb_record *record, enum rb_format format);
 

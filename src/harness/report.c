@@ -190,8 +190,7 @@ void rb_report(const struct rb_run *run, const struct rb_verdict *verdict, bool 
     if (run->workload->put_fields)
         run->workload->put_fields(&record, run, measured);
     put_check(&record, run, measured);
-    rb_put_text(&record, "outcome", "Outcome", rb_outcome_name(verdict->outcome));
-    rb_put_text(&record, "detail", "Detail", verdict->outcome == RB_OK ? NULL : verdict->detail);
+    rb_put_verdict(&record, verdict);
     rb_record_print(&record, run->config.format);
     rb_flush_output();
 
