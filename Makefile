@@ -17,14 +17,11 @@ SUBMAKE_FLAGS = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell 
 include mk/flags.mk
 include mk/binaries.mk
 include mk/explorer.mk
+include mk/structures.mk
 
-# To add a structure, add a line. Every header in src/reclaim/schemes is a scheme.
-$(call structure,lazy-list,src/lazy-list/lazy_list.c)
-$(call structure,stack,src/stack/stack.c)
-$(call structure,ltqueue,src/ltqueue/ltqueue.c)
+$(call cross,$(STRUCTURES),$(SCHEME_HEADERS))
 $(call pair,ltqueue,src/ltqueue/ltqueue.c,src/ltqueue/announce.h)
 $(call pair,seqlock-accounting,src/seqlock-accounting/seqlock_accounting.c,$(NO_SCHEME))
-$(call structure,snapshot-accounting,src/seqlock-accounting/snapshot_accounting.c)
 $(call experiment,memory-order)
 $(call experiment,receive-livelock)
 
@@ -34,6 +31,7 @@ include mk/ledger.mk
 # Yardsticks that `make peers` builds.
 $(call peer,bare-list,peers/bare_list.c,$(NO_SCHEME))
 $(call peer,empty-set,peers/empty_set.c,$(NO_SCHEME))
+$(call peer,hash-set,src/hash-set/hash_set.c,peers/ck_epoch.h)
 $(call peer,ck-stack,peers/ck_stack.c,peers/ck_epoch.h)
 $(call peer,lfstack,peers/lfstack.c,src/reclaim/schemes/urcu.h)
 $(call peer,mutex-queue,peers/mutex_queue.c,$(NO_SCHEME))
@@ -41,6 +39,7 @@ $(call peer,wfcqueue,peers/wfcqueue.c,$(NO_SCHEME))
 $(call peer,ck-sequence,peers/ck_sequence.c,$(NO_SCHEME))
 
 include mk/checks.mk
+include mk/install.mk
 
 # The explorer takes the place of a sanitizer's runtime, so it cannot be built with one.
 all: $(BINARIES) $(EXPERIMENTS) $(if $(SANITIZE),,$(EXPLORERS)) $(TOOLS) $(MPI_BINARIES) ## Build every binary into bin/
@@ -56,6 +55,19 @@ bench: ## Install packages, build, sweep, run Valgrind and plot
 	@$(MAKE) $(SUBMAKE_FLAGS) all
 	@RECLAIMBENCH_BIN='$(BIN)' $(PYTHON) scripts/reclaimbench bench
 
+# PEER_FLAGS holds the --synchrobench-* and --ascylib paths, if you have built those.
+REFERENCE := RECLAIMBENCH_BIN='$(BIN)' $(PYTHON) scripts/reclaimbench
+.PHONY: reference
+reference: peers ## Remake results/reference and plots/reference, on an idle machine
+	@scripts/install-packages bench
+	@$(MAKE) $(SUBMAKE_FLAGS) all
+	rm -rf results/reference plots/reference
+	@$(REFERENCE) sweep --preset reference --out results/reference
+	@$(REFERENCE) peers $(PEER_FLAGS) --out results/reference/peers
+	@$(REFERENCE) memcheck --threads 2,8 --out results/reference
+	@$(REFERENCE) verify --schedules 100000 --out results/reference
+	@$(REFERENCE) plot results/reference results/reference/peers --out plots/reference
+
 clean: ## Remove what was built; results and plots stay
 	rm -rf $(BIN) $(BUILD)
 
@@ -64,5 +76,3 @@ help: ## Show this list
 	@echo
 	@echo 'Variables: CC, CFLAGS, PREFIX, DESTDIR, MALLOC=jemalloc|libc, SANITIZE=address|thread,'
 	@echo 'NO_INSTALL=1 (never call apt), WERROR=1, BIN and BUILD (where output goes).'
-
--include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

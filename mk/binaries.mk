@@ -49,8 +49,10 @@ pair = $(eval BINARIES += $(BIN)/$(call pair_name,$1,$3))$(eval PAIRS += $1:$2:$
     $(eval EXPLORERS += $(BIN)/explore/$(call pair_name,$1,$3))\
     $(eval $(call explorer,$(call pair_name,$1,$3),$2,$3,$(BIN)/explore))
 
-# $(call structure,name,source)
-structure = $(foreach header,$(SCHEME_HEADERS),$(call pair,$1,$2,$(header)))
+# $(call cross,name:source ...,scheme header ...)
+field = $(word $1,$(subst :, ,$2))
+cross = $(foreach each,$1,$(foreach header,$2,\
+    $(call pair,$(call field,1,$(each)),$(call field,2,$(each)),$(header))))
 
 # $(call peer,name,structure source,scheme header)
 peer = $(eval PEERS += $(BIN)/peers/$(call pair_name,$1,$3))\
@@ -64,3 +66,5 @@ $(BIN)/$1: $(patsubst %.c,$(OBJ)/%.o,$(wildcard src/$1/*.c)) $(LIBRARY)
 	$$(call SAY,LD) $$(LINK) $$^ $$(LIBS) -o $$@
 endef
 experiment = $(eval $(call experiment_rule,$1))
+
+-include $(shell find $(OBJ) -name '*.d' 2>/dev/null)

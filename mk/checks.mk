@@ -1,8 +1,8 @@
 # Tests and linters.
 
 TEST_BIN := $(BUILD)/tests
-PYTEST = RECLAIMBENCH_BIN='$(abspath $(BIN))' RECLAIMBENCH_BUILD='$(abspath $(BUILD))' \
-    $(PYTHON) -m pytest -q -n $(shell nproc) --dist loadfile
+WHERE = RECLAIMBENCH_BIN='$(abspath $(BIN))' RECLAIMBENCH_BUILD='$(abspath $(BUILD))'
+PYTEST = $(WHERE) $(PYTHON) -m pytest -q -n $(shell nproc) --dist loadfile
 CMOCKA = $(call package,--libs,cmocka)
 
 # $(call c_test,name,test source,scheme header,structure source)
@@ -18,7 +18,6 @@ $(TEST_BIN)/unit/$1: $(OBJ)/unit/$1.o $(LIBRARY)
 endef
 
 NONE := src/reclaim/schemes/none.h
-field = $(word $1,$(subst :, ,$2))
 
 $(foreach source,$(wildcard tests/c/*_test.c),\
     $(eval $(call c_test,$(notdir $(source:_test.c=)),$(source),$(NONE))))
@@ -50,6 +49,17 @@ test: ## Install packages, build, and run every test (TESTS='-k name' selects so
 	@for kind in address thread; do $(MAKE) -s $(SUBMAKE_FLAGS) SANITIZE=$$kind \
 	    BUILD=$(BUILD)/$$kind BIN=$(BUILD)/$$kind/bin unit-programs || exit; done
 	@$(PYTEST) $(TESTS)
+
+MINUTES ?= 30
+SEED ?= 1
+.PHONY: soak sanitized-benchmarks
+sanitized-benchmarks: $(BINARIES)
+soak: ## Run every safe pair hard, plain and under AddressSanitizer, for MINUTES (default 30)
+	@scripts/install-packages test
+	@$(MAKE) -s $(SUBMAKE_FLAGS) all
+	@$(MAKE) -s $(SUBMAKE_FLAGS) SANITIZE=address BUILD=$(BUILD)/address BIN=$(BUILD)/address/bin \
+	    sanitized-benchmarks
+	@$(WHERE) PYTHONPATH=scripts $(PYTHON) tests/soak.py $(MINUTES) $(SEED)
 
 # Debian has no liburcu for the cross compiler, so urcu is left out.
 .PHONY: test-aarch64

@@ -89,6 +89,11 @@ CAUGHT = [
              "corrupt"),
     Mutation("the control taken to be safe", "seqlock-accounting",
              ACCOUNTING + "seqlock_accounting.c", "may_tear = true", "may_tear = false", "corrupt"),
+    Mutation("an unlink with no mark before it", "hash-set-none", "src/lockfree-list/list.h",
+             "at.next, at.next | RB_MARK", "at.next, at.next", "not-linearizable double-free"),
+    Mutation("a guard reused while its node is needed", "lockfree-list-hp",
+             "src/lockfree-list/list.h", "freed_guard = spare_guard; spare_guard = curr_guard;",
+             "(void)spare_guard;", "use-after-free"),
 ]
 
 HARMLESS = [

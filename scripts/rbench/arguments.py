@@ -41,6 +41,13 @@ def wholes(low: int, high: int) -> Callable[[str], list[int]]:
     return lambda text: list(dict.fromkeys(map(whole(low, high), names(text))))
 
 
+def shard(text: str) -> tuple[int, int]:
+    part, _, parts = text.partition("/")
+    if not (part.isdecimal() and parts.isdecimal() and 1 <= int(part) <= int(parts)):
+        raise argparse.ArgumentTypeError(f"{text!r}: expected K/N, with K from 1 to N")
+    return int(part), int(parts)
+
+
 def add_selection_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--structures", type=names, metavar="LIST", help="such as lazy-list,stack")
@@ -63,7 +70,7 @@ def add_selection_flags(parser: argparse.ArgumentParser) -> None:
     add("--seed", dest="first_seed", type=whole(1, 2**30), default=1, metavar="N",
         help="of the first repeat; default: 1")
     add("--bin", type=Path, action="append", default=[], metavar="DIR",
-        help="one more folder of binaries")
+        help="a folder of your own binaries, whose structures are then the default")
     add("--out", type=Path, metavar="DIR", help="default: a new folder in results/")
 
 
@@ -80,8 +87,8 @@ def apply_selection(grids: Sequence[Grid], args: argparse.Namespace,
     """Flags override the grids. A structure that no grid names gets the settings of the first, and
     one that a grid names but that was not built is left out."""
     named = dict.fromkeys(name for grid in grids for name in grid.structures)
-    wanted = args.structures or [name for name in named if catalog.has(name)]
-    if not args.structures and len(wanted) < len(named):
+    wanted = args.structures or catalog.own_structures
+    if not wanted and len(wanted := [name for name in named if catalog.has(name)]) < len(named):
         note("leaving out what is not built: " + ", ".join(n for n in named if n not in wanted))
     grids = [*(dataclasses.replace(grid, structures=[n for n in grid.structures if n in wanted])
                for grid in grids),

@@ -41,7 +41,8 @@ def run(args: argparse.Namespace) -> int:
     for summary in summaries(origins[0]):
         print(f"\n{summary.caption}\n{aligned(summary.rows)}")
     print(f"\nResults:       {folder / 'results.csv'}\nValgrind logs: {folder / 'valgrind'}\n"
-          f"Plots:         {plots} ({len(charts)} charts, as PNG and SVG)")
+          f"Plots:         {plots} ({len(charts)} charts, as PNG and SVG)\n"
+          f"Report:        {plots / 'report.html'}")
 
     safe = {(b.structure, b.scheme) for b in catalog.binaries if not b.unsafe}
     broken = any(row["outcome"] in ("corrupt", "crashed", "hung") for row in runs

@@ -55,16 +55,16 @@ def _is_program(path: Path) -> bool:
     return path.is_file() and os.access(path, os.X_OK)
 
 
-def describe(path: Path) -> Binary:
+def describe(path: Path, launcher: Sequence[str] = (), seconds: float = 30) -> Binary:
     """Raises ValueError if the file is not one of our benchmarks."""
     try:
-        about = json.loads(process.run([str(path), "--describe"], 30).stdout)
+        about = json.loads(process.run([*launcher, str(path), "--describe"], seconds).stdout)
         return Binary(path, about["structure"], about["scheme"] or "",
                       tuple(about["algorithms"].split(",")), about["kind"],
                       tuple(filter(None, about["demos"].split(","))),
                       about["launcher"] or "", about["unsafe"], about["leaks"],
                       {key: about[key] for key in ("compiler", "flags", "allocator")})
-    except (OSError, KeyError, TypeError) as error:
+    except (OSError, AttributeError, KeyError, TypeError) as error:
         raise ValueError(str(error)) from error
 
 
@@ -105,12 +105,18 @@ class Catalog:
         if not found:
             raise UsageError(f"there are no binaries in '{own}'; run `make` first")
         self.binaries = list(found.values())
+        given = {folder.absolute() for folder in folders}
+        self.own_structures = list(dict.fromkeys(
+            binary.structure for binary in self.binaries if binary.path.parent in given))
 
     def has(self, structure: str) -> bool:
         return any(binary.structure == structure for binary in self.binaries)
 
     def select(self, structures: Sequence[str], schemes: Sequence[str]) -> list[Binary]:
-        """No schemes means all. A structure that has no scheme is always taken."""
+        """No schemes means all of ours. A structure that has no scheme is always taken."""
         check_known("--structures", structures, (binary.structure for binary in self.binaries))
         chosen = [b for name in structures for b in self.binaries if b.structure == name]
-        return [b for b in chosen if not schemes or not b.scheme or b.scheme in schemes]
+        if schemes:
+            return [b for b in chosen if not b.scheme or b.scheme in schemes]
+        ours = {b.structure for b in chosen if not b.is_peer}
+        return [b for b in chosen if not (b.is_peer and b.structure in ours)]

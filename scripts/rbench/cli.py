@@ -8,10 +8,12 @@ import signal
 import sys
 from typing import NoReturn, Sequence
 
-from . import bench, machine, memcheck, plot, process, sweep, verify
+from . import (bench, build, compare, grade, machine, memcheck, new, peers, plot, process, sweep,
+               verify)
 from .errors import Failure, ResourceError, UsageError, note
 
-COMMANDS = {"bench": bench, "sweep": sweep, "memcheck": memcheck, "verify": verify, "plot": plot}
+COMMANDS = {"bench": bench, "sweep": sweep, "memcheck": memcheck, "verify": verify, "plot": plot,
+            "compare": compare, "new": new, "build": build, "grade": grade, "peers": peers}
 
 INTERRUPTED = 130
 

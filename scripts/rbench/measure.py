@@ -4,7 +4,7 @@ import os
 import shlex
 
 from . import FORMAT_VERSION, process, synchrobench
-from .errors import UsageError
+from .errors import ResourceError, UsageError
 from .plan import Case
 from .records import parse_record
 from .tables import Row
@@ -21,6 +21,8 @@ LOCAL_MPI = {
 
 EXTERNAL_SETTINGS = ("threads", "update_pct", "initial", "range", "requested_ms", "seed",
                      "effective", "alternate")
+ASCYLIB_FLAGS = {"threads": "-n", "update_pct": "-u", "initial": "-i", "range": "-r",
+                 "requested_ms": "-d"}
 
 
 def without_record(finished: process.Finished) -> Row:
@@ -39,15 +41,22 @@ def read_outcome(case: Case, finished: process.Finished) -> Row:
 
 def _measure_external(case: Case) -> Row:
     settings = case.settings
-    plain = Case(case.binary, {k: v for k, v in settings.items() if k in EXTERNAL_SETTINGS})
+    known = {name: settings[name] for name in EXTERNAL_SETTINGS if name in settings}
+    words = Case(case.binary, known).arguments()
+    if case.binary.build.get("dialect") == "ascylib":
+        words = [w for name, flag in ASCYLIB_FLAGS.items() for w in (flag, str(settings[name]))]
+    preload = case.binary.build.get("preload")
+    launcher = ["env", f"LD_PRELOAD={preload}"] if preload else []
     # Synchrobench fills a list in quadratic time.
     prefill_ms = min(int(settings["initial"]) ** 2 * 1e-5, 1000 * BACKSTOP_SECONDS)
     limit_ms = int(settings["requested_ms"]) + prefill_ms + int(
         settings.get("timeout_ms", EXTERNAL_GRACE_MS))
     try:
-        finished = process.run([str(case.binary.path), *plain.arguments()], limit_ms / 1000)
+        finished = process.run([*launcher, str(case.binary.path), *words], limit_ms / 1000)
     except OSError as error:
         raise UsageError(f"--external: cannot run {case.binary.path}: {error.strerror}") from None
+    if "cannot be preloaded" in finished.stderr:
+        raise ResourceError(f"{preload} is missing; `scripts/install-packages build` adds it")
     return without_record(finished) if finished.status else synchrobench.parse(finished.stdout)
 
 

@@ -3,7 +3,7 @@
 import itertools
 import math
 from dataclasses import dataclass, field
-from typing import Mapping, Sequence, Union
+from typing import Mapping, Optional, Sequence, Union
 
 from .catalog import EXTERNAL, Binary, Catalog, check_known
 from .errors import UsageError
@@ -36,6 +36,7 @@ class Grid:
     axes: Axes
     schemes: Sequence[str] = ()
     algorithms: Sequence[str] = ()
+    externals: Optional[Sequence[str]] = None  # by name; None means all that suit a structure
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,8 @@ def _cells(grids: Sequence[Grid], catalog: Catalog, externals: Sequence[Binary],
     runs = 0
     for grid in grids:
         series = _series(grid, catalog.select(grid.structures, grid.schemes))
-        series += [(b, EXTERNAL) for b in externals if b.structure in grid.structures]
+        series += [(b, EXTERNAL) for b in externals if b.structure in grid.structures
+                   and (grid.externals is None or b.scheme in grid.externals)]
         runs += math.prod(map(len, grid.axes.values())) * len(series) * repeat
         if runs > MAX_RUNS:
             raise UsageError(f"this is {runs:,} runs or more; the limit is {MAX_RUNS:,}")
@@ -108,9 +110,10 @@ def _cells(grids: Sequence[Grid], catalog: Catalog, externals: Sequence[Binary],
 
 
 def expand(grids: Sequence[Grid], catalog: Catalog, repeat: int = 1, seed: int = 1,
-           externals: Sequence[Binary] = ()) -> list[Case]:
+           externals: Sequence[Binary] = (), shard: tuple[int, int] = (1, 1)) -> list[Case]:
     """Each repeat is a pass over everything, so that drift in the machine's speed touches all
-    series alike. The series of a cell share a seed, and take turns at going first."""
+    series alike. The series of a cell share a seed, and take turns at going first. A shard gets
+    whole cells, so what is compared is measured on one machine."""
     built = [b for grid in grids for b in catalog.select(grid.structures, ())]
     check_known("--schemes", (name for grid in grids for name in grid.schemes),
                 (binary.scheme for binary in catalog.binaries))
@@ -121,6 +124,7 @@ def expand(grids: Sequence[Grid], catalog: Catalog, repeat: int = 1, seed: int =
     cells = _cells(grids, catalog, externals, repeat)
     if not cells:
         raise UsageError("none of those structures is built with any of those schemes")
+    cells = cells[shard[0] - 1::shard[1]]
     return [Case(case.binary, {**case.settings, "seed": seed + turn, "repeat": turn + 1})
             for turn in range(repeat) for cell in cells
             for case in cell[turn % len(cell):] + cell[:turn % len(cell)]]

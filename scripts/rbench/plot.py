@@ -1,4 +1,4 @@
-"""reclaimbench plot: draw results as PNG and SVG, and keep the gnuplot scripts and data."""
+"""reclaimbench plot: draw results as PNG and SVG, and write the report."""
 
 import argparse
 import collections
@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Sequence
 
-from . import experiment_figures, figures, gnuplot, machine, process, results
+from . import experiment_figures, figures, gnuplot, machine, process, report, results
 from .chart import Chart, styles
 from .errors import UsageError
 from .text import slug
@@ -51,6 +51,7 @@ def plot(origins: Sequence[results.Origin], folder: Path) -> list[Chart]:
     chosen = styles(charts)
     with ThreadPoolExecutor(machine.cores()) as pool:
         list(pool.map(lambda chart: gnuplot.draw(chart, chosen, folder), charts))
+    report.write(origins, charts, folder)
     return charts
 
 
@@ -59,4 +60,5 @@ def run(args: argparse.Namespace) -> int:
     folder = args.out or Path("plots", origins[0].names[0])
     for chart in plot(origins, folder):
         print(folder / f"{chart.name}.png")
+    print(folder / "report.md", folder / "report.html", sep="\n")
     return 0

@@ -40,7 +40,7 @@ EXPERIMENTS = [
 
 # With no preset: the first grid, or those of the structures that are asked for.
 DEFAULT = Preset(200, 3, [
-    Grid(["lazy-list"], axes([1, 2, 4], [0, 20, 50], [1024])),
+    Grid(["lazy-list", "lockfree-list", "hash-set"], axes([1, 2, 4], [0, 20, 50], [1024])),
     Grid(["stack"], axes([1, 2, 4], [0, 20, 100], [32])),
     Grid(["ltqueue", "ltqueue-mpi"], axes([1, 2, 4], [100], [256])),
     Grid(["seqlock-accounting", "snapshot-accounting"], axes([1, 2, 4], [20, 100], [0])),
@@ -50,7 +50,8 @@ DEFAULT = Preset(200, 3, [
 PRESETS = {
     "quick": Preset(60, 3, [
         Grid(["lazy-list"], axes([1, 2, 4], [0, 20, 50], [256, 1024])),
-        Grid(["stack"], axes([1, 2, 4], [0, 20, 100], [32])),
+        Grid(["lockfree-list", "hash-set"], axes([1, 2], [20], [1024])),
+        Grid(["stack"], axes([1, 2, 4], [20, 100], [32])),
         Grid(["stack"], axes([1, 2, 4], [0, 20], [32]), ["ebr"], ["all"]),
         stalled("lazy-list", 50, 400),
         Grid(["ltqueue"], axes([1, 4], [100], [256])),
@@ -64,6 +65,7 @@ PRESETS = {
     "full": Preset(200, 5, [
         Grid(["lazy-list"], axes([1, 2, 4, 8], [0, 20, 50], [128, 1024, 8192])),
         Grid(["lazy-list"], axes([1, 2, 4, 8], [0, 20, 50], [1024]), ["ebr"], ["all"]),
+        Grid(["lockfree-list", "hash-set"], axes([1, 2, 4, 8], [0, 20, 50], [1024])),
         Grid(["stack"], axes([1, 2, 4, 8], [0, 20, 100], [32])),
         Grid(["stack"], axes([1, 2, 4, 8], [0, 20, 100], [32]), ["ebr"], ["all"]),
         stalled("lazy-list", 50, 1000),
@@ -77,5 +79,8 @@ PRESETS = {
     ]),
 }
 
-MEMCHECK = Grid(["lazy-list", "stack", "ltqueue", "seqlock-accounting", "snapshot-accounting"],
-                axes([1, 2, 4, 8], [50], [128]))
+# The course preset, and the full one without its own sweep of the lazy list.
+PRESETS["reference"] = Preset(100, 3, [*PRESETS["course"].grids, *PRESETS["full"].grids[1:]])
+
+MEMCHECK = Grid(["lazy-list", "lockfree-list", "hash-set", "stack", "ltqueue", "seqlock-accounting",
+                 "snapshot-accounting"], axes([1, 2, 4, 8], [50], [128]))

@@ -6,12 +6,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Callable, Hashable, Iterable, Optional, Sequence, TypeVar
 
-from .errors import UsageError
+from . import synchrobench
+from .errors import UsageError, note
 from .records import read_manifest, read_rows
 from .tables import Row
 from .text import plural
 
 K = TypeVar("K", bound=Hashable)
+
+# A stored row does not say so, but these fail by design.
+UNSAFE_SCHEMES = ("unsafe", "delay")
 
 # Settings that no plot has on an axis. Runs that differ in one are never pooled. Each has the value
 # that goes without saying, and the words for any other.
@@ -34,6 +38,7 @@ class Origin:
     runs: list[Row] = field(default_factory=list)
     memchecks: list[Row] = field(default_factory=list)
     verdicts: list[Row] = field(default_factory=list)
+    commands: list[str] = field(default_factory=list)
 
     @property
     def benchmarks(self) -> list[Row]:
@@ -117,12 +122,17 @@ def _load_one(path: Path) -> Origin:
     if not path.exists():
         raise UsageError(f"{path}: no such folder")
     if not runs.exists():
-        raise UsageError(f"{path}: there is no results.csv here; `reclaimbench sweep` makes one")
+        if logs := synchrobench.read_logs(folder):
+            return Origin({}, [folder.resolve().name], logs)
+        raise UsageError(f"{path}: there is no results.csv here, and no log of Synchrobench's")
     manifest = folder / "results.json"
     origin = Origin(read_manifest(manifest) if manifest.exists() else {},
                     [folder.resolve().name], read_rows(runs),
                     *(read_rows(table) if table.exists() else []
                       for table in (folder / "memcheck.csv", folder / "verify.csv")))
+    manifests = (folder / f"{name}.json" for name in ("results", "memcheck", "verify"))
+    origin.commands = list(dict.fromkeys(str(read_manifest(each).get("command"))
+                                         for each in manifests if each.exists()))
     if not origin.runs:
         raise UsageError(f"{runs}: it holds no runs")
     if "ops_per_sec" not in origin.runs[0] and any(r["outcome"] == "ok" for r in origin.benchmarks):
@@ -141,6 +151,10 @@ def load(paths: Sequence[Path]) -> list[Origin]:
     """A folder with no manifest is from an unknown machine, so it is pooled with no other."""
     origins: dict[object, Origin] = {}
     for path in {path.resolve(): path for path in paths}.values():
+        if len(paths) > 1 and (path / "results.json").exists() and \
+                not (path / "results.csv").exists():
+            note(f"{path}: leaving it out, as it holds no runs")
+            continue
         loaded = _load_one(path)
         origin = origins.setdefault(_identity(loaded.manifest) if loaded.manifest else path, loaded)
         if origin is not loaded:
@@ -148,6 +162,9 @@ def load(paths: Sequence[Path]) -> list[Origin]:
             origin.runs += loaded.runs
             origin.memchecks += loaded.memchecks
             origin.verdicts += loaded.verdicts
+            origin.commands += loaded.commands
+    if not origins:
+        raise UsageError("none of those folders holds any runs")
     for origin in origins.values():
         _tell_delays_apart(origin.runs)
     return list(origins.values())

@@ -6,10 +6,11 @@ from typing import Iterator, Optional, Sequence
 
 from .chart import in_order
 from .figures import cell_words
-from .results import Origin, by, conditions, group, spread
+from .results import UNSAFE_SCHEMES, Origin, by, conditions, group, spread
 from .tables import Row
 from .text import brief
 
+PASSES = ("linearizable", "consistent")
 HEADER = ["scheme", "ops/s", "spread", "leaked", "peak garbage", "invalid reads", "Valgrind",
           "runs", "verdict"]
 
@@ -18,6 +19,7 @@ HEADER = ["scheme", "ops/s", "spread", "leaked", "peak garbage", "invalid reads"
 class Summary:
     caption: str
     rows: list[list[str]]
+    remark: str
 
 
 def _typical_cell(rows: Sequence[Row], cores: Optional[int]) -> list[Row]:
@@ -53,6 +55,24 @@ def _of_pair(rows: Sequence[Row], structure: str, scheme: str) -> list[Row]:
     return [row for row in rows if (row["structure"], row["scheme"]) == (structure, scheme)]
 
 
+def _remark(cell: Sequence[Row], table: Sequence[Sequence[str]]) -> str:
+    """Names the fastest of the schemes against which nothing was found."""
+    column = {name: index for index, name in enumerate(HEADER)}
+    clean = {row[0] for row in table
+             if (row[column["leaked"]], row[column["runs"]]) == ("0", "ok")
+             and row[column["Valgrind"]] in ("clean", "-")
+             and row[column["verdict"]] in (*PASSES, "-")} - {*UNSAFE_SCHEMES, "none"}
+    first_variant = by(cell, "algorithm")[cell[0].get("algorithm", "")]
+    rates = [(rate, name) for name, runs in by(first_variant, "scheme").items()
+             if name in clean and (rate := spread(runs, "ops_per_sec")) and rate.median > 0]
+    if len(rates) < 2:
+        return ""
+    (best, winner), (next_best, runner_up) = sorted(rates, key=lambda r: -r[0].median)[:2]
+    doubt = " Their runs overlap, so the order may be noise." * (best.low <= next_best.high)
+    return (f"Of the safe schemes that free, {winner} is the fastest here, at "
+            f"{best.median / next_best.median:.2f} times {runner_up}.{doubt}")
+
+
 def summaries(origin: Origin) -> Iterator[Summary]:
     """The figures are for one variant at one setting. The verdicts cover all that was run."""
     for structure, runs in by(by(origin.benchmarks, "study").get("", []), "structure").items():
@@ -78,4 +98,4 @@ def summaries(origin: Origin) -> Iterator[Summary]:
                     _words(memchecks, "clean"), _audits(all_runs[scheme]),
                     _words(verdicts, "linearizable")])
         setting = ", ".join(filter(None, (cell_words(cell[0]), conditions(cell[0]))))
-        yield Summary(f"{structure}: {setting}", [HEADER, *table])
+        yield Summary(f"{structure}: {setting}", [HEADER, *table], _remark(cell, table))

@@ -23,6 +23,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--repeat", type=whole(1, 10_000), metavar="N", help=f"default: {DEFAULT.repeat}")
     add("--external", action="append", default=[], metavar="NAME=PATH",
         help="a Synchrobench-compatible binary, as one more series of the first structure")
+    add("--shard", type=arguments.shard, default=(1, 1), metavar="K/N",
+        help="run the Kth of N shares; give each its own --out")
     passed = parser.add_argument_group("passed on to the binaries").add_argument
     passed("--effective", type=whole(0, 1), metavar="0|1")
     passed("--zipf", type=arguments.real(0, 10), metavar="THETA")
@@ -56,25 +58,14 @@ def _report_failures(journal: Journal) -> None:
         note(f"{structure} {scheme}: {count} of the runs ended as {outcome}")
 
 
-def sweep(args: argparse.Namespace) -> Path:
-    preset = PRESETS.get(args.preset, DEFAULT)
-    built = catalog.Catalog(args.bin)
-    if not args.preset and not args.structures:
-        args.structures = DEFAULT.grids[0].structures
-    grids = [grid if "requested_ops" in grid.axes else
-             dataclasses.replace(grid, axes={"requested_ms": [preset.duration_ms], **grid.axes})
-             for grid in arguments.apply_selection(preset.grids, args, built)]
-    if not grids:
-        raise UsageError("none of this sweep's structures is built; run `make`")
-    repeat = args.repeat or preset.repeat
-    externals = [catalog.external(text, grids[0].structures[0]) for text in args.external]
-    cases = plan.expand(grids, built, repeat, args.first_seed, externals)
+def measure_all(grids: Sequence[plan.Grid], built: catalog.Catalog,
+                externals: Sequence[catalog.Binary], folder: Path, command: str, repeat: int,
+                seed: int = 1, shard: tuple[int, int] = (1, 1)) -> None:
+    cases = plan.expand(grids, built, repeat, seed, externals, shard)
     _check_flags(cases)
-
-    folder: Path = args.out or fresh_folder("results", args.preset or "sweep")
     settings = {"grids": [dataclasses.asdict(grid) for grid in grids], "repeat": repeat,
-                "seed": args.first_seed, "externals": [binary.scheme for binary in externals]}
-    manifest = make_manifest(settings, (case.binary for case in cases), args.command_line)
+                "seed": seed, "externals": [binary.scheme for binary in externals], "shard": shard}
+    manifest = make_manifest(settings, (case.binary for case in cases), command)
     with Journal(folder, "results", manifest) as journal:
         left = [(run, case) for run, case in enumerate(cases) if run not in journal.done]
         if journal.done:
@@ -85,10 +76,29 @@ def sweep(args: argparse.Namespace) -> Path:
                     journal.add(run, measure(case))
                     progress.step(case.label())
         except KeyboardInterrupt:
-            note(f"{len(journal.done)} runs are saved; to resume, repeat the sweep with "
+            note(f"{len(journal.done)} runs are saved; to resume, repeat the command with "
                  f"--out '{folder}'")
             raise
         _report_failures(journal)
+    if not cases:
+        note("this shard has nothing to run: there are more shards than settings")
+
+
+def sweep(args: argparse.Namespace) -> Path:
+    preset = PRESETS.get(args.preset, DEFAULT)
+    built = catalog.Catalog(args.bin)
+    if not (args.preset or args.structures or built.own_structures):
+        args.structures = DEFAULT.grids[0].structures[:1]
+    grids = [grid if "requested_ops" in grid.axes else
+             dataclasses.replace(grid, axes={"requested_ms": [preset.duration_ms], **grid.axes})
+             for grid in arguments.apply_selection(preset.grids, args, built)]
+    if not grids:
+        raise UsageError("none of this sweep's structures is built; run `make`")
+    externals = [catalog.external(text, grids[0].structures[0]) for text in args.external]
+    name = (args.preset or "sweep") + f"-shard{args.shard[0]}" * (args.shard[1] > 1)
+    folder: Path = args.out or fresh_folder("results", name)
+    measure_all(grids, built, externals, folder, args.command_line, args.repeat or preset.repeat,
+                args.first_seed, args.shard)
     return folder
 
 

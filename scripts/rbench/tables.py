@@ -44,7 +44,7 @@ def read_text(path: Path) -> str:
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\0\x1a"))
 
 
-def _column_name(cell: str) -> str:
+def column_name(cell: str) -> str:
     return re.sub(r"[\s-]+", "_", cell.strip().lower())
 
 
@@ -103,7 +103,7 @@ def _find_header(path: Path, lines: Sequence[str], required: Collection[str]) ->
     for number, line in enumerate(lines[:MAX_TITLE_LINES]):
         for delimiter in ",;\t|":
             cells = next(csv.reader([line[:1 << 16]], delimiter=delimiter, skipinitialspace=True))
-            absent = set(required) - set(map(_column_name, cells))
+            absent = set(required) - set(map(column_name, cells))
             if not absent:
                 return number, delimiter
             missing = min(missing, absent, key=len)
@@ -126,7 +126,7 @@ def read_table(path: Path, required: Collection[str]) -> Table:
         (_, header), *records = _records(lines, start, delimiter)
     except csv.Error as error:
         raise UsageError(f"{path}: not a table: {error}") from None
-    names = [_column_name(cell) for cell in header]
+    names = [column_name(cell) for cell in header]
     columns = [name for name in names if name]
     if len(set(columns)) < len(columns):
         twice = next(name for name in columns if columns.count(name) > 1)

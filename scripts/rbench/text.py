@@ -36,3 +36,8 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
         figures = all(re.match(r"\d|-?$", cell) for cell in column[1:])
         padded.append([cell.rjust(width) if figures else cell.ljust(width) for cell in column])
     return "\n".join("  ".join(row).rstrip() for row in zip(*padded))
+
+
+def markdown(text: str) -> str:
+    """As plain text, in a paragraph, a heading or a table cell."""
+    return re.sub(r"([\\`*_\[\]<>|&#!~$])", r"\\\1", one_line(text))

@@ -20,11 +20,12 @@ COUNTS = ("lost_blocks", "lost_bytes", "in_use_blocks", "in_use_bytes", "invalid
           "invalid_writes", "invalid_frees", "errors")
 
 
-def run(binary: Path, arguments: Sequence[str], log: Path, seconds: float) -> process.Finished:
+def run(binary: Path, arguments: Sequence[str], log: Path, seconds: float,
+        launcher: Sequence[str] = ()) -> process.Finished:
     """The log names the binary as ./NAME, so that it can be shared."""
     log_file = "--log-file=" + str(log.absolute()).replace("%", "%%")
-    finished = process.run([process.require("valgrind"), *OPTIONS, log_file, f"./{binary.name}",
-                            *arguments], seconds, binary.parent)
+    finished = process.run([*launcher, process.require("valgrind"), *OPTIONS, log_file,
+                            f"./{binary.name}", *arguments], seconds, binary.parent)
     if log.exists():
         log.write_text(log.read_text(errors="replace").replace(f"{binary.resolve().parent}/", "./"))
     return finished

@@ -14,6 +14,9 @@
 
 #include "reclaim/scheme.h"
 
+#ifndef RB_SCHEME_HEADER /* so that an editor, or a plain cc -c, can check a structure */
+#define RB_SCHEME_HEADER "reclaim/schemes/ebr.h"
+#endif
 #include RB_SCHEME_HEADER
 
 RB_INLINE void rb_enter(struct rb_thread *self)
