@@ -26,7 +26,8 @@ def graded(tmp_path_factory):
     shutil.copytree(EXAMPLES, folder, dirs_exist_ok=True)
     right = "#include <stdio.h>\n" + (EXAMPLES / "right.c").read_text()
     for name, mischief in UNRULY.items():
-        (folder / f"{name}.c").write_text(right.replace("return locked", mischief + "return locked"))
+        source = right.replace("return locked", mischief + "return locked")
+        (folder / f"{name}.c").write_text(source)
     reclaimbench("grade . --time-limit 6 --schedules 10000 --out out", cwd=folder, timeout=900,
                  env={**FRESH, "CFLAGS": "-O1"})
     return folder / "out"
@@ -70,7 +71,7 @@ def test_grades_are_never_overwritten(graded):
 
 def test_a_rubric_from_a_spreadsheet(tmp_path):
     path = tmp_path / "rubric.csv"
-    path.write_bytes("Week 3\r\nWeight;Criterion\r\n\r\n2,5;No leak\r\n7%;BUILDS\r\n".encode("utf-16"))
+    path.write_text("Week 3\r\nWeight;Criterion\r\n\r\n2,5;No leak\r\n7%;BUILDS\r\n", "utf-16")
     assert read_rubric(path) == {"no_leak": 2.5, "builds": 7}
     assert sum(read_rubric(DEFAULT).values()) == 100
 

@@ -6,18 +6,20 @@ from support import reclaimbench, rows, script
 
 
 def test_each_cell_is_held_to_its_own_fastest_rival():
-    runs = [{"study": "s", "scheme": scheme, "threads": threads, "ops_per_sec": rate, "outcome": "ok"}
+    runs = [{"study": "s", "scheme": scheme, "threads": threads, "ops_per_sec": rate,
+             "repeat": "1", "outcome": "ok"}
             for scheme, threads, rate in [("us", "1", "80"), ("a", "1", "10"), ("b", "1", "20"),
                                           ("us", "2", "30"), ("a", "2", "30"), ("b", "2", "5")]]
     sides = ("claim", "s", {"scheme": ["us"]}, {"scheme": ["a", "b"]}, 1.5)
-    mean, least = (assess(Target(*sides, over, cells=["threads"]), runs) for over in ("mean", "least"))
+    mean, least = (assess(Target(*sides, over, cells=["threads"]), runs)
+                   for over in ("mean", "least"))
     assert (mean["measured"], mean["verdict"]) == ("2.00", "met")
     assert (least["measured"], least["verdict"], least["weakest cell"]) == ("1.00", "MISSED", "2")
     assert assess(Target(*sides), [])["verdict"] == "not measured"
 
 
 def test_ascylib_is_run_and_read_in_its_own_dialect(tmp_path):
-    ascylib = script(tmp_path / "ascylib", 'case "$*" in *-t*|*-S*|*-f*) exit 1;; *"-n "*) ;; esac\n'
+    ascylib = script(tmp_path / "ascylib", 'case "$*" in *-t*|*-S*|*-f*) exit 1;; esac\n'
                      r"printf '#txs 2\t(1    \n#Mops 0.0\n'")
     reclaimbench("peers --studies attempts,stacks --duration 20 --repeat 1 --ascylib", ascylib,
                  "--out", tmp_path / "out")

@@ -62,7 +62,8 @@ def test_shards_cover_the_sweep_once_and_pool_again(tmp_path):
     shards = [tmp_path / str(k) for k in (1, 2, 3)]
     for shard in shards:
         reclaimbench(sweep, "--shard", f"{shard.name}/3", "--out", shard)
-    assert [{row["threads"] for row in rows(s / "results.csv")} for s in shards[:2]] == [{"1"}, {"2"}]
+    for shard in shards[:2]:
+        assert {row["threads"] for row in rows(shard / "results.csv")} == {shard.name}
     [origin] = results.load(shards)
     assert len(origin.runs) == 8
     reclaimbench(sweep, "--shard 2/3 --out", shards[0], status=2)

@@ -58,8 +58,9 @@ class Examiner:
 
     def _build(self, source: Path, name: str) -> Optional[Binary]:
         pair = f"{name}-{self.scheme}"
-        finished = self.kit.make([self.kit.adopt(source, name)],
-                                 [f"bin/{pair}", f"bin/explore/{pair}"], BUILD_SECONDS, self._limits)
+        targets = [f"bin/{pair}", f"bin/explore/{pair}"]
+        finished = self.kit.make([self.kit.adopt(source, name)], targets, BUILD_SECONDS,
+                                 self._limits)
         binary, problem = None, "it does not compile"
         if finished.status == 0:
             try:
@@ -82,7 +83,8 @@ class Examiner:
                 return Mark(0, f"{record['outcome']}: {record['detail']}",
                             self._command(binary.path, flags), said)
             if record.get("linearizable") != "true":
-                return Mark(0, "its history could not be checked", self._command(binary.path, flags))
+                return Mark(0, "its history could not be checked",
+                            self._command(binary.path, flags))
         return Mark(1, "every result fits the sequential model")
 
     def _explore(self, binary: Binary) -> Mark:
@@ -93,7 +95,8 @@ class Examiner:
             return Mark(1, f"none of {self.schedules} schedules fails")
         replay = f"--replay {record['replay_id']}" if record.get("replay_id") else flags
         finding = record.get("finding", record["outcome"])
-        mark = Mark(0, f"{finding}: {record['detail']}", self._command(binary.explorer, replay), trace)
+        mark = Mark(0, f"{finding}: {record['detail']}", self._command(binary.explorer, replay),
+                    trace)
         also = {"not-linearizable": "linearizable", "corrupt": "linearizable", "leak": "no_leak",
                 "use-after-free": "no_invalid_access", "double-free": "no_invalid_access"}
         if finding in also and self.marks[also[finding]].credit:
@@ -142,7 +145,8 @@ class Examiner:
             binary, [f"-t 1 -i {size} -u 50 -n 5000 -S 1" for size in (0, 8, 200)])
         if not self.marks["sequential"].credit:
             return self.marks
-        self.marks["linearizable"] = self._check_histories(binary, ["-t 4 -i 8 -u 50 -n 50000 -S 1"])
+        self.marks["linearizable"] = self._check_histories(
+            binary, ["-t 4 -i 8 -u 50 -n 50000 -S 1"])
         self._memcheck(binary)
         self.marks["schedules"] = self._explore(binary)
         if all(mark.credit for mark in self.marks.values()):

@@ -5,7 +5,6 @@ it is no sandbox.
 """
 
 import argparse
-import re
 from pathlib import Path
 from typing import Mapping, Sequence
 
@@ -17,7 +16,7 @@ from .journal import fresh_folder
 from .kit import Kit, diagnostics
 from .progress import Progress
 from .tables import Row, write_table
-from .text import aligned, markdown, slug
+from .text import aligned, markdown, one_line, slug
 
 MAX_SUBMISSIONS = 2000
 MAX_EVIDENCE_LINES = 80
@@ -53,7 +52,7 @@ def find_submissions(paths: Sequence[Path]) -> list[Path]:
 
 
 def _block(text: str) -> list[str]:
-    lines = [re.sub(r"[\x00-\x08\x0b-\x1f]", "?", line[:300]) for line in text.strip("\n").split("\n")]
+    lines = [one_line(line[:300]) for line in text.strip("\n").split("\n")]
     more = ["..."] * (len(lines) > MAX_EVIDENCE_LINES)
     return ["", *("    " + line for line in lines[:MAX_EVIDENCE_LINES] + more)] if text else []
 
@@ -86,8 +85,8 @@ def _row(source: Path, marks: Mapping[str, Mark], weights: Mapping[str, float]) 
 def run(args: argparse.Namespace) -> int:
     weights, sources = rubric.read_rubric(args.rubric), find_submissions(args.submissions)
     catalog = Catalog()
-    check_known("--scheme", [args.scheme], (binary.scheme for binary in catalog.select(["stack"], ())
-                                            if not binary.unsafe and not binary.leaks))
+    check_known("--scheme", [args.scheme],
+                (b.scheme for b in catalog.select(["stack"], ()) if not b.unsafe and not b.leaks))
     process.require("valgrind")
     folder: Path = args.out or fresh_folder("results", "grades")
     if (folder / "grades.csv").exists():

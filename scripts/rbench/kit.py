@@ -1,6 +1,5 @@
 """Compiles a user's own files with the project's make rules."""
 
-import os
 import re
 from pathlib import Path
 from typing import Sequence
@@ -49,7 +48,7 @@ class Kit:
              launcher: Sequence[str] = ()) -> process.Finished:
         structures = " ".join(file for file in files if file.endswith(".c"))
         schemes = " ".join(file for file in files if file.endswith(".h"))
-        outer_make = [f"--unset={name}" for name in ("MAKEFLAGS", "MAKELEVEL") if name in os.environ]
+        outer_make = ["--unset=MAKEFLAGS", "--unset=MAKELEVEL"]
         return process.run([*launcher, "env", *outer_make, process.require("make"), "-s", "-f",
                             "mk/kit.mk", f"-j{machine.cores()}", f"OWN_STRUCTURES={structures}",
                             f"OWN_SCHEMES={schemes}", *targets], seconds, self._work)

@@ -30,9 +30,9 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     for name, structure in EXTERNALS.items():
         add(f"--{name}", dest=name, metavar="PATH", help=f"its binary, to stand beside {structure}")
     add("--studies", type=arguments.names, metavar="LIST", help="default: all")
-    add("--duration", type=arguments.whole(1, plan.MAX_KEY), default=120, metavar="MS",
-        help="of each run; default: 120")
-    add("--repeat", type=arguments.whole(1, 1000), default=7, metavar="N", help="default: 7")
+    add("--duration", type=arguments.whole(1, plan.MAX_KEY), default=100, metavar="MS",
+        help="of each run; default: 100")
+    add("--repeat", type=arguments.whole(1, 1000), default=9, metavar="N", help="default: 9")
     add("--out", type=Path, metavar="DIR", help="default: a new folder in results/")
 
 
@@ -52,18 +52,25 @@ def _select(rows: Sequence[Row], selector: Selector) -> list[Row]:
     return [row for row in rows if all(row.get(name) in ok for name, ok in selector.items())]
 
 
+def _by_repeat(runs: Sequence[Row], column: str) -> dict[str, float]:
+    return {run["repeat"]: rate for run in runs for rate in results.values([run], column) if rate}
+
+
 def assess(target: Target, runs: Sequence[Row]) -> Row:
-    """A cell is surely behind when its whole 95% interval is below 1."""
+    """A cell's figure is the median of the ratios within each repeat: those runs were made back to
+    back, so a change in the machine's speed cancels. A cell is surely behind when the whole of its
+    95% interval is below 1."""
     rows = _select(runs, {"study": [target.study], **target.where})
     ratios, behind = {}, 0
     for key, cell in results.group(rows, lambda r: " ".join(r[c] for c in target.cells)).items():
-        ours = [rate for rate in results.values(_select(cell, target.ours), target.column) if rate]
-        rivals = [rates for each in results.by(_select(cell, target.theirs), "scheme").values()
-                  if (rates := [rate for rate in results.values(each, target.column) if rate])]
-        if ours and rivals:
-            theirs = max(rivals, key=statistics.median)
-            ratios[key] = statistics.median(ours) / statistics.median(theirs)
-            behind += ratio(ours, theirs).high < 1
+        ours = _by_repeat(_select(cell, target.ours), target.column)
+        rivals = (_by_repeat(each, target.column)
+                  for each in results.by(_select(cell, target.theirs), "scheme").values())
+        pairs = [[ours[n] / rival[n] for n in ours if n in rival] for rival in rivals]
+        if any(pairs):
+            closest = min(filter(None, pairs), key=statistics.median)
+            ratios[key] = statistics.median(closest)
+            behind += ratio(closest, [1] * len(closest)).high < 1
     row = {"claim": target.claim, "goal": f"{target.goal:g} ({target.over})"}
     if not ratios:
         return {**row, "verdict": "not measured"}
@@ -78,7 +85,7 @@ def assess(target: Target, runs: Sequence[Row]) -> Row:
 def _ceilings(runs: Sequence[Row]) -> Iterator[Row]:
     """The two targets that are not ratios of throughput."""
     studies = results.by(runs, "study")
-    costs = [1e9 / rate for rate in results.values(studies.get("harness", []), "ops_per_sec") if rate]
+    costs = [1e9 / rate for rate in _by_repeat(studies.get("harness", []), "ops_per_sec").values()]
     shares = [100 * int(run["best_effort_reads"]) / int(run["reads"])
               for run in studies.get("readers", []) if run["outcome"] == "ok" and int(run["reads"])]
     for claim, found, goal in (("the harness's own cost, ns an operation", costs, 3),

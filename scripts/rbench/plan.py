@@ -37,6 +37,7 @@ class Grid:
     schemes: Sequence[str] = ()
     algorithms: Sequence[str] = ()
     externals: Optional[Sequence[str]] = None  # by name; None means all that suit a structure
+    compared: str = ""  # an axis whose values are run back to back, in place of the series
 
 
 @dataclass(frozen=True)
@@ -103,9 +104,11 @@ def _cells(grids: Sequence[Grid], catalog: Catalog, externals: Sequence[Binary],
         for values in itertools.product(*grid.axes.values()):
             settings = dict(zip(grid.axes, values))
             for binary, algorithm in series:
-                cell = cells.setdefault((settings.get("study", binary.structure),
-                                         *sorted(settings.items())), {})
-                cell[binary, algorithm] = _case(binary, algorithm, settings)
+                fixed = sorted((k, v) for k, v in settings.items() if k != grid.compared)
+                subject = (binary, algorithm) if grid.compared else binary.structure
+                key = (subject if grid.compared else settings.get("study", subject), *fixed)
+                cells.setdefault(key, {})[binary, algorithm, settings.get(grid.compared)] = \
+                    _case(binary, algorithm, settings)
     return [list(cell.values()) for cell in cells.values()]
 
 

@@ -14,13 +14,15 @@ REQUIRED = ("structure", "scheme", "threads", "update_pct", "initial", "outcome"
 
 WHOLE_COLUMNS = frozenset("""
     format_version run repeat threads update_pct initial range effective alternate requested_ms
-    requested_ops warmup_ms stall_ms stall_at_ms delay_ms in_use_blocks in_use_bytes lost_blocks
-    lost_bytes invalid_reads invalid_writes garbage_bound schedules check errors leaked peak_garbage""".split())
+    requested_ops warmup_ms stall_ms stall_at_ms delay_ms in_processes check pin latency rate
+    leaked peak_garbage garbage_bound reads torn_reads best_effort_reads schedules
+    in_use_blocks in_use_bytes lost_blocks lost_bytes invalid_reads invalid_writes errors
+    """.split())
 REAL_COLUMNS = frozenset("""
     duration_ms ops_per_sec effective_update_pct avg_garbage zipf latency_p50_ns latency_p99_ns
     latency_p999_ns enqueues_per_sec dequeues_per_sec steps_per_enqueue steps_per_dequeue
-    remote_ops_per_enqueue remote_ops_per_dequeue enqueue_p999_ns dequeue_p999_ns
-    weak_pct rate writes_per_sec read_p999_ns torn_reads best_effort_reads""".split())
+    remote_ops_per_enqueue remote_ops_per_dequeue enqueue_p999_ns dequeue_p999_ns writes_per_sec
+    read_p999_ns weak_pct""".split())
 
 
 def to_row(record: Mapping[str, object]) -> Row:

@@ -126,10 +126,10 @@ def _load_one(path: Path) -> Origin:
             return Origin({}, [folder.resolve().name], logs)
         raise UsageError(f"{path}: there is no results.csv here, and no log of Synchrobench's")
     manifest = folder / "results.json"
-    origin = Origin(read_manifest(manifest) if manifest.exists() else {},
-                    [folder.resolve().name], read_rows(runs),
-                    *(read_rows(table) if table.exists() else []
-                      for table in (folder / "memcheck.csv", folder / "verify.csv")))
+    memchecks, verdicts = (read_rows(table) if table.exists() else []
+                           for table in (folder / "memcheck.csv", folder / "verify.csv"))
+    origin = Origin(read_manifest(manifest) if manifest.exists() else {}, [folder.resolve().name],
+                    read_rows(runs), memchecks, verdicts)
     manifests = (folder / f"{name}.json" for name in ("results", "memcheck", "verify"))
     origin.commands = list(dict.fromkeys(str(read_manifest(each).get("command"))
                                          for each in manifests if each.exists()))

@@ -17,8 +17,8 @@ _QUEUES = ["ltqueue", "wfcqueue", "mutex-queue"]
 
 def _study(name: str, structures: Sequence[str], settings: Mapping[str, Sequence[Value]],
            schemes: Sequence[str] = (), algorithms: Sequence[str] = (),
-           externals: Sequence[str] = ()) -> Grid:
-    return Grid(structures, {"study": [name], **settings}, schemes, algorithms, externals)
+           externals: Sequence[str] = (), compared: str = "") -> Grid:
+    return Grid(structures, {"study": [name], **settings}, schemes, algorithms, externals, compared)
 
 
 STUDIES = [
@@ -38,11 +38,11 @@ STUDIES = [
            ["all"]),
     _study("ledgers", ["seqlock-accounting", "ck-sequence"], axes([1, 2], [100], [0]), (),
            ["seqlock", "seqlock-rmw", "rwlock"]),
-    _study("sums", ["seqlock-accounting"], axes([1], [0], [63, 1023])),
+    _study("sums", ["seqlock-accounting"], axes([1], [0], [63, 1023]), compared="initial"),
     _study("readers", ["seqlock-accounting"], axes([2], [20, 50, 90], [0])),
     _study("crowding", ["lazy-list", "lockfree-list", "hash-set", "stack", "ltqueue",
                         "seqlock-accounting", "snapshot-accounting"],
-           axes([2, 8], [20], [256]), SAFE),
+           axes([2, 8], [20], [256]), SAFE, compared="threads"),
 ]
 
 Selector = Mapping[str, Sequence[str]]
@@ -50,7 +50,7 @@ Selector = Mapping[str, Sequence[str]]
 
 @dataclass(frozen=True)
 class Target:
-    """Our median over the best of theirs, in each cell. A cell is one value of each `cells` column.
+    """Ours over the best of theirs, in each cell. A cell is one value of each `cells` column.
 
     The goal is for the geometric mean over the cells, or for the least.
     """
@@ -84,7 +84,8 @@ _TYPICAL = {**_UNCROWDED, "update_pct": ["20"], "initial": ["1024"]}
 _ALONE = {"threads": ["1"]}
 
 TARGETS = [
-    Target("lazy list / Synchrobench, all cells", "lists", _EBR, _scheme(*SYNCHROBENCH), 1.4, "mean"),
+    Target("lazy list / Synchrobench, all cells", "lists", _EBR, _scheme(*SYNCHROBENCH), 1.4,
+           "mean"),
     Target("lazy list / Synchrobench, size 1024, 20% updates", "lists", _EBR,
            _scheme(*SYNCHROBENCH), 1.5, where=_TYPICAL),
     Target("lazy list / ASCYLIB, all cells", "attempts", _EBR, _scheme("ascylib"), 1.2, "mean"),
@@ -112,6 +113,6 @@ TARGETS = [
            where=_ledger("seqlock"), cells=()),
     Target("ledger: sums of 64 slots / of 1024", "sums", {"initial": ["63"]}, {"initial": ["1023"]},
            8, cells=()),
-    Target("8 threads / 2, every safe pair", "crowding", {"threads": ["8"]}, {"threads": ["2"]}, 0.7,
-           cells=("structure", "scheme")),
+    Target("8 threads / 2, every safe pair", "crowding", {"threads": ["8"]}, {"threads": ["2"]},
+           0.7, cells=("structure", "scheme")),
 ]

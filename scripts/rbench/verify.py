@@ -15,7 +15,7 @@ from .records import parse_record
 from .tables import Row
 from .text import slug
 
-AXES = {**axes([4], [50], [8]), "requested_ops": [10_000], "timeout_ms": [10_000]}
+AXES: plan.Axes = {**axes([4], [50], [8]), "requested_ops": [10_000], "timeout_ms": [10_000]}
 SCHEDULES = 5000
 SECONDS = 3600
 
