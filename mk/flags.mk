@@ -20,7 +20,7 @@ WARNINGS := -Wall -Wextra -Wshadow -Wconversion -Wstrict-prototypes $(if $(WERRO
 SANITIZER_address := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 SANITIZER_thread := -fsanitize=thread
 
-# GCC warns that ThreadSanitizer ignores fences; docs/testing.md states that limit.
+# GCC warns that ThreadSanitizer ignores fences; docs/architecture.md states that limit.
 IS_CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
 QUIET_FENCES := $(if $(IS_CLANG),,-Wno-tsan)
 
