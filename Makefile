@@ -59,7 +59,7 @@ bench: ## Install packages, build, sweep, run Valgrind and plot
 REFERENCE := RECLAIMBENCH_BIN='$(BIN)' $(PYTHON) scripts/reclaimbench
 .PHONY: reference
 reference: peers ## Remake results/reference and plots/reference, on an idle machine
-	@scripts/install-packages bench
+	@scripts/install-packages reference
 	@$(MAKE) $(SUBMAKE_FLAGS) all
 	rm -rf results/reference plots/reference
 	@$(REFERENCE) sweep --preset reference --out results/reference
@@ -67,6 +67,11 @@ reference: peers ## Remake results/reference and plots/reference, on an idle mac
 	@$(REFERENCE) memcheck --threads 2,8 --out results/reference
 	@$(REFERENCE) verify --schedules 100000 --out results/reference
 	@$(REFERENCE) plot results/reference results/reference/peers --out plots/reference
+	@# To stay small, keep a few of the logs and traces, and only the PNG of each plot.
+	find results/reference/valgrind results/reference/traces -type f ! -name '*-ebr-lazy-*' \
+	    ! -name '*-none-lazy-*' ! -name 'lazy-list-unsafe-*' ! -name 'stack-unsafe-*aba*' -delete
+	rm plots/reference/*.svg plots/reference/*.gp plots/reference/*.dat plots/reference/report.html
+	pngquant --force --ext .png --nofs 64 plots/reference/*.png
 
 clean: ## Remove what was built; results and plots stay
 	rm -rf $(BIN) $(BUILD)

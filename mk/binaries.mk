@@ -12,8 +12,8 @@ package_libs = $(foreach name,$(foreach user,$1,$(PACKAGE_$(user))),$(call packa
 # All that is the same in every binary. The linker takes from it only what each needs.
 LIBRARY := $(OBJ)/libreclaimbench.a
 LIBRARY_SOURCES := $(filter-out src/harness/loop.c,\
-    $(wildcard src/sync/*.c src/reclaim/*.c src/harness/*.c src/check/*.c \
-        src/seqlock-accounting/ledger/*.c))
+    $(wildcard src/sync/*.c src/reclaim/*.c src/harness/*.c src/harness/workloads/*.c \
+        src/check/*.c src/seqlock-accounting/ledger/*.c))
 RULES := $(BUILD_INFO) mk/flags.mk mk/binaries.mk mk/explorer.mk
 
 $(OBJ)/%.o: %.c $(RULES)

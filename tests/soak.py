@@ -31,12 +31,12 @@ def main(minutes, seed):
     for path, binary, algorithm in itertools.cycle(variants):
         if time.monotonic() > deadline:
             break
-        settings = ["ASAN_OPTIONS=detect_leaks=0"] * binary.leaks  # It is meant to leak.
-        settings += ["RECLAIMBENCH_NO_MEMBARRIER=1"] * (rng.random() < 0.1)
+        settings = ["RECLAIMBENCH_NO_MEMBARRIER=1"] * (rng.random() < 0.1)
         command = ["env", *settings, str(path), "-x", algorithm, *flags_for(binary, rng).split()]
         finished = process.run([*command, "--format", "json"], 600)
         outcome = parse_record(finished.stdout).get("outcome")
-        if finished.status == 0 or (outcome == "memory-limit" and binary.leaks):
+        # The scheme `none` is meant to leak, which LeakSanitizer reports after the record.
+        if finished.status == 0 or (binary.leaks and outcome in ("ok", "memory-limit")):
             passed += 1
         else:
             failed += 1

@@ -1,5 +1,8 @@
 """The cmocka programs, and every safe pair under load, plain and under the sanitizers."""
 
+import json
+import re
+
 import pytest
 
 from support import BIN, BUILD, SAFE, each_variant, record, run
@@ -8,24 +11,30 @@ BUILDS = {"plain": BUILD, "address": BUILD / "address", "thread": BUILD / "threa
 UNITS = sorted(path.name for path in (BUILD / "tests/unit").iterdir())
 
 
-def environment(leaks_by_design):
-    """The scheme `none` is meant to leak; test_memcheck.py holds it to the exact amount."""
-    return {"ASAN_OPTIONS": "detect_leaks=0"} if leaks_by_design else {}
+def assert_only_expected_reports(done, leaks_by_design, build):
+    """The scheme `none` is meant to leak, and LeakSanitizer must say so and nothing else."""
+    if leaks_by_design and build == "address":
+        assert re.findall(r"ERROR: (\w+)|runtime error", done.stderr) == ["LeakSanitizer"]
+    else:
+        assert done.returncode == 0, done.stdout + done.stderr
 
 
 @pytest.mark.parametrize("build", BUILDS)
 @pytest.mark.parametrize("unit", UNITS)
 def test_unit(unit, build):
-    done = run(BUILDS[build] / "tests/unit" / unit, env=environment(unit.endswith("-none")))
-    assert "PASSED" in done.stdout + done.stderr
+    done = run(BUILDS[build] / "tests/unit" / unit, status=None)
+    assert_only_expected_reports(done, unit.endswith("-none"), build)
+    assert "PASSED" in done.stderr and "FAILED" not in done.stderr
 
 
 @pytest.mark.parametrize("build", BUILDS)
 @each_variant(SAFE)
 def test_contended_run_is_correct(binary, algorithm, build):
     folder = BIN if build == "plain" else BUILDS[build] / "bin"
-    result = record(folder / binary.name, "-x", algorithm, "-t 4 -i 8 -u 50 -S 1 --timeout 60000",
-                    "-n", 40000 if build == "plain" else 6000, env=environment(binary.leaks))
+    done = run(folder / binary.name, "-x", algorithm, "-t 4 -i 8 -u 50 -S 1 --timeout 60000",
+               "--format json -n", 40000 if build == "plain" else 6000, status=None)
+    assert_only_expected_reports(done, binary.leaks, build)
+    result = json.loads(done.stdout)
     assert result["outcome"] == "ok"
     assert result["final_size"] == result["expected_size"]
     assert result["removed"] > 0

@@ -76,6 +76,7 @@ def test_names_stay_text(tmp_path, name):
     lambda t: "\n".join(",".join(line.split(",")[::-1]) for line in t.splitlines()),
     lambda t: t.replace("3000000", "3.00E+06"), lambda t: t + "list,ebr,1,2",
     lambda t: t + "list,ebr,1,20,8,5,0,cra", lambda t: t + HEADER,
+    lambda t: t.replace("ebr", "EBR", 1),
 ])
 def test_a_resaved_table_reads_the_same(tmp_path, resave):
     expected = read_rows(folder_with(tmp_path, TABLE) / "results.csv")

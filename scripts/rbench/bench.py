@@ -7,7 +7,8 @@ from pathlib import Path
 from . import batch, memcheck, plot, process, results, sweep, verify
 from .catalog import Catalog
 from .journal import fresh_folder
-from .presets import MEMCHECK, axes
+from .plan import Grid
+from .presets import axes
 from .summary import summaries
 from .text import aligned
 
@@ -27,10 +28,8 @@ def run(args: argparse.Namespace) -> int:
 
     catalog = Catalog(args.bin)
     runs = results.load([folder])[0].runs
-    checkable = {b.structure for b in catalog.binaries if b.is_checkable and not b.is_peer}
-    structures = [name for name in results.by(runs, "structure") if name in checkable]
-    grid = dataclasses.replace(MEMCHECK, structures=structures,
-                               schemes=args.schemes or (), axes=axes([4], [50], [128]))
+    structures = [name for name in results.by(runs, "structure") if name in catalog.checkable()]
+    grid = Grid(structures, axes([4], [50], [128]), args.schemes or ())
     checked = memcheck.memcheck([grid], catalog, folder, args.first_seed, args.command_line)
     checked += verify.verify([dataclasses.replace(grid, axes=verify.AXES)], catalog, folder,
                              args.first_seed, args.command_line)

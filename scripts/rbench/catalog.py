@@ -109,6 +109,11 @@ class Catalog:
         self.own_structures = list(dict.fromkeys(
             binary.structure for binary in self.binaries if binary.path.parent in given))
 
+    def checkable(self) -> list[str]:
+        """The structures of ours that Valgrind and the checkers can be run on."""
+        return list(dict.fromkeys(binary.structure for binary in self.binaries
+                                  if binary.is_checkable and not binary.is_peer))
+
     def has(self, structure: str) -> bool:
         return any(binary.structure == structure for binary in self.binaries)
 

@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import io
 import re
 import shlex
 import signal
@@ -43,6 +44,8 @@ def _shareable(argv: Sequence[str]) -> str:
 def main(argv: Sequence[str]) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         args = _parser().parse_args(argv or ["bench"])
         args.command_line = _shareable(argv)

@@ -13,6 +13,9 @@ from .tables import Row
 BACKSTOP_SECONDS = 3600
 EXTERNAL_GRACE_MS = 10_000
 
+# An unsafe scheme hangs often, so unless the user says otherwise we wait less for it.
+UNSAFE_TIMEOUT_MS = 1000
+
 LOCAL_MPI = {
     "OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_if_include": "lo",
     "OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_hwloc_base_binding_policy": "none",
@@ -76,6 +79,8 @@ def measure(case: Case) -> Row:
         measured = _measure_external(case)
     else:
         planned_ms = sum(int(case.settings.get(name, 0)) for name in ("requested_ms", "warmup_ms"))
-        command = [*_launcher(case), str(case.binary.path), *case.arguments(), "--format", "json"]
+        impatient = ["--timeout", str(UNSAFE_TIMEOUT_MS)] * case.binary.unsafe
+        command = [*_launcher(case), str(case.binary.path), *impatient, *case.arguments(),
+                   "--format", "json"]
         measured = read_outcome(case, process.run(command, planned_ms / 1000 + BACKSTOP_SECONDS))
     return {"format_version": str(FORMAT_VERSION), **case.row(), **measured}

@@ -11,7 +11,7 @@ from .catalog import Binary, Catalog
 from .errors import UsageError
 from .journal import fresh_folder, make_manifest
 from .measure import read_outcome
-from .presets import MEMCHECK
+from .presets import axes
 from .tables import Row
 from .text import slug
 
@@ -80,7 +80,8 @@ def memcheck(grids: Sequence[plan.Grid], catalog: Catalog, folder: Path, seed: i
 def run(args: argparse.Namespace) -> int:
     folder = args.out or fresh_folder("results", "memcheck")
     catalog = Catalog(args.bin)
-    rows = memcheck(arguments.apply_selection([MEMCHECK], args, catalog), catalog, folder,
+    everything = plan.Grid(catalog.checkable(), axes([1, 2, 4, 8], [50], [128]))
+    rows = memcheck(arguments.apply_selection([everything], args, catalog), catalog, folder,
                     args.first_seed, args.command_line)
     print(batch.table(rows, SHOWN))
     print(f"\nTable: {folder / 'memcheck.csv'}\nLogs:  {folder / 'valgrind'}")

@@ -81,6 +81,3 @@ PRESETS = {
 
 # The course preset, and the full one without its own sweep of the lazy list.
 PRESETS["reference"] = Preset(100, 3, [*PRESETS["course"].grids, *PRESETS["full"].grids[1:]])
-
-MEMCHECK = Grid(["lazy-list", "lockfree-list", "hash-set", "stack", "ltqueue", "seqlock-accounting",
-                 "snapshot-accounting"], axes([1, 2, 4, 8], [50], [128]))

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Any, Mapping
+from typing import Any, Mapping, Sequence
 
 from . import FORMAT_VERSION
 from .errors import UsageError
@@ -45,11 +45,21 @@ def _check_version(path: Path, version: int) -> None:
                          f"reads up to {FORMAT_VERSION}")
 
 
+def _unify_case(rows: Sequence[Row], column: str) -> None:
+    """A spreadsheet may capitalise a word that is typed again. It is still the same series."""
+    spellings = {name.lower(): name for name in sorted({row.get(column, "") for row in rows})}
+    for row in rows:
+        if row.get(column):
+            row[column] = spellings[row[column].lower()]
+
+
 def read_rows(path: Path) -> list[Row]:
     """The outcome is written last in a row, so a row that lacks a whole one was cut off."""
     table = read_table(path, REQUIRED)
     for row in table.rows:
         row["outcome"] = row["outcome"].lower()
+    for column in ("structure", "scheme", "algorithm", "kind", "order"):
+        _unify_case(table.rows, column)
     if table.rows and not table.ends_in_newline and table.rows[-1]["outcome"] not in OUTCOMES:
         table.drop_cut_row()
     costs = {name for name in table.columns if name.startswith("ns_")}

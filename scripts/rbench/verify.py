@@ -10,7 +10,7 @@ from .batch import UNEXPECTED
 from .catalog import Binary, Catalog
 from .journal import fresh_folder, make_manifest
 from .measure import measure, without_record
-from .presets import MEMCHECK, axes
+from .presets import axes
 from .records import parse_record
 from .tables import Row
 from .text import slug
@@ -85,8 +85,8 @@ def verify(grids: Sequence[plan.Grid], catalog: Catalog, folder: Path, seed: int
 
 def run(args: argparse.Namespace) -> int:
     folder = args.out or fresh_folder("results", "verify")
-    everything = dataclasses.replace(MEMCHECK, axes=AXES, algorithms=["all"])
     catalog = Catalog(args.bin)
+    everything = plan.Grid(catalog.checkable(), AXES, algorithms=["all"])
     rows = verify(arguments.apply_selection([everything], args, catalog), catalog, folder,
                   args.first_seed, args.command_line, args.schedules)
     print(f"{batch.table(rows, SHOWN)}\n\nTable: {folder / 'verify.csv'}")

@@ -4,11 +4,11 @@
  * start with rb_ to stay clear of the structure's. */
 #include RB_STRUCTURE_SOURCE
 
-#include "harness/accounts_workload.h"
-#include "harness/queue_workload.h"
 #include "harness/run.h"
-#include "harness/set_workload.h"
-#include "harness/stack_workload.h"
+#include "harness/workloads/accounts_workload.h"
+#include "harness/workloads/queue_workload.h"
+#include "harness/workloads/set_workload.h"
+#include "harness/workloads/stack_workload.h"
 #include "reclaim/reclaim.h"
 
 /* A prime, so that the sample does not fall in step with the pattern of updates. */

@@ -18,7 +18,7 @@
 #include "harness/stall.h"
 #include "harness/tally.h"
 #include "harness/watchdog.h"
-#include "harness/workload.h"
+#include "harness/workloads/workload.h"
 #include "reclaim/scheme.h"
 #include "structure/operation.h"
 #include "sync/os.h"

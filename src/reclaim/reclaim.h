@@ -1,9 +1,9 @@
 /* The reclamation contract: all that a structure knows about the scheme it runs on.
  *
  * An operation runs between rb_enter() and rb_leave(), which do not nest. Inside it, a thread may
- * touch a node only while the node is in one of its RB_GUARDS guards, or while a lock that the
- * thread holds keeps the node linked. A guard holds its node until it is filled again or the
- * operation ends. Any number of threads may use these calls at once, each with its own record.
+ * touch a node only while the node is in one of its RB_GUARDS guards, or while no other thread can
+ * unlink it, as under a lock. A guard holds its node until it is filled again or the operation
+ * ends. Any number of threads may use these calls at once, each with its own record.
  *
  * Reads of links and rb_cas() are seq_cst; on x86 such a read is a plain load. rb_store() is a
  * release.
@@ -81,7 +81,8 @@ RB_INLINE bool rb_cas(struct rb_thread *self, rb_link *link, rb_ref expected, rb
     return atomic_compare_exchange_strong(&link->word, &expected, desired);
 }
 
-/* Hands over a node that this thread has unlinked and holds in a guard. Once per node, and as the
+/* Hands over a node that this thread has unlinked. It must be in a guard, unless the scheme is
+ * left_to_structure. Once per node, and as the
  * last thing the thread does with it. */
 RB_INLINE void rb_retire(struct rb_thread *self, void *node)
 {

@@ -106,9 +106,14 @@ static enum ledger_status lock_device(struct ledger_writer *writer, unsigned dev
             return LEDGER_OK;
         if (holder > LEDGER_SLOTS)
             return LEDGER_FOREIGN_FILE;
-        if (attempt < LOCK_YIELDS)
+        if (attempt < LOCK_YIELDS) {
             sched_yield();
-        else if (ledger_recover_slot(ledger, holder - 1) != LEDGER_OK)
+            continue;
+        }
+        enum ledger_status status = ledger_recover_slot(ledger, holder - 1);
+        if (status == LEDGER_SYSTEM_ERROR)
+            return status;
+        if (status == LEDGER_BUSY)
             nanosleep(&(struct timespec){.tv_nsec = LOCK_NAP_US * 1000L}, NULL);
     }
     return LEDGER_BUSY;

@@ -151,7 +151,7 @@ enum ledger_status ledger_file_claim(struct ledger *ledger, unsigned slot)
 {
     if (ledger->claims_file < 0) {
         char path[64];
-        snprintf(path, sizeof path, "/proc/self/fd/%d", ledger->file);
+        snprintf(path, sizeof path, "/proc/thread-self/fd/%d", ledger->file);
         lock_registry();
         ledger->claims_file = open(path, O_RDWR | O_CLOEXEC);
         unlock_registry();

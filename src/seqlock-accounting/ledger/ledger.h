@@ -26,12 +26,12 @@ enum ledger_category { LEDGER_CONTEXT, LEDGER_MODULE, LEDGER_DATA, LEDGER_CATEGO
 enum ledger_status {
     LEDGER_OK,
     LEDGER_OVER_LIMIT,   /* the reservation does not fit */
-    LEDGER_BUSY,         /* a live process held the device's lock for the whole of the wait */
+    LEDGER_BUSY,         /* the device's lock was not to be had within the wait */
     LEDGER_BAD_ARGUMENT, /* no such device, category or slot */
     LEDGER_UNDERFLOW,    /* more than this writer added */
     LEDGER_OVERFLOW,
     LEDGER_FULL,
-    LEDGER_NOT_YOURS, /* the writer is another thread's, is detached, or is from before a fork() */
+    LEDGER_NOT_YOURS, /* the writer is another thread's, or is from before a fork() */
     LEDGER_READ_ONLY,
     LEDGER_FOREIGN_FILE,
     LEDGER_TRUNCATED_FILE,
@@ -64,7 +64,8 @@ enum ledger_sharing { LEDGER_THIS_THREAD, LEDGER_ANY_THREAD /* its calls take a 
 enum ledger_status ledger_attach(struct ledger *ledger, enum ledger_sharing sharing,
                                  struct ledger_writer **writer);
 
-/* Gives up the slot, and with it all of the writer's bytes. */
+/* Gives up the slot, and with it all of the writer's bytes. Like free(), it is the last use of the
+ * pointer by any thread. Detach a thread's own writer before the thread exits. */
 enum ledger_status ledger_detach(struct ledger_writer *writer);
 
 unsigned ledger_slot_of(const struct ledger_writer *writer);

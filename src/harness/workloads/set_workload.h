@@ -3,7 +3,7 @@
 #ifndef RB_HARNESS_SET_WORKLOAD_H
 #define RB_HARNESS_SET_WORKLOAD_H
 
-#include "harness/workload.h"
+#include "harness/workloads/workload.h"
 
 /* Under -A a lookup is for the key last inserted, while there is one. With no updates at all,
  * every other lookup is for a key that is known to be there. */

@@ -1,4 +1,4 @@
-#include "harness/queue_workload.h"
+#include "harness/workloads/queue_workload.h"
 
 #include <inttypes.h>
 #include <sched.h>

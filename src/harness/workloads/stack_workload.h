@@ -4,7 +4,7 @@
 #ifndef RB_HARNESS_STACK_WORKLOAD_H
 #define RB_HARNESS_STACK_WORKLOAD_H
 
-#include "harness/workload.h"
+#include "harness/workloads/workload.h"
 
 RB_INLINE struct rb_operation rb_stack_choose(struct rb_chooser *chooser)
 {
