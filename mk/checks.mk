@@ -38,27 +38,30 @@ $(TEST_BIN)/ledger-client: examples/ledger_client.c $(LEDGER_LIBRARY)
 	@mkdir -p $(@D)
 	$(call SAY,CC) $(LINK) $(WARNINGS) -Isrc/seqlock-accounting/ledger $^ -o $@
 
-.PHONY: test-programs unit-programs
-unit-programs: $(BINARIES) $(C_TESTS)
-test-programs: unit-programs all $(PEERS) $(FIXTURES)
+# A sanitizer build has no use for the unsafe pairs, and ThreadSanitizer none for one-thread tests.
+SANITIZED = $(SUBMAKE_FLAGS) SANITIZE=$1 CFLAGS=-O1 BUILD=$(BUILD)/$1 BIN=$(BUILD)/$1/bin
+SAFE_BINARIES = $(filter-out %-unsafe %-delay,$(BINARIES))
+
+.PHONY: test-programs sanitized-programs safe-binaries
+safe-binaries: $(SAFE_BINARIES)
+sanitized-programs: safe-binaries \
+    $(filter-out $(if $(filter thread,$(SANITIZE)),$(TEST_BIN)/unit/model-%),$(C_TESTS))
+test-programs: all $(C_TESTS) $(PEERS) $(FIXTURES)
 	@$(MAKE) -s MPI=mpich MPI_BIN=$(TEST_BIN)/mpich $(TEST_BIN)/mpich/ltqueue-mpi
 
 test: ## Install packages, build, and run every test (TESTS='-k name' selects some)
 	@scripts/install-packages test
 	@$(MAKE) -s $(SUBMAKE_FLAGS) SANITIZE= test-programs
-	@for kind in address thread; do $(MAKE) -s $(SUBMAKE_FLAGS) SANITIZE=$$kind \
-	    BUILD=$(BUILD)/$$kind BIN=$(BUILD)/$$kind/bin unit-programs || exit; done
+	@for kind in address thread; do $(MAKE) -s $(call SANITIZED,$$kind) sanitized-programs || exit; done
 	@$(PYTEST) $(TESTS)
 
 MINUTES ?= 30
 SEED ?= 1
-.PHONY: soak sanitized-benchmarks
-sanitized-benchmarks: $(BINARIES)
+.PHONY: soak
 soak: ## Run every safe pair hard, plain and under AddressSanitizer, for MINUTES (default 30)
 	@scripts/install-packages test
 	@$(MAKE) -s $(SUBMAKE_FLAGS) all
-	@$(MAKE) -s $(SUBMAKE_FLAGS) SANITIZE=address BUILD=$(BUILD)/address BIN=$(BUILD)/address/bin \
-	    sanitized-benchmarks
+	@$(MAKE) -s $(call SANITIZED,address) safe-binaries
 	@$(WHERE) PYTHONPATH=scripts $(PYTHON) tests/soak.py $(MINUTES) $(SEED)
 
 # Debian has no liburcu for the cross compiler, so urcu is left out.

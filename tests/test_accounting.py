@@ -85,3 +85,8 @@ def test_sweep_and_plot_over_processes(tmp_path):
                  "--processes 1,32 --updates 20 --duration 20 --repeat 1 --out", tmp_path)
     assert [row["processes"] for row in rows(tmp_path / "results.csv")] == ["1", "1", "32", "32"]
     assert "variants-writes" in reclaimbench("plot", tmp_path, "--out", tmp_path).stdout
+
+
+def test_forked_writers_are_not_taken_for_leaks(tmp_path):
+    reclaimbench("memcheck --structures seqlock-accounting --processes 2 --out", tmp_path)
+    assert rows(tmp_path / "memcheck.csv")[0]["verdict"] == "clean"

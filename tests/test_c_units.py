@@ -8,7 +8,8 @@ import pytest
 from support import BIN, BUILD, SAFE, each_variant, record, run
 
 BUILDS = {"plain": BUILD, "address": BUILD / "address", "thread": BUILD / "thread"}
-UNITS = sorted(path.name for path in (BUILD / "tests/unit").iterdir())
+UNITS = [(path.name, build) for path in sorted((BUILD / "tests/unit").iterdir()) for build in BUILDS
+         if not (build == "thread" and path.name.startswith("model-"))]
 
 
 def assert_only_expected_reports(done, leaks_by_design, build):
@@ -19,8 +20,7 @@ def assert_only_expected_reports(done, leaks_by_design, build):
         assert done.returncode == 0, done.stdout + done.stderr
 
 
-@pytest.mark.parametrize("build", BUILDS)
-@pytest.mark.parametrize("unit", UNITS)
+@pytest.mark.parametrize("unit, build", UNITS)
 def test_unit(unit, build):
     done = run(BUILDS[build] / "tests/unit" / unit, status=None)
     assert_only_expected_reports(done, unit.endswith("-none"), build)

@@ -28,6 +28,7 @@ def graded(tmp_path_factory):
     for name, mischief in UNRULY.items():
         source = right.replace("return locked", mischief + "return locked")
         (folder / f"{name}.c").write_text(source)
+    (folder / "right.c").write_text(right.replace("return locked", 'printf("{");return locked'))
     reclaimbench("grade . --time-limit 6 --schedules 10000 --out out", cwd=folder, timeout=900,
                  env={**FRESH, "CFLAGS": "-O1"})
     return folder / "out"
@@ -38,7 +39,7 @@ def grade_of(graded, name):
     return row, (graded / row["feedback"]).read_text()
 
 
-def test_the_right_one_passes_everything(graded):
+def test_the_right_one_passes_everything_despite_its_debug_output(graded):
     row, _ = grade_of(graded, "right")
     assert (row["summary"], row["schedules"], row["no_leak"]) == ("correct", "pass", "pass")
     assert float(row["throughput"]) > 0 and 90 < float(row["score"]) <= 100

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support import BIN, PAIRS, on_one_core, reclaimbench, record, run
+from support import BIN, FAULTY, LIST, PAIRS, on_one_core, reclaimbench, record, run
 
 DEMOS = [pytest.param(b, demo, id=f"{b.name}-{demo}") for b in PAIRS for demo in b.demos]
 
@@ -28,7 +28,9 @@ def test_a_delay_survives_a_shorter_pause_only():
     run(BIN / "stack-delay", "--demo aba --delay 100 --stall 100", status=1)
 
 
-def test_demos_that_cannot_run_are_refused():
+def test_demos_and_stalls_that_cannot_run_are_refused():
+    assert "has_demos" in run(FAULTY, "--demo use-after-free", status=2).stderr
+    assert "over by then" in run(LIST, "-d 100 --stall 5 --stall-at 100", status=2).stderr
     assert "use-after-free" in run(BIN / "lazy-list-ebr", "--demo aba", status=2).stderr
     assert "expected lockfree" in run(BIN / "stack-ebr", "--demo aba -x rwlock", status=2).stderr
 

@@ -128,3 +128,10 @@ def test_the_course_preset():
              c.settings["update_pct"]) for c in cases} == {
         (size, 2 * size, threads, updates) for size in (1024, 2048, 4096, 8192, 16384)
         for threads in (1, 2, 4, 8) for updates in (0, 20, 50)}
+
+
+def test_a_flag_goes_only_to_the_binaries_that_can_take_it(tmp_path):
+    reclaimbench("sweep --structures ltqueue,receive-livelock --stall 5 --rates 100 --threads 1",
+                 "--duration 10 --repeat 1 --out", tmp_path)
+    assert {row["scheme"] for row in rows(tmp_path / "results.csv")} == {
+        "", "none", "unsafe", "refcount", "ebr", "urcu", "hp", "delay"}

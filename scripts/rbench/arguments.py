@@ -75,8 +75,12 @@ def add_selection_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _overridden(axes: Axes, given: Axes) -> Axes:
-    """A run lasts for a count or for a time, and a count wins."""
-    merged = {**axes, **given}
+    """A run lasts for a count or for a time, and a count wins. The experiments' settings and the
+    structures' do not pass to each other."""
+    is_experiment = "threads" not in axes
+    merged = {**axes, **{name: values for name, values in given.items()
+                         if name in (*axes, "requested_ms", "timeout_ms")
+                         or not (is_experiment or name in ("rate", "order"))}}
     if "requested_ops" in merged:
         merged.pop("requested_ms", None)
     return merged

@@ -25,6 +25,7 @@ class Binary:
     launcher: str = ""
     unsafe: bool = False
     leaks: bool = False
+    stalls: bool = False
     build: dict[str, str] = field(default_factory=dict, compare=False)
 
     @property
@@ -62,7 +63,7 @@ def describe(path: Path, launcher: Sequence[str] = (), seconds: float = 30) -> B
         return Binary(path, about["structure"], about["scheme"] or "",
                       tuple(about["algorithms"].split(",")), about["kind"],
                       tuple(filter(None, about["demos"].split(","))),
-                      about["launcher"] or "", about["unsafe"], about["leaks"],
+                      about["launcher"] or "", about["unsafe"], about["leaks"], about["stalls"],
                       {key: about[key] for key in ("compiler", "flags", "allocator")})
     except (OSError, AttributeError, KeyError, TypeError) as error:
         raise ValueError(str(error)) from error
@@ -98,7 +99,10 @@ class Catalog:
             for path in filter(_is_program, sorted(folder.absolute().glob("*"))):
                 try:
                     binary = describe(path)
-                    found.setdefault(binary.name, binary)
+                    first = found.setdefault(binary.name, binary).path
+                    if first != path and first.parent == path.parent:
+                        note(f"skipping {path.name}: like {first.name}, it calls itself "
+                             f"{binary.name}; change the .name in its source")
                 except ValueError:
                     if folder in folders:
                         note(f"skipping {path.name}, which does not answer --describe")

@@ -30,7 +30,8 @@ def _parser() -> Parser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, module in COMMANDS.items():
         summary = str(module.__doc__).splitlines()[0].partition(": ")[2]
-        command = commands.add_parser(name, help=summary, description=module.__doc__)
+        command = commands.add_parser(name, help=summary.replace("%", "%%"),
+                                      description=module.__doc__)
         module.add_flags(command)
         command.set_defaults(run=module.run)
     return parser

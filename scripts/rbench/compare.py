@@ -50,7 +50,8 @@ def run(args: argparse.Namespace) -> int:
     before, after = _cells(first), _cells(second)
     shared = [key for key in before if key in after]
     if not shared:
-        raise UsageError("those folders have no combination of settings in common")
+        raise UsageError("those folders have no structure and settings in common; the experiments "
+                         "are not compared")
     if len(shared) < max(len(before), len(after)):
         note(f"{len(before) + len(after) - 2 * len(shared)} combinations are in one folder only")
 

@@ -47,14 +47,14 @@ class Examiner:
 
     def _run(self, program: Path, flags: str, seconds: float = 0) -> tuple[Row, str]:
         """Returns the record, and the rest of what was printed."""
-        finished = process.run([*self._limits, str(program), *flags.split(), "--format", "json"],
-                               seconds or self.seconds, self.kit.out)
+        finished = process.run([*self._limits, str(program), *shlex.split(flags), "--format",
+                                "json"], seconds or self.seconds, self.kit.out)
         clean_end = not (finished.timed_out or finished.flooded)
         return (clean_end and parse_record(finished.stdout)) or without_record(finished), \
             finished.stderr
 
     def _command(self, program: Path, flags: str) -> str:
-        return shlex.join([f"./{program.relative_to(self.kit.out.parent)}", *flags.split()])
+        return shlex.join([f"./{program.relative_to(self.kit.out.parent)}", *shlex.split(flags)])
 
     def _build(self, source: Path, name: str) -> Optional[Binary]:
         pair = f"{name}-{self.scheme}"
@@ -66,7 +66,7 @@ class Examiner:
             try:
                 binary = describe(self.kit.out / pair, self._limits, self.seconds)
             except ValueError:
-                problem = "it compiles, but does not start"
+                problem = "it compiles, but does not start; it must not define main()"
         if binary and binary.kind not in REFERENCES:
             binary, problem = None, "it is not a set, a stack or a queue"
         self.marks["builds"] = Mark(bool(binary), "it compiles" if binary else problem,
@@ -89,11 +89,11 @@ class Examiner:
 
     def _explore(self, binary: Binary) -> Mark:
         """What a schedule shows is certain, so it also settles the criterion that it belongs to."""
-        flags = f"-x {binary.algorithms[0]} --schedules {self.schedules}"
+        flags = f"-x {shlex.quote(binary.algorithms[0])} --schedules {self.schedules}"
         record, trace = self._run(binary.explorer, flags, self.seconds + self.schedules / 1000)
         if record["outcome"] == "ok":
             return Mark(1, f"none of {self.schedules} schedules fails")
-        replay = f"--replay {record['replay_id']}" if record.get("replay_id") else flags
+        replay = shlex.join(["--replay", record["replay_id"]]) if record.get("replay_id") else flags
         finding = record.get("finding", record["outcome"])
         mark = Mark(0, f"{finding}: {record['detail']}", self._command(binary.explorer, replay),
                     trace)

@@ -69,6 +69,8 @@ class Case:
 
 
 def _series(grid: Grid, binaries: Sequence[Binary]) -> list[tuple[Binary, str]]:
+    if any(grid.axes.get("stall_ms", ())) and not grid.schemes:
+        binaries = [binary for binary in binaries if binary.stalls] or binaries
     if list(grid.algorithms) == ["all"]:
         return [(binary, name) for binary in binaries for name in binary.algorithms]
     check_known("--algorithms", grid.algorithms, (name for b in binaries for name in b.algorithms))

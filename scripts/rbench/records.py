@@ -31,9 +31,9 @@ def to_row(record: Mapping[str, object]) -> Row:
 
 
 def parse_record(stdout: str) -> Row:
-    """The JSON record on a binary's last line of output, or an empty row."""
+    """A binary's JSON record, whatever its structure has printed too; or an empty row."""
     try:
-        record = json.loads(stdout.strip().rpartition("\n")[2])
+        record = json.loads("".join(stdout.rpartition('{"format_version"')[1:]).partition("\n")[0])
     except ValueError:
         return {}
     return to_row(record) if isinstance(record, dict) and record.get("outcome") in OUTCOMES else {}

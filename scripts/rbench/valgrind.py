@@ -13,6 +13,7 @@ OPTIONS = (
     "--show-error-list=yes",  # the only place where repeats of an error are counted
     "--error-limit=no",
     "--fair-sched=yes",  # or one thread can keep the CPU for the whole run
+    "--child-silent-after-fork=yes",  # A forked writer exits with its parent's memory in use.
     "--max-threads=1100", "--vgdb=no",
 )
 

@@ -50,6 +50,8 @@ def judge(binary: Binary, checked: Row, explored: Row) -> str:
         return excuse + checked["outcome"]
     if binary.kind != "accounts" and checked.get("linearizable") != "true":
         return "undecided"
+    if checked.get("may_tear") == "true":
+        return "tears, by design"
     passed = "consistent" if binary.kind == "accounts" else "linearizable"
     return passed if explored else f"{passed}, but not explored"
 

@@ -84,10 +84,13 @@ static void run_workers(struct rb_run *run)
     rb_stall_finish(run);
 
     rb_run_advance(run, RB_DISMISS);
+    /* A process has only to exit now, and hundreds doing so at once can take seconds. */
+    atomic_store(&run->excused, config->processes > 0);
     for (unsigned i = run->first_local; rb_is_local(run, i); i++) {
         rb_join_task(run->workers[i].task);
         rb_counter_add(&run->chores, 1);
     }
+    atomic_store(&run->excused, false);
 }
 
 static void tear_down(struct rb_run *run)

@@ -99,6 +99,11 @@ void rb_config_complete(struct rb_config *config, const struct rb_program *progr
     static const char unprotected[] = "there is no scheme to protect one more reader";
     refuse(config->stall_ms && program->scheme->left_to_structure, "--stall", unprotected);
     refuse(config->demo != RB_NO_DEMO && program->scheme->left_to_structure, "--demo", unprotected);
+    refuse(config->demo != RB_NO_DEMO && !program->structure->has_demos, "--demo",
+           "the structure does not set has_demos, to say that its reads take no lock");
+    refuse(config->stall_ms && !config->ops && config->duration_ms &&
+               config->stall_at_ms >= config->duration_ms,
+           "--stall-at", "the run, -d, is over by then");
     refuse(config->check && in_cluster, "--check", "the processes share no clock");
     if (workload->validate)
         workload->validate(config);

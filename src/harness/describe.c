@@ -31,6 +31,7 @@ void rb_describe(const struct rb_description *description)
     rb_put_text(&record, "demos", NULL, join_names(description->demos, demos));
     rb_put_text(&record, "launcher", NULL, description->launcher);
     rb_put_bool(&record, "unsafe", NULL, scheme && scheme->unsafe);
+    rb_put_bool(&record, "stalls", NULL, scheme && !scheme->left_to_structure);
     rb_put_bool(&record, "leaks", NULL, scheme && scheme->leaks);
     rb_put_text(&record, "allocator", NULL, rb_allocator_name());
     rb_put_text(&record, "compiler", NULL, RB_COMPILER);

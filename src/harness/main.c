@@ -104,7 +104,9 @@ static void describe(const struct rb_program *program, const struct rb_cluster *
         .kind = rb_workload_for(program->structure->kind)->kind,
         .scheme = program->scheme,
         .algorithms = algorithms,
-        .demos = program->scheme->left_to_structure ? NULL : rb_demos_for(program->structure->kind),
+        .demos = program->structure->has_demos && !program->scheme->left_to_structure
+                     ? rb_demos_for(program->structure->kind)
+                     : NULL,
         .launcher = cluster ? cluster->launcher : NULL,
     });
 }

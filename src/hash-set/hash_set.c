@@ -86,6 +86,7 @@ static const char *hash_walk(void *instance, rb_visitor *visit, void *context)
 const struct rb_structure rb_this_structure = {
     .name = "hash-set",
     .kind = RB_SET,
+    .has_demos = true,
     .algorithms = {{.name = "michael",
                     .summary = "a lock-free list in each bucket, at a load factor of 1",
                     .node = {.size = sizeof(struct node), .links = 1},

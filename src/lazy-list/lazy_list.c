@@ -226,6 +226,7 @@ static const char *list_walk(void *head, rb_visitor *visit, void *context)
 const struct rb_structure rb_this_structure = {
     .name = "lazy-list",
     .kind = RB_SET,
+    .has_demos = true,
     .fill_descending = true,
     .algorithms[0] =
         {

@@ -26,6 +26,7 @@ static void set_destroy(struct rb_thread *self, void *set)
 const struct rb_structure rb_this_structure = {
     .name = "lockfree-list",
     .kind = RB_SET,
+    .has_demos = true,
     .fill_descending = true,
     .algorithms = {{.name = "harris-michael",
                     .summary = "mark with one compare-and-swap, and unlink with another",

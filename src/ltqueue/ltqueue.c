@@ -202,6 +202,7 @@ static const char *ltqueue_walk(void *instance, rb_visitor *visit, void *context
 const struct rb_structure rb_this_structure = {
     .name = "ltqueue",
     .kind = RB_QUEUE,
+    .has_demos = true,
     .front_by_producer = true,
     .algorithms =
         {

@@ -94,6 +94,7 @@ static const char *snapshot_walk(void *instance, rb_visitor *visit, void *contex
 const struct rb_structure rb_this_structure = {
     .name = "snapshot-accounting",
     .kind = RB_ACCOUNTS,
+    .has_demos = true,
     .algorithms = {{.name = "snapshot",
                     .summary = "publish a fresh record, and retire the old one",
                     .node = {.size = sizeof(struct record)},

@@ -27,6 +27,7 @@ static const char *stack_walk(void *instance, rb_visitor *visit, void *context)
 const struct rb_structure rb_this_structure = {
     .name = "stack",
     .kind = RB_STACK,
+    .has_demos = true,
     .algorithms =
         {
             {.name = "lockfree",

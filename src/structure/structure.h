@@ -102,6 +102,7 @@ struct rb_structure {
     bool front_by_producer;      /* see rb_queue_ops */
     bool bounded;                /* likewise; the harness bounds the backlog of any other queue */
     bool works_across_processes; /* if they are forked after create() */
+    bool has_demos; /* the first algorithm reads without locks, through rb_load(): see demo.c */
     struct rb_algorithm algorithms[RB_MAX_ALGORITHMS]; /* the first is the default */
 };
 

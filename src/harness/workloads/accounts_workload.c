@@ -66,6 +66,7 @@ static void put_fields(struct rb_record *record, const struct rb_run *run, bool 
                 (double)rb_tally_updates(window.tally) * 1000 / window.ms);
     rb_put_count(record, "reads", "Reads", window.tally.attempts[RB_READ]);
     rb_put_count(record, "torn_reads", "  torn", measured ? rb_wrong_results(run) : RB_NO_COUNT);
+    rb_put_bool(record, "may_tear", NULL, run->algorithm->accounts.may_tear);
     rb_put_count(record, "retries", "  retries", measured ? window.tally.restarts : RB_NO_COUNT);
     rb_put_count(record, "best_effort_reads", "  best effort",
                  measured ? best_effort : RB_NO_COUNT);
