@@ -29,7 +29,7 @@ QUIET_FENCES := $(if $(IS_CLANG),,-Wno-tsan)
 CODE_FLAGS = -std=gnu11 -pthread -gdwarf-4 -falign-loops=32 $(CFLAGS) $(SANITIZER_$(SANITIZE))
 INCLUDES = -D_GNU_SOURCE -Isrc -I$(BUILD)/obj $(CPPFLAGS)
 COMPILE = $(CC) $(INCLUDES) $(WARNINGS) $(QUIET_FENCES) $(CODE_FLAGS) \
-    '-ffile-prefix-map=$(CURDIR)=.' -MMD -MP -c
+    "-ffile-prefix-map=$$PWD=." -MMD -MP -c
 
 # A sanitizer brings its own allocator.
 ALLOCATOR = $(if $(SANITIZE),,$(if $(filter jemalloc,$(MALLOC)),$(call package,--libs,jemalloc)))
