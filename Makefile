@@ -61,15 +61,21 @@ REFERENCE := RECLAIMBENCH_BIN='$(BIN)' $(PYTHON) scripts/reclaimbench
 reference: peers ## Remake results/reference and plots/reference, on an idle machine
 	@scripts/install-packages reference
 	@$(MAKE) $(SUBMAKE_FLAGS) all
-	rm -rf results/reference plots/reference
+	rm -rf results/reference
 	@$(REFERENCE) sweep --preset reference --out results/reference
 	@$(REFERENCE) peers $(PEER_FLAGS) --out results/reference/peers
 	@$(REFERENCE) memcheck --threads 2,8 --out results/reference
 	@$(REFERENCE) verify --schedules 100000 --out results/reference
-	@$(REFERENCE) plot results/reference results/reference/peers --out plots/reference
-	@# To stay small, keep a few of the logs and traces, and only the PNG of each plot.
+	@# To stay small, keep only a few of the logs and traces.
 	find results/reference/valgrind results/reference/traces -type f ! -name '*-ebr-lazy-*' \
 	    ! -name '*-none-lazy-*' ! -name 'lazy-list-unsafe-*' ! -name 'stack-unsafe-*aba*' -delete
+	@$(MAKE) --no-print-directory reference-plots
+
+.PHONY: reference-plots
+reference-plots: ## Redraw plots/reference from results/reference, keeping only small PNGs
+	@scripts/install-packages reference
+	rm -rf plots/reference
+	@$(REFERENCE) plot results/reference results/reference/peers --out plots/reference
 	rm plots/reference/*.svg plots/reference/*.gp plots/reference/*.dat plots/reference/report.html
 	pngquant --force --ext .png --nofs 64 plots/reference/*.png
 
@@ -77,7 +83,7 @@ clean: ## Remove what was built; results and plots stay
 	rm -rf $(BIN) $(BUILD)
 
 help: ## Show this list
-	@sed -n 's/^\([a-z0-9-]*\):.*## \(.*\)/\1\t\2/p' Makefile mk/*.mk | expand -t 14
+	@sed -n 's/^\([a-z0-9-]*\):.*## \(.*\)/\1\t\2/p' Makefile mk/*.mk | expand -t 18
 	@echo
 	@echo 'Variables: CC, CFLAGS, PREFIX, DESTDIR, MALLOC=jemalloc|libc, SANITIZE=address|thread,'
 	@echo 'NO_INSTALL=1 (never call apt), WERROR=1, BIN and BUILD (where output goes).'

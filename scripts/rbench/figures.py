@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Iterator, Literal, Optional, Sequence
 
 from .catalog import EXTERNAL
-from .chart import Chart, Panel, Point, Series, in_order
+from .chart import SCHEME_STYLES, Chart, Panel, Point, Series, in_order
 from .results import (Origin, Spread, by, by_number, conditions, group, spread, values,
                       with_contestants)
 from .tables import Row
@@ -56,7 +56,7 @@ DETAIL_VIEWS = (
     LATENCY,
     replace(THROUGHPUT, name="enqueues", title="enqueue rate", y="enqueues_per_sec"),
     replace(THROUGHPUT, name="delivered", title="items delivered", y="dequeues_per_sec"),
-    replace(THROUGHPUT, name="writes", title="write rate", y="writes_per_sec"),
+    replace(THROUGHPUT, name="writes", title="write rate", y="writes_per_sec", log_y=True),
     replace(LATENCY, name="read latency", title="p99.9 latency of a sum", y="read_p999_ns"),
     View("torn", "torn reads", "torn_reads", "sums whose total was wrong", "threads", "update_pct",
          "bars", log_y=True),
@@ -111,7 +111,8 @@ def charts_of(view: View, origin: Origin, rows: Sequence[Row], subject: str,
         for first in range(0, len(panels), MAX_PANELS):
             yield Chart(
                 f"{subject} {view.name} {AXIS_NAMES[view.x]} {AXIS_LETTERS[view.fixed]}{fixed:.0f}",
-                f"{subject}: {view.title} by {AXIS_NAMES[view.x]}, "
+                f"{subject}: {view.title} by "
+                f"{who if view.x == 'threads' else AXIS_NAMES[view.x]}, "
                 f"{setting_words(view.fixed, fixed, cores)}",
                 subtitle(origin, runs),
                 who if view.x == "threads" else AXIS_LABELS[view.x],
@@ -130,7 +131,7 @@ def _views(rows: Sequence[Row]) -> list[View]:
 def _side_by_side(origin: Origin, rows: Sequence[Row], subject: str,
                   labelled_by: str) -> Iterator[Chart]:
     for view in (THROUGHPUT, *DETAIL_VIEWS):
-        if values(rows, view.y):
+        if any(values(rows, view.y)):
             yield from charts_of(view, origin, rows, subject, labelled_by)
 
 
@@ -186,6 +187,8 @@ def charts(origin: Origin) -> Iterator[Chart]:
         if any(row.get("garbage_trace") for row in rows):
             yield from _stall_charts(origin, subject, rows)
         elif rows[0].get("study"):
-            yield from _side_by_side(origin, with_contestants(rows), subject, "contestant")
+            named = with_contestants(rows)
+            if 1 < len(by(named, "contestant")) <= len(SCHEME_STYLES) + 1:
+                yield from _side_by_side(origin, named, subject, "contestant")
         else:
             yield from _structure_charts(origin, subject, rows)

@@ -90,10 +90,12 @@ def conditions(row: Row) -> str:
 
 
 def with_contestants(rows: Sequence[Row]) -> list[Row]:
-    """Adds the column "contestant": the binary's name, and its variant if it runs several."""
+    """Adds the column "contestant": the binary's name, and its variant if it runs several. Where
+    there is one structure, the scheme is name enough, and keeps its usual colour."""
     named = []
+    alone = len(by(rows, "structure")) == 1
     for (structure, scheme), runs in group(rows, lambda r: (r["structure"], r["scheme"])).items():
-        name = scheme if runs[0].get("algorithm") == "external" else f"{structure}-{scheme}"
+        name = scheme if alone and scheme else f"{structure}-{scheme}"
         several = len(by(runs, "algorithm")) > 1
         named += [{**run, "contestant": name.rstrip("-") + several * f" {run.get('algorithm')}"}
                   for run in runs]

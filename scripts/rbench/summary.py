@@ -83,11 +83,12 @@ def summaries(origin: Origin) -> Iterator[Summary]:
             variants = by(measured.get(scheme, []), "algorithm") or {"": []}
             if len(all_runs) > 1:
                 variants = dict([next(iter(variants.items()))])
-            memchecks = _of_pair(origin.memchecks, structure, scheme)
             for algorithm, rows in variants.items():
                 rate = spread(rows, "ops_per_sec")
-                verdicts = [row for row in _of_pair(origin.verdicts, structure, scheme)
-                            if len(variants) == 1 or row.get("algorithm") == algorithm]
+                memchecks, verdicts, audited = (
+                    [row for row in _of_pair(found, structure, scheme)
+                     if len(variants) == 1 or row.get("algorithm") == algorithm]
+                    for found in (origin.memchecks, origin.verdicts, runs))
                 table.append([
                     " ".join(filter(None, (scheme, algorithm if len(variants) > 1 else ""))) or "-",
                     _median(rows, "ops_per_sec"),
@@ -95,7 +96,7 @@ def summaries(origin: Origin) -> Iterator[Summary]:
                     _median(rows, "leaked"), _median(rows, "peak_garbage"),
                     str(sum(int(row.get("invalid_reads") or 0) for row in memchecks))
                     if memchecks else "-",
-                    _words(memchecks, "clean"), _audits(all_runs[scheme]),
+                    _words(memchecks, "clean"), _audits(audited),
                     _words(verdicts, "linearizable")])
         setting = ", ".join(filter(None, (cell_words(cell[0]), conditions(cell[0]))))
         yield Summary(f"{structure}: {setting}", [HEADER, *table], _remark(cell, table))
