@@ -9,6 +9,7 @@ from .catalog import Catalog
 from .journal import fresh_folder
 from .plan import Grid
 from .presets import axes
+from .records import FAILURES
 from .summary import summaries
 from .text import aligned
 
@@ -44,6 +45,6 @@ def run(args: argparse.Namespace) -> int:
           f"Report:        {plots / 'report.html'}")
 
     safe = {(b.structure, b.scheme) for b in catalog.binaries if not b.unsafe}
-    broken = any(row["outcome"] in ("corrupt", "crashed", "hung") for row in runs
+    broken = any(row["outcome"] in FAILURES for row in runs
                  if (row["structure"], row["scheme"]) in safe)
     return int(broken or batch.has_surprise(checked))

@@ -8,10 +8,9 @@ from . import arguments, results
 from .errors import UsageError, note
 from .figures import cell_words
 from .ratios import Ratio, ratio
+from .records import FAILURES
 from .tables import Row
 from .text import aligned, brief
-
-FAILURES = ("corrupt", "crashed", "hung")
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:

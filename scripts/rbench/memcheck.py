@@ -48,10 +48,10 @@ def judge(binary: Binary, row: Row) -> str:
         UNEXPECTED + "leaks"
 
 
-def examine(case: plan.Case, folder: Path, log_name: str, seconds: float = SECONDS) -> Row:
+def examine(case: plan.Case, folder: Path, log_name: str) -> Row:
     log = folder / log_name
     log.parent.mkdir(exist_ok=True)
-    finished = valgrind.run(case.binary.path, [*case.arguments(), "--format", "json"], log, seconds)
+    finished = valgrind.run(case.binary.path, [*case.arguments(), "--format", "json"], log, SECONDS)
     record = read_outcome(case, finished)
     counts = valgrind.parse(log.read_text(errors="replace") if log.exists() else "")
     row = {"format_version": str(FORMAT_VERSION), **case.row(),

@@ -8,7 +8,8 @@ from . import FORMAT_VERSION
 from .errors import UsageError
 from .tables import Row, read_table, read_text
 
-OUTCOMES = ("ok", "corrupt", "crashed", "hung", "memory-limit", "interrupted")
+FAILURES = ("corrupt", "crashed", "hung")
+OUTCOMES = ("ok", *FAILURES, "memory-limit", "interrupted")
 
 REQUIRED = ("structure", "scheme", "threads", "update_pct", "initial", "outcome")
 

@@ -30,13 +30,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
                         metavar="N", help=f"for each variant; default: {SCHEDULES}")
 
 
-def explore(binary: Binary, algorithm: str, schedules: int, seed: int,
-            seconds: float = SECONDS) -> tuple[Row, str]:
+def explore(binary: Binary, algorithm: str, schedules: int, seed: int) -> tuple[Row, str]:
     """The explorer's record and its trace; nothing, if the binary has no explorer."""
     if not binary.explorer.exists():
         return {}, ""
     finished = process.run([str(binary.explorer), "-x", algorithm, "--schedules", str(schedules),
-                            "--seed", str(seed), "--format", "json"], seconds)
+                            "--seed", str(seed), "--format", "json"], SECONDS)
     return parse_record(finished.stdout) or without_record(finished), finished.stderr
 
 
