@@ -12,8 +12,8 @@ package_libs = $(foreach name,$(foreach user,$1,$(PACKAGE_$(user))),$(call packa
 # All that is the same in every binary. The linker takes from it only what each needs.
 LIBRARY := $(OBJ)/libreclaimbench.a
 LIBRARY_SOURCES := $(filter-out src/harness/loop.c,\
-    $(wildcard src/sync/*.c src/reclaim/*.c src/harness/*.c src/harness/workloads/*.c \
-        src/check/*.c src/seqlock-accounting/ledger/*.c))
+    $(wildcard src/sync/*.c src/reclaim/*.c src/check/*.c src/program/*.c src/harness/*.c \
+        src/harness/state/*.c src/harness/workloads/*.c src/seqlock-accounting/ledger/*.c))
 RULES := $(BUILD_INFO) mk/flags.mk mk/binaries.mk mk/explorer.mk
 
 $(OBJ)/%.o: %.c $(RULES)
@@ -58,10 +58,10 @@ cross = $(foreach each,$1,$(foreach header,$2,\
 peer = $(eval PEERS += $(BIN)/peers/$(call pair_name,$1,$3))\
     $(eval $(call benchmark,$(call pair_name,$1,$3),$2,$3,$1,$(BIN)/peers))
 
-# $(call experiment,name): a program made of the C files in src/name.
+# $(call experiment,name): a program made of the C files in src/experiments/name.
 define experiment_rule
 EXPERIMENTS += $(BIN)/$1
-$(BIN)/$1: $(patsubst %.c,$(OBJ)/%.o,$(wildcard src/$1/*.c)) $(LIBRARY)
+$(BIN)/$1: $(patsubst %.c,$(OBJ)/%.o,$(wildcard src/experiments/*.c src/experiments/$1/*.c)) $(LIBRARY)
 	@mkdir -p $$(@D)
 	$$(call SAY,LD) $$(LINK) $$^ $$(LIBS) -o $$@
 endef

@@ -1,7 +1,7 @@
 # The schedule explorers. The code under test is compiled with the compiler's thread
-# instrumentation, and linked against src/check/explore in place of ThreadSanitizer.
+# instrumentation, and linked against src/explore in place of ThreadSanitizer.
 
-EXPLORER_SOURCES := $(filter-out %/tested.c,$(wildcard src/check/explore/*.c))
+EXPLORER_SOURCES := $(filter-out %/tested.c,$(wildcard src/explore/*.c src/explore/*/*.c))
 EXPLORER_LIBRARY := $(OBJ)/libexplore.a
 REDIRECTS := $(OBJ)/redirects.txt
 
@@ -32,7 +32,7 @@ $(TESTED_SUPPORT): $(OBJ)/tested/%.o: src/%.c $(REDIRECTS) $(RULES)
 
 # $(call explorer,name,structure source,scheme header,folder)
 define explorer
-$(OBJ)/pairs/$1/tested.o: src/check/explore/tested.c $2 $3 $(REDIRECTS) $(RULES)
+$(OBJ)/pairs/$1/tested.o: src/explore/scenarios/tested.c $2 $3 $(REDIRECTS) $(RULES)
 	@mkdir -p $$(@D)
 	$$(call SAY,CC) $$(COMPILE) $$(call scheme_flags,$3) -DRB_STRUCTURE_SOURCE='"$2"' \
 	    $$(INSTRUMENTED) $$< -o $$@
@@ -40,5 +40,5 @@ $(OBJ)/pairs/$1/tested.o: src/check/explore/tested.c $2 $3 $(REDIRECTS) $(RULES)
 
 $4/$1: $(OBJ)/pairs/$1/tested.o $(TESTED_SUPPORT) $(EXPLORER_LIBRARY) $(LIBRARY)
 	@mkdir -p $$(@D)
-	$$(call SAY,LD) $$(LINK) $$^ -lm $$(LDLIBS) -o $$@
+	$$(call SAY,LD) $$(LINK) $$^ $$(LIBDW) -lm $$(LDLIBS) -o $$@
 endef

@@ -36,6 +36,9 @@ ALLOCATOR = $(if $(SANITIZE),,$(if $(filter jemalloc,$(MALLOC)),$(call package,-
 LINK = $(CC) $(CODE_FLAGS) $(LDFLAGS)
 LIBS = $(ALLOCATOR) -lm $(LDLIBS)
 
+# Without libdw the explorer still works, but its traces have no source lines.
+LIBDW := $(shell $(PKG_CONFIG) --libs libdw 2>/dev/null)
+
 # What a scheme or a structure needs beyond that.
 PACKAGE_urcu := liburcu-qsbr
 PACKAGE_ck_epoch := ck
@@ -49,7 +52,7 @@ c_string = "$(subst ",\",$(subst \,\\,$(strip $1)))"
 BUILD_INFO := $(BUILD)/obj/build_info.h
 $(BUILD_INFO): FORCE
 	@mkdir -p $(@D)
-	@printf '#define %s %s\n' RB_VERSION '"$(VERSION)"' \
+	@printf '#define %s %s\n' RB_VERSION '"$(VERSION)"' RB_HAVE_LIBDW $(if $(LIBDW),1,0) \
 	    RB_COMPILER $(call shell_quote,$(call c_string,$(shell $(CC) --version | head -n 1))) \
 	    RB_BUILD_FLAGS $(call shell_quote,$(call c_string,$(CODE_FLAGS))) \
 	    RB_OTHER_FLAGS $(call shell_quote,$(call c_string,\

@@ -33,7 +33,7 @@ def test_store_buffering_shows():
 def test_a_forbidden_outcome_exits_1(tmp_path):
     """In this copy, the outcome called weak is one that every round of mp with no flag gives."""
     tree = copy_sources(tmp_path / "tree")
-    source = tree / "src/memory-order/programs.h"
+    source = tree / "src/experiments/memory-order/programs.h"
     source.write_text(source.read_text().replace("{true, X, 0}, {true, Y, 0}",
                                                  "{false, X, 0}, {false, X, 0}")
                       .replace("OUTCOME(1, 0)", "OUTCOME(0, 0)"))

@@ -34,6 +34,13 @@ def test_an_id_replays_the_same_trace():
     assert record(EXPLORE / "lazy-list-ebr", "--replay", replay)["finding"] == "none"
 
 
+def test_source_lines_do_not_depend_on_a_position_independent_build(tmp_path):
+    tree = copy_sources(tmp_path / "tree")
+    make(tree, "bin/explore/lazy-list-unsafe", ["CFLAGS=-O1 -fno-pie", "LDFLAGS=-no-pie"])
+    trace = run(tree / "bin/explore/lazy-list-unsafe", status=1).stdout
+    assert re.search(r"FREED +lazy_list\.c:\d+", trace)
+
+
 def test_reused_addresses_show_aba():
     report = run(EXPLORE / "stack-unsafe", "-x lockfree --prefer not-linearizable",
                  "--schedules 3000000", status=1).stdout

@@ -6,12 +6,6 @@
 
 #include "sync/fail.h"
 
-enum rb_answer rb_check_history(const struct rb_history *history, uint64_t budget, FILE *out)
-{
-    return history->kind == RB_SET ? rb_check_set(history, out)
-                                   : rb_check_sequence(history, budget, out);
-}
-
 struct reading {
     struct rb_contents *contents;
     size_t limit;

@@ -1,6 +1,4 @@
-/* Histories, and the question of whether one is linearizable: whether each operation can be given
- * an instant between its call and its return, such that the results in that order are those of
- * the sequential structure. */
+/* A history: the calls and returns of some operations, with their results, and how to print it. */
 #ifndef RB_CHECK_HISTORY_H
 #define RB_CHECK_HISTORY_H
 
@@ -39,12 +37,6 @@ struct rb_history {
 
 enum rb_answer { RB_LINEARIZABLE, RB_UNDECIDED, RB_NOT_LINEARIZABLE };
 
-#define RB_DEFAULT_BUDGET 1000000
-
-/* Gives up after `budget` steps of search; sets need no search. A violation is explained on `out`,
- * unless that is NULL. */
-enum rb_answer rb_check_history(const struct rb_history *history, uint64_t budget, FILE *out);
-
 /* Walks the structure into `contents`. Returns NULL, or what is wrong with the structure; more than
  * `limit` elements are taken for a cycle. */
 const char *rb_read_contents(const struct rb_algorithm *algorithm, void *instance, size_t limit,
@@ -52,11 +44,6 @@ const char *rb_read_contents(const struct rb_algorithm *algorithm, void *instanc
 
 /* "insert(5)", and with the result "insert(5) -> true". */
 void rb_print_operation(FILE *out, enum rb_kind kind, struct rb_operation op, bool with_result);
-
-/* For the two checkers. */
-
-enum rb_answer rb_check_set(const struct rb_history *history, FILE *out);
-enum rb_answer rb_check_sequence(const struct rb_history *history, uint64_t budget, FILE *out);
 
 #define RB_MAX_SHOWN 14
 

@@ -6,7 +6,7 @@
 #ifndef RB_CHECK_RECORDER_H
 #define RB_CHECK_RECORDER_H
 
-#include "check/history.h"
+#include "check/linearizability.h"
 
 struct rb_recorder;
 

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "check/history.h"
+#include "check/sequence_checker.h"
 #include "sync/fail.h"
 #include "sync/random.h"
 

@@ -8,7 +8,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "check/history.h"
+#include "check/set_checker.h"
 #include "sync/fail.h"
 
 struct sweep {

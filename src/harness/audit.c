@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#include "harness/workloads/workload.h"
+
 struct walk {
     struct rb_run *run;
     int64_t size;
@@ -9,12 +11,6 @@ struct walk {
     uint64_t checksum;
     rb_key previous;
 };
-
-int64_t rb_expected_size(const struct rb_run *run)
-{
-    struct rb_tally tally = rb_run_tally(run);
-    return (int64_t)run->config.initial + tally.successes[RB_ADD] - tally.successes[RB_REMOVE];
-}
 
 void rb_audit_history(struct rb_run *run)
 {
@@ -52,19 +48,10 @@ static bool visit(void *context, rb_key key, uint64_t value)
     return walk->size <= walk->limit;
 }
 
-int64_t rb_wrong_results(const struct rb_run *run)
-{
-    int64_t count = 0;
-    for (unsigned i = 0; i < run->worker_count; i++)
-        count += run->workers[i].wrong_results;
-    return count;
-}
-
 void rb_audit_contents(struct rb_run *run)
 {
-    bool may_tear =
-        run->program->structure->kind == RB_ACCOUNTS && run->algorithm->accounts.may_tear;
-    if (rb_wrong_results(run) && !may_tear)
+    bool excused = run->workload->may_be_wrong && run->workload->may_be_wrong(run->algorithm);
+    if (rb_wrong_results(run) && !excused)
         RB_JUDGE(&run->verdict, RB_CORRUPT, "%" PRId64 " %s", rb_wrong_results(run),
                  run->workload->wrong_result);
     struct walk walk = {

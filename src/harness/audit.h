@@ -2,13 +2,7 @@
 #ifndef RB_HARNESS_AUDIT_H
 #define RB_HARNESS_AUDIT_H
 
-#include "harness/run.h"
-
-/* The prefill, plus what was added, less what was removed. */
-int64_t rb_expected_size(const struct rb_run *run);
-
-/* Once the workers have finished. */
-int64_t rb_wrong_results(const struct rb_run *run);
+#include "harness/state/run.h"
 
 /* Collects the answer of --check, if it was on. */
 void rb_audit_history(struct rb_run *run);

@@ -1,10 +1,14 @@
-/* The course of a run: prefill, timed window, audit, teardown. */
+#include "harness/conductor.h"
+
 #include <inttypes.h>
 #include <unistd.h>
 
 #include "harness/audit.h"
-#include "harness/cluster.h"
-#include "harness/watchdog.h"
+#include "harness/prefill.h"
+#include "harness/stall.h"
+#include "harness/state/cluster.h"
+#include "harness/worker.h"
+#include "harness/workloads/workload.h"
 
 /* Samples come quickly at first, so that a short run has some and a small memory limit is met in
  * time, and then seldom enough not to take a core from the workers. */

@@ -7,17 +7,18 @@
 #include <stdarg.h>
 #include <unistd.h>
 
-#include "harness/watchdog.h"
+#include "harness/workloads/kinds.h"
+#include "program/watchdog.h"
 
 #define DEFAULT_PAUSE_MS 1000
 
-enum { USE_AFTER_FREE, ABA };
 enum { A, B, C, D, ELEMENTS };
 
 struct demo {
     struct rb_probe probe;
     struct rb_watch watch;
     const struct rb_program *program;
+    const struct rb_workload *workload;
     const struct rb_config *config;
     const struct rb_algorithm *algorithm;
     struct rb_domain *domain;
@@ -32,17 +33,6 @@ struct demo {
     _Atomic pid_t tid;
     struct rb_verdict verdict;
 };
-
-const struct rb_choice *rb_demos_for(enum rb_kind kind)
-{
-    static const char reader[] = "a reader stands on a node while another thread removes it";
-    static const struct rb_choice all[] = {{"use-after-free", NULL, reader}, {0}};
-    static const struct rb_choice stack[] = {
-        [USE_AFTER_FREE] = {"use-after-free", NULL, reader},
-        [ABA] = {"aba", NULL, "a paused pop meets a new node at the address that it expects"},
-        {0}};
-    return kind == RB_STACK ? stack : all;
-}
 
 RB_PRINTF(2) static void narrate(struct demo *demo, const char *format, ...)
 {
@@ -61,10 +51,8 @@ static struct rb_operation perform(struct demo *demo, struct rb_thread *self, en
                                    unsigned element)
 {
     struct rb_operation op = {.verb = verb, .key = 1 + element};
-    if (rb_probed_structure.kind == RB_QUEUE)
-        op.key = verb == RB_ADD || rb_probed_structure.front_by_producer;
-    if (rb_probed_structure.kind == RB_ACCOUNTS)
-        op.value = element;
+    if (demo->workload->demo.operation)
+        op = demo->workload->demo.operation(&rb_probed_structure, verb, element);
     rb_apply(rb_probed_structure.kind, demo->algorithm, self, demo->instance, &op);
     return op;
 }
@@ -88,7 +76,7 @@ static bool notice_free(struct rb_watch *watch, void *node)
         if (demo->paused && node == demo->nodes[element]) {
             demo->freed[element] = true;
             narrate(demo, "The scheme frees %c.", 'A' + element);
-            return demo->config->demo == ABA && element == A;
+            return demo->config->demo == RB_DEMO_ABA && element == A;
         }
     }
     return false;
@@ -112,7 +100,7 @@ static void interfere(void *argument)
 {
     struct demo *demo = argument;
     struct rb_thread *self = rb_attach(demo->domain);
-    bool aba = demo->config->demo == ABA;
+    bool aba = demo->config->demo == RB_DEMO_ABA;
     narrate(demo, "Thread 2 %s.", aba ? "pops A, then B" : "removes A");
     perform(demo, self, RB_REMOVE, A);
     if (aba)
@@ -129,9 +117,8 @@ static void interfere(void *argument)
 static void pause_thread_1(struct rb_probe *probe, enum rb_probe_point point, void *node)
 {
     struct demo *demo = RB_CONTAINER(probe, struct demo, probe);
-    bool aba = demo->config->demo == ABA;
-    /* A queue may keep an item in the node before the one that came with it. */
-    if (rb_probed_structure.kind == RB_QUEUE && demo->now_ns == 0)
+    bool aba = demo->config->demo == RB_DEMO_ABA;
+    if (demo->workload->demo.items_move_up && demo->now_ns == 0)
         demo->nodes[A] = node;
     /* What a freed node points to is the allocator's business, so the reader goes no further. */
     if (demo->freed[A] && !aba)
@@ -198,16 +185,16 @@ static void perform_demo(void *argument)
     struct rb_thread *self = rb_attach(demo->domain);
     demo->instance = demo->algorithm->create(self, (struct rb_sizing){2, D, ELEMENTS, 1});
     for (unsigned i = A; i < D; i++)
-        add(demo, self, rb_probed_structure.kind == RB_STACK ? C - i : i, NULL);
+        add(demo, self, demo->workload->demo.newest_first ? C - i : i, NULL);
     narrate(demo, "The %s holds A, B, C, under the scheme '%s'.", rb_probed_structure.name,
             demo->program->scheme->name);
 
     self->probe = &demo->probe;
-    (demo->config->demo == ABA ? show_aba : show_use_after_free)(demo, self);
+    (demo->config->demo == RB_DEMO_ABA ? show_aba : show_use_after_free)(demo, self);
     self->probe = NULL;
     if (demo->now_ns == 0)
         rb_fail(RB_EXIT_USAGE, "--demo: the operation never reached A through rb_load()");
-    if (demo->verdict.outcome == RB_CORRUPT && demo->config->demo == ABA)
+    if (demo->verdict.outcome == RB_CORRUPT && demo->config->demo == RB_DEMO_ABA)
         return; /* There is no safe way to take that stack apart. */
 
     demo->algorithm->destroy(self, demo->instance);
@@ -235,8 +222,7 @@ static void report(const struct demo *demo, const struct rb_verdict *verdict, bo
     rb_put_text(&record, "structure", NULL, program->structure->name);
     rb_put_text(&record, "scheme", NULL, program->scheme->name);
     rb_put_text(&record, "algorithm", NULL, demo->algorithm->name);
-    rb_put_text(&record, "demo", NULL,
-                rb_demos_for(program->structure->kind)[demo->config->demo].name);
+    rb_put_text(&record, "demo", NULL, demo->workload->demo.choices[demo->config->demo].name);
     rb_put_count(&record, "leaked", NULL,
                  finished && ok ? totals.allocated - totals.freed : RB_NO_COUNT);
     rb_put_text(&record, "outcome", "Outcome", rb_outcome_name(verdict->outcome));
@@ -249,6 +235,7 @@ int rb_demo_main(const struct rb_program *program, const struct rb_config *confi
 {
     static struct demo demo = {.probe = {pause_thread_1}, .watch = {notice_free}};
     demo.program = program;
+    demo.workload = rb_workload_for(program->structure->kind);
     demo.config = config;
     demo.algorithm = &rb_probed_structure.algorithms[0];
     if (config->algorithm != 0)
@@ -265,7 +252,7 @@ int rb_demo_main(const struct rb_program *program, const struct rb_config *confi
     if (finished)
         verdict = demo.verdict;
     report(&demo, &verdict, finished);
-    if (!finished || (verdict.outcome != RB_OK && config->demo == ABA))
+    if (!finished || (verdict.outcome != RB_OK && config->demo == RB_DEMO_ABA))
         _exit((int)rb_outcome_status(verdict.outcome));
     rb_domain_destroy(demo.domain);
     return (int)rb_outcome_status(verdict.outcome);

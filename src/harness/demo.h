@@ -2,10 +2,7 @@
 #ifndef RB_HARNESS_DEMO_H
 #define RB_HARNESS_DEMO_H
 
-#include "harness/options.h"
-#include "harness/run.h"
-
-const struct rb_choice *rb_demos_for(enum rb_kind kind);
+#include "harness/state/run.h"
 
 /* Returns the exit status: 1 if the bug struck. */
 int rb_demo_main(const struct rb_program *program, const struct rb_config *config);

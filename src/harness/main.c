@@ -1,12 +1,16 @@
 /* The driver that every benchmark binary shares: flags, run, report. */
 #include <unistd.h>
 
-#include "harness/cluster.h"
+#include "harness/conductor.h"
 #include "harness/demo.h"
-#include "harness/describe.h"
-#include "harness/host.h"
+#include "harness/flags.h"
 #include "harness/report.h"
-#include "harness/watchdog.h"
+#include "harness/stall.h"
+#include "harness/state/cluster.h"
+#include "harness/workloads/kinds.h"
+#include "program/describe.h"
+#include "program/host.h"
+#include "program/watchdog.h"
 
 /* While workers run, only finished operations count: a livelock can allocate and free for ever. */
 static uint64_t progress(void *context)
@@ -54,23 +58,21 @@ static size_t histograms_size(const struct rb_run *run)
 static void set_up(struct rb_run *run)
 {
     const struct rb_config *config = &run->config;
-    enum rb_kind kind = run->program->structure->kind;
-    run->workload = rb_workload_for(kind);
+    run->workload = rb_workload_for(run->program->structure->kind);
     run->algorithm = &run->program->structure->algorithms[config->algorithm];
     run->zipf = rb_zipf_make((uint32_t)config->range, config->zipf);
     run->final_size = RB_NO_COUNT;
     run->worker_count = (unsigned)config->threads + run->workload->has_consumer;
     run->local_count = run->cluster ? 1 : run->worker_count;
     run->is_crowded = run->local_count > rb_cpu_count();
-    run->deliveries = rb_zalloc(config->threads * sizeof *run->deliveries);
-    for (uint64_t i = 0; i < config->threads; i++)
-        rb_counter_add(&run->deliveries[i].last_value, (int64_t)((i + 1) << RB_SERIAL_BITS));
+    if (run->workload->set_up)
+        run->workload->set_up(run);
 
     if (config->processes)
         rb_futex_across_processes();
     run->workers = rb_map_shared(run->worker_count * sizeof *run->workers);
     struct rb_histogram *histograms =
-        config->latency || kind == RB_ACCOUNTS ? rb_map_shared(histograms_size(run)) : NULL;
+        config->latency || run->workload->times_reads ? rb_map_shared(histograms_size(run)) : NULL;
     for (unsigned i = 0; i < run->worker_count; i++) {
         run->workers[i].run = run;
         run->workers[i].index = i;
@@ -91,22 +93,24 @@ static void clean_up(struct rb_run *run)
     if (run->workers[0].latency)
         rb_unmap_shared(run->workers[0].latency, histograms_size(run));
     rb_unmap_shared(run->workers, run->worker_count * sizeof *run->workers);
-    free(run->deliveries);
+    if (run->workload->clean_up)
+        run->workload->clean_up(run);
     if (run->cluster)
         run->cluster->leave();
 }
 
 static void describe(const struct rb_program *program, const struct rb_cluster *cluster)
 {
+    const struct rb_workload *workload = rb_workload_for(program->structure->kind);
     struct rb_choice algorithms[RB_MAX_ALGORITHMS + 1];
     rb_algorithm_choices(program->structure, algorithms);
     rb_describe(&(struct rb_description){
         .structure = program->structure->name,
-        .kind = rb_workload_for(program->structure->kind)->kind,
+        .kind = workload->kind,
         .scheme = program->scheme,
         .algorithms = algorithms,
         .demos = program->structure->has_demos && !program->scheme->left_to_structure
-                     ? rb_demos_for(program->structure->kind)
+                     ? workload->demo.choices
                      : NULL,
         .launcher = cluster ? cluster->launcher : NULL,
     });

@@ -1,15 +1,8 @@
-/* Creates the structure, and fills it before the workers start. */
+#include "harness/prefill.h"
+
 #include <inttypes.h>
 
-#include "harness/run.h"
-
-rb_key *rb_plan_random_keys(const struct rb_run *run, struct rb_random *random)
-{
-    rb_key *keys = rb_malloc(run->config.initial * sizeof *keys);
-    for (uint64_t i = 0; i < run->config.initial; i++)
-        keys[i] = rb_draw_key(random, (uint32_t)run->config.range, NULL);
-    return keys;
-}
+#include "harness/workloads/workload.h"
 
 /* A list filled in key order would lie in memory in key order, and the prefetcher would flatter
  * it. So the nodes are allocated first, and used in random order. */
@@ -47,8 +40,7 @@ void rb_prefill(struct rb_run *run)
         rb_unstock(self);
         if (!op.ok)
             RB_JUDGE(&run->verdict, RB_CORRUPT, "the prefill could not add key %" PRIu32, op.key);
-        run->checksum +=
-            rb_fingerprint(op.key, run->program->structure->kind == RB_ACCOUNTS ? 0 : op.value);
+        run->checksum += rb_fingerprint(op.key, run->workload->value_is_owner ? 0 : op.value);
         rb_counter_add(&run->chores, 1);
     }
     free(blocks);

@@ -2,8 +2,9 @@
 
 #include <inttypes.h>
 
-#include "harness/audit.h"
-#include "harness/host.h"
+#include "harness/state/latency.h"
+#include "harness/workloads/workload.h"
+#include "program/host.h"
 
 /* Fewer operations than this cannot be expected to come within two points of any rate. */
 #define ENOUGH_OPS 1000
@@ -77,20 +78,6 @@ static void put_memory(struct rb_record *record, const struct rb_run *run, bool 
     rb_put_count(record, "garbage_bound", "Garbage bound",
                  scheme->garbage_bound ? scheme->garbage_bound(run->domain) : RB_NO_COUNT);
     rb_put_count(record, "peak_rss_kb", "Peak RSS (kB)", rb_peak_rss_kb());
-}
-
-void rb_put_latency(struct rb_record *record, const struct rb_run *run, bool measured,
-                    unsigned verbs, const struct rb_field_name names[4])
-{
-    static const double quantiles[] = {0.5, 0.99, 0.999, 1};
-    struct rb_histogram all = {0};
-    for (unsigned i = 0; measured && run->workers[0].latency && i < run->worker_count; i++)
-        for (unsigned verb = 0; verb < RB_VERBS; verb++)
-            if (verbs >> verb & 1)
-                rb_histogram_merge(&all, &run->workers[i].latency[verb]);
-    for (size_t i = 0; i < RB_LENGTH(quantiles); i++)
-        rb_put_count(record, names[i].name, names[i].label,
-                     rb_histogram_quantile(&all, quantiles[i]));
 }
 
 static void put_check(struct rb_record *record, const struct rb_run *run, bool measured)

@@ -1,7 +1,8 @@
+#include "harness/stall.h"
+
 #include <unistd.h>
 
-#include "harness/run.h"
-#include "harness/watchdog.h"
+#include "harness/workloads/workload.h"
 
 /* Returns false if the run stops first. */
 static bool sleep_during_run(struct rb_run *run, uint64_t ms)
@@ -49,7 +50,7 @@ static void read_slowly(void *argument)
     if (sleep_during_run(run, run->config.stall_at_ms)) {
         struct rb_thread *self = rb_attach(run->domain);
         struct rb_operation op = {.verb = RB_READ, .key = run->sample_key};
-        if (rb_probed_structure.kind == RB_QUEUE && !rb_probed_structure.front_by_producer)
+        if (run->workload->reads_by_key && !run->workload->reads_by_key(&rb_probed_structure))
             op.key = 0;
         self->probe = &run->stall.probe;
         rb_apply(rb_probed_structure.kind, &rb_probed_structure.algorithms[run->config.algorithm],

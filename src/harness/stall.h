@@ -5,23 +5,7 @@
 #ifndef RB_HARNESS_STALL_H
 #define RB_HARNESS_STALL_H
 
-#include <pthread.h>
-
-#include "reclaim/probe.h"
-
-struct rb_run;
-
-enum { RB_STALL_WAITING, RB_STALL_ASLEEP, RB_STALL_OVER };
-
-struct rb_stall {
-    struct rb_probe probe;
-    struct rb_watch watch;
-    _Atomic uint32_t state;
-    _Atomic(void *) held;
-    atomic_bool struck; /* the held node was freed */
-    _Atomic pid_t tid;
-    pthread_t thread;
-};
+#include "harness/state/run.h"
 
 /* Returns the watch for the run's domain. */
 struct rb_watch *rb_stall_prepare(struct rb_run *run);

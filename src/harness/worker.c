@@ -1,22 +1,9 @@
-/* A worker thread's life. */
+#include "harness/worker.h"
+
 #include <unistd.h>
 
-#include "harness/host.h"
-#include "harness/run.h"
-
-void rb_run_advance(struct rb_run *run, enum rb_phase phase)
-{
-    uint32_t current = atomic_load(&run->phase);
-    while (current < phase && !atomic_compare_exchange_weak(&run->phase, &current, phase))
-        continue;
-    rb_futex_wake_all(&run->phase);
-}
-
-void rb_await(_Atomic uint32_t *word, uint32_t value)
-{
-    for (uint32_t seen; (seen = atomic_load(word)) < value;)
-        rb_futex_wait(word, seen, RB_FOREVER);
-}
+#include "harness/workloads/workload.h"
+#include "program/host.h"
 
 static struct rb_tally own_tally(const struct rb_worker *worker)
 {
@@ -51,24 +38,6 @@ static void run_quota_in_rounds(struct rb_worker *worker)
         run_quota(worker);
 }
 
-struct rb_chooser rb_new_chooser(const struct rb_run *run, unsigned worker)
-{
-    const struct rb_config *config = &run->config;
-    struct rb_random random = rb_random_seeded(config->seed, 1 + worker);
-    uint64_t first = rb_random_next(&random);
-    return (struct rb_chooser){
-        .random = random,
-        .drawn = first,
-        .zipf = config->zipf > 0 ? &run->zipf : NULL,
-        .range = (uint32_t)config->range,
-        .update_pct = (uint32_t)config->update_pct,
-        .effective = config->effective,
-        .alternate = config->alternate,
-        .sample_key = run->sample_key,
-        .last_value = (uint64_t)(1 + worker) << RB_SERIAL_BITS,
-    };
-}
-
 void rb_work(void *argument)
 {
     struct rb_worker *worker = argument;
@@ -96,6 +65,8 @@ void rb_work(void *argument)
     worker->end_ns = rb_now_ns();
     worker->measured = own_tally(worker);
     rb_tally_add(&worker->measured, warm, -1);
+    if (run->workload->end)
+        run->workload->end(worker);
 
     /* Detaching frees garbage, which must not compete with workers that are still measuring. */
     rb_idle(worker->self);

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <time.h>
 
-#include "harness/record.h"
+#include "program/record.h"
 #include "seqlock-accounting/ledger/ledger.h"
 #include "sync/fail.h"
 

@@ -1,9 +1,9 @@
 /* The harness's arithmetic, and the lock. */
 #include <stdlib.h>
 
-#include "harness/histogram.h"
-#include "harness/keys.h"
-#include "harness/record.h"
+#include "harness/state/keys.h"
+#include "program/histogram.h"
+#include "program/record.h"
 #include "support.h"
 #include "sync/lock.h"
 

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "check/history.h"
+#include "check/linearizability.h"
 #include "model.h"
 #include "support.h"
 #include "sync/random.h"

@@ -3,7 +3,7 @@
 #include <mpi.h>
 #include <stdlib.h>
 
-#include "harness/cluster.h"
+#include "harness/state/cluster.h"
 
 /* Worker k is rank k + 1, so the consumer comes round to rank 0. */
 static int rank_of(const struct rb_run *run, unsigned worker)

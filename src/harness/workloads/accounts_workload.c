@@ -1,7 +1,8 @@
+#include "harness/workloads/accounts_workload.h"
+
 #include <inttypes.h>
 
-#include "harness/audit.h"
-#include "harness/report.h"
+#include "harness/state/latency.h"
 
 #define MAX_ACCOUNTS 1024
 #define CALIBRATION_OPS 100000
@@ -31,6 +32,28 @@ static void begin(struct rb_worker *worker)
     worker->chooser.account = worker->index;
     if (run->algorithm->accounts.open)
         run->algorithm->accounts.open(run->instance, worker->index);
+    if (run->algorithm->accounts.look_up)
+        worker->chooser.own_account =
+            run->algorithm->accounts.look_up(run->instance, worker->index);
+}
+
+/* An account's fingerprints would cancel in pairs, so only the last is taken. */
+static void end(struct rb_worker *worker)
+{
+    rb_key held = worker->chooser.last_added;
+    worker->checksum = held ? rb_fingerprint(held, 0) : 0;
+}
+
+static bool may_tear(const struct rb_algorithm *algorithm)
+{
+    return algorithm->accounts.may_tear;
+}
+
+static struct rb_operation demo_operation(const struct rb_structure *structure, enum rb_verb verb,
+                                          unsigned element)
+{
+    (void)structure;
+    return (struct rb_operation){.verb = verb, .key = 1 + element, .value = element};
 }
 
 /* The best of a few short runs of the same loop, with operations that do nothing. */
@@ -75,7 +98,7 @@ static void put_fields(struct rb_record *record, const struct rb_run *run, bool 
                 measured ? harness_ns_per_op(run) : RB_NO_REAL);
 }
 
-const struct rb_workload rb_accounts_workload = {
+static const struct rb_workload workload = {
     .kind = "accounts",
     .help =
         {
@@ -87,10 +110,17 @@ const struct rb_workload rb_accounts_workload = {
         },
     .default_update_pct = 20,
     .own_default_range = 1 << 20,
+    .times_reads = true,
+    .value_is_owner = true,
+    .demo = {.choices = rb_common_demos, .operation = demo_operation},
     .validate = validate,
     .plan_prefill = rb_plan_random_keys,
     .prefill_value = prefill_value,
     .begin = begin,
+    .end = end,
     .wrong_result = "sums were torn, and not flagged as best effort",
+    .may_be_wrong = may_tear,
     .put_fields = put_fields,
 };
+
+const struct rb_workload *const rb_accounts_workload = &workload;

@@ -3,8 +3,8 @@
 #include <inttypes.h>
 #include <sched.h>
 
-#include "harness/cluster.h"
-#include "harness/report.h"
+#include "harness/state/cluster.h"
+#include "harness/state/latency.h"
 
 enum { PAUSES_A_MISS = 32, MISSES_BEFORE_YIELD = 8 };
 
@@ -37,6 +37,32 @@ static void validate(const struct rb_config *config)
     if (config->alternate || config->zipf > 0)
         rb_fail(RB_EXIT_USAGE, "%s has no meaning for a queue",
                 config->alternate ? "-A" : "--zipf");
+}
+
+static void set_up(struct rb_run *run)
+{
+    const struct rb_config *config = &run->config;
+    run->deliveries = rb_zalloc(config->threads * sizeof *run->deliveries);
+    for (uint64_t i = 0; i < config->threads; i++)
+        rb_counter_add(&run->deliveries[i].last_value, (int64_t)((i + 1) << RB_SERIAL_BITS));
+}
+
+static void clean_up(struct rb_run *run)
+{
+    free(run->deliveries);
+}
+
+static bool reads_by_key(const struct rb_structure *structure)
+{
+    return structure->front_by_producer;
+}
+
+/* There is one producer. */
+static struct rb_operation demo_operation(const struct rb_structure *structure, enum rb_verb verb,
+                                          unsigned element)
+{
+    (void)element;
+    return (struct rb_operation){.verb = verb, .key = verb == RB_ADD || reads_by_key(structure)};
 }
 
 /* The producers take turns. */
@@ -107,7 +133,7 @@ static void put_fields(struct rb_record *record, const struct rb_run *run, bool 
     put_side(record, run, measured, RB_REMOVE, dequeue);
 }
 
-const struct rb_workload rb_queue_workload = {
+static const struct rb_workload workload = {
     .kind = "queue",
     .help =
         {
@@ -122,6 +148,10 @@ const struct rb_workload rb_queue_workload = {
         },
     .default_update_pct = 100,
     .has_consumer = true,
+    .demo = {.choices = rb_common_demos, .items_move_up = true, .operation = demo_operation},
+    .set_up = set_up,
+    .clean_up = clean_up,
+    .reads_by_key = reads_by_key,
     .validate = validate,
     .plan_prefill = plan_prefill,
     .prefill_value = prefill_value,
@@ -130,3 +160,5 @@ const struct rb_workload rb_queue_workload = {
     .wrong_result = "dequeues gave an item that was not its producer's next",
     .put_fields = put_fields,
 };
+
+const struct rb_workload *const rb_queue_workload = &workload;

@@ -5,17 +5,21 @@
 #ifndef RB_HARNESS_QUEUE_WORKLOAD_H
 #define RB_HARNESS_QUEUE_WORKLOAD_H
 
-#include "harness/run.h"
+#include "harness/workloads/turn.h"
+
+extern const struct rb_workload *const rb_queue_workload;
+
+static const struct rb_loop_traits rb_queue_loop_traits = {0};
 
 /* Waits after a miss. Returns true if the worker is the consumer of a counted run, and may stop if
  * its next dequeue is empty too. */
 bool rb_queue_missed(struct rb_worker *worker, unsigned misses);
 
-RB_INLINE struct rb_operation rb_queue_choose(struct rb_chooser *chooser, bool front_by_producer)
+RB_INLINE struct rb_operation rb_queue_choose(struct rb_chooser *chooser)
 {
     if (!chooser->misses && !rb_update_is_due(chooser))
-        return (struct rb_operation){.verb = RB_READ,
-                                     .key = front_by_producer ? chooser->producer : 0};
+        return (struct rb_operation){
+            .verb = RB_READ, .key = rb_this_structure.front_by_producer ? chooser->producer : 0};
     if (!chooser->producer)
         return (struct rb_operation){.verb = RB_REMOVE};
     return (struct rb_operation){
@@ -43,13 +47,39 @@ RB_INLINE bool rb_queue_deliver(const struct rb_run *run, rb_key producer, uint6
     return (uint64_t)rb_counter_read(last_value) == value;
 }
 
-RB_INLINE void rb_queue_updated(struct rb_worker *worker, struct rb_chooser *chooser,
-                                const struct rb_operation *op)
+RB_INLINE void rb_queue_count_miss(struct rb_turn *turn)
 {
+    struct rb_chooser *chooser = &turn->chooser;
+    if (chooser->draining) {
+        turn->quota = 0;
+        return;
+    }
+    rb_counter_add(&turn->worker->misses, 1);
+    chooser->draining =
+        rb_queue_missed(turn->worker, ++chooser->misses) && turn->phase == RB_MEASURE;
+}
+
+RB_INLINE void rb_queue_perform(struct rb_turn *turn, struct rb_operation op)
+{
+    struct rb_worker *worker = turn->worker;
+    struct rb_chooser *chooser = &turn->chooser;
+    bool is_update = op.verb != RB_READ;
+    if (op.verb == RB_ADD && !rb_this_structure.bounded && !rb_queue_has_room(worker->run, chooser))
+        op.ok = false;
+    else
+        rb_turn_apply(turn, &op, is_update);
+
+    if (RB_UNLIKELY(is_update && !op.ok)) {
+        rb_queue_count_miss(turn);
+        return;
+    }
+    if (!rb_turn_count(turn, &op))
+        return;
+    rb_turn_fingerprint(turn, &op);
     chooser->misses = 0;
-    if (op->verb == RB_ADD)
+    if (op.verb == RB_ADD)
         chooser->last_value++;
-    else if (RB_UNLIKELY(!rb_queue_deliver(worker->run, op->key, op->value)))
+    else if (RB_UNLIKELY(!rb_queue_deliver(worker->run, op.key, op.value)))
         worker->wrong_results++;
 }
 

@@ -1,6 +1,6 @@
-#include <inttypes.h>
+#include "harness/workloads/set_workload.h"
 
-#include "harness/run.h"
+#include <inttypes.h>
 
 static void validate(const struct rb_config *config)
 {
@@ -38,7 +38,7 @@ static const char *explain_shortfall(const struct rb_config *config)
            "-A with a wide range, or -f 0 to count attempts";
 }
 
-const struct rb_workload rb_set_workload = {
+static const struct rb_workload workload = {
     .kind = "set",
     .help =
         {
@@ -50,8 +50,11 @@ const struct rb_workload rb_set_workload = {
             .alternate = "A thread removes the key that it last inserted.",
         },
     .default_update_pct = 20,
+    .demo = {.choices = rb_common_demos},
     .validate = validate,
     .plan_prefill = plan_prefill,
     .inspect = inspect,
     .explain_shortfall = explain_shortfall,
 };
+
+const struct rb_workload *const rb_set_workload = &workload;

@@ -3,7 +3,11 @@
 #ifndef RB_HARNESS_SET_WORKLOAD_H
 #define RB_HARNESS_SET_WORKLOAD_H
 
-#include "harness/workloads/workload.h"
+#include "harness/workloads/turn.h"
+
+extern const struct rb_workload *const rb_set_workload;
+
+static const struct rb_loop_traits rb_set_loop_traits = {.plain_attempts = true};
 
 /* Under -A a lookup is for the key last inserted, while there is one. With no updates at all,
  * every other lookup is for a key that is known to be there. */
@@ -31,9 +35,13 @@ RB_INLINE struct rb_operation rb_set_choose(struct rb_chooser *chooser)
     return op;
 }
 
-RB_INLINE void rb_set_updated(struct rb_chooser *chooser, const struct rb_operation *op)
+RB_INLINE void rb_set_perform(struct rb_turn *turn, struct rb_operation op)
 {
-    chooser->last_added = op->verb == RB_ADD ? op->key : 0;
+    rb_turn_apply(turn, &op, false);
+    if (!rb_turn_count(turn, &op))
+        return;
+    rb_turn_fingerprint(turn, &op);
+    rb_alternate_updates(&turn->chooser, &op);
 }
 
 #endif

@@ -1,4 +1,4 @@
-#include "harness/run.h"
+#include "harness/workloads/stack_workload.h"
 
 #define MAX_SWING 8
 
@@ -19,7 +19,13 @@ static uint64_t prefill_value(const struct rb_config *config, uint32_t index, rb
     return 1 + (uint64_t)index;
 }
 
-const struct rb_workload rb_stack_workload = {
+static const struct rb_choice demos[] = {
+    [RB_DEMO_USE_AFTER_FREE] = RB_USE_AFTER_FREE_DEMO,
+    [RB_DEMO_ABA] = {"aba", NULL, "a paused pop meets a new node at the address that it expects"},
+    {0},
+};
+
+static const struct rb_workload workload = {
     .kind = "stack",
     .help =
         {
@@ -31,7 +37,10 @@ const struct rb_workload rb_stack_workload = {
             .alternate = "A thread pushes and pops in strict turns, not in runs of up to 8.",
         },
     .default_update_pct = 20,
+    .demo = {.choices = demos, .newest_first = true},
     .begin = begin,
     .plan_prefill = rb_plan_random_keys,
     .prefill_value = prefill_value,
 };
+
+const struct rb_workload *const rb_stack_workload = &workload;

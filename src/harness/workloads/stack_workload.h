@@ -4,7 +4,11 @@
 #ifndef RB_HARNESS_STACK_WORKLOAD_H
 #define RB_HARNESS_STACK_WORKLOAD_H
 
-#include "harness/workloads/workload.h"
+#include "harness/workloads/turn.h"
+
+extern const struct rb_workload *const rb_stack_workload;
+
+static const struct rb_loop_traits rb_stack_loop_traits = {0};
 
 RB_INLINE struct rb_operation rb_stack_choose(struct rb_chooser *chooser)
 {
@@ -16,10 +20,14 @@ RB_INLINE struct rb_operation rb_stack_choose(struct rb_chooser *chooser)
         .verb = RB_ADD, .key = rb_choose_key(chooser), .value = ++chooser->last_value};
 }
 
-RB_INLINE void rb_stack_updated(struct rb_chooser *chooser)
+RB_INLINE void rb_stack_perform(struct rb_turn *turn, struct rb_operation op)
 {
-    if (++chooser->turn == 2 * chooser->swing)
-        chooser->turn = 0;
+    rb_turn_apply(turn, &op, false);
+    if (!rb_turn_count(turn, &op))
+        return;
+    rb_turn_fingerprint(turn, &op);
+    if (++turn->chooser.turn == 2 * turn->chooser.swing)
+        turn->chooser.turn = 0;
 }
 
 #endif

@@ -1,0 +1,153 @@
+#include "harness/flags.h"
+
+#include "harness/workloads/kinds.h"
+#include "program/describe.h"
+#include "program/host.h"
+#include "program/record.h"
+#include "program/watchdog.h"
+
+#define DEFAULT_INITIAL 256
+#define MAX_OPS (UINT64_C(1) << 40)
+
+static void add_flags(struct rb_options *options, struct rb_config *config,
+                      const struct rb_workload *workload, const struct rb_choice *algorithms)
+{
+    /* clang-format off */
+    const struct rb_option flags[] = {
+        {'t', {"threads", "thread-num", "num-threads"}, "N", workload->help.threads,
+         .number = &config->threads, .min = 1, .max = RB_MAX_THREADS},
+        {'u', {"update-rate"}, "PERCENT", workload->help.update_rate,
+         .number = &config->update_pct, .max = 100},
+        {'i', {"initial-size"}, "N", workload->help.initial_size,
+         .number = &config->initial, .max = RB_KEY_MAX},
+        {'r', {"range"}, "N", workload->help.range,
+         .number = &config->range, .min = 1, .max = RB_KEY_MAX},
+        {'d', {"duration"}, "MS", "How long to run; 0 runs until SIGINT or SIGTERM. Default: 1000.",
+         .number = &config->duration_ms, .max = INT32_MAX},
+        {'n', {"ops"}, "N", "Run exactly this many operations in each thread, instead of -d.",
+         .number = &config->ops, .min = 1, .max = MAX_OPS},
+        rb_seed_option(&config->seed),
+        {'f', {"effective"}, "0|1",
+         "1: -u counts only updates that changed the structure. 0: it counts attempts. Default: 1.",
+         .number = &config->effective, .max = 1},
+        {'A', {"alternate"}, NULL, workload->help.alternate, .on = &config->alternate},
+        {'x', {"algorithm", "unit-tx", "lock-alg"}, "NAME", "The variant to run. Default: the first.",
+         .choice = &config->algorithm, .choices = algorithms},
+        rb_format_option(&config->format),
+        {0, {"warmup"}, "MS", "Run for this long before measuring. Default: 0.",
+         .number = &config->warmup_ms, .max = INT32_MAX},
+        {0, {"pin"}, NULL, "Pin the threads, in turn, to the allowed CPUs.", .on = &config->pin},
+        {0, {"zipf"}, "THETA",
+         "Skew the keys: the kth most popular is drawn in proportion to 1/k^THETA. Default: 0.",
+         .real = &config->zipf, .max = 10},
+        {0, {"latency"}, NULL, "Time a sample of the operations; report p50, p99, p99.9 and max.",
+         .on = &config->latency},
+        {0, {"stall"}, "MS",
+         "An extra thread sleeps this long in the middle of a read, holding its protection.",
+         .number = &config->stall_ms, .max = INT32_MAX},
+        {0, {"stall-at"}, "MS", "When in the timed run the stall begins. Default: 0.",
+         .number = &config->stall_at_ms, .max = INT32_MAX},
+        {0, {"delay"}, "MS", "How long the scheme 'delay' waits before a free. Default: 50.",
+         .number = &config->delay_ms, .max = INT32_MAX},
+        {0, {"check"}, NULL,
+         "Record the history and check that it is linearizable. The run is then much slower.",
+         .on = &config->check},
+        {0, {"check-budget"}, "N",
+         "Steps of search after which a round of --check is left undecided. Default: 1000000.",
+         .number = &config->check_budget, .min = 1, .max = 100000000},
+        {0, {"demo"}, "NAME", "Narrate one forced interleaving instead. Exits 1 if the bug strikes.",
+         .choice = &config->demo, .choices = workload->demo.choices},
+        {0, {"max-memory"}, "SIZE",
+         "Stop when the nodes held reach this size, such as 512M or 2GiB. Default: a quarter of "
+         "the memory available.", .bytes = &config->max_memory},
+        rb_timeout_option(&config->timeout_ms),
+        rb_describe_option(&config->describe),
+    };
+    /* clang-format on */
+    rb_options_add(options, flags, RB_LENGTH(flags));
+}
+
+static void add_processes_flag(struct rb_options *options, struct rb_config *config)
+{
+    const struct rb_option flag = {
+        .names = {"processes"},
+        .argument = "N",
+        .help = "Run N writers as processes, instead of -t as threads.",
+        .number = &config->processes,
+        .min = 1,
+        .max = RB_MAX_THREADS,
+    };
+    rb_options_add(options, &flag, 1);
+}
+
+static void refuse(bool given, const char *flag, const char *reason)
+{
+    if (given)
+        rb_fail(RB_EXIT_USAGE, "%s cannot be used here: %s", flag, reason);
+}
+
+void rb_config_complete(struct rb_config *config, const struct rb_program *program, bool in_cluster)
+{
+    const struct rb_workload *workload = rb_workload_for(program->structure->kind);
+    refuse(config->processes && config->threads != RB_UNSET && config->threads != config->processes,
+           "-t", "--processes gives another number of writers");
+    if (config->threads == RB_UNSET)
+        config->threads = config->processes ? config->processes : 1;
+    if (workload->own_default_range && config->range == RB_UNSET)
+        config->range = workload->own_default_range;
+    if (workload->own_default_range && config->initial == RB_UNSET)
+        config->initial = 0;
+    if (config->initial == RB_UNSET)
+        config->initial = config->range == RB_UNSET ? DEFAULT_INITIAL : config->range / 2;
+    if (config->range == RB_UNSET) {
+        uint64_t least = workload->has_consumer && config->threads > 2 ? config->threads : 2;
+        config->range = 2 * config->initial > least ? 2 * config->initial : least;
+        config->range = config->range < RB_KEY_MAX ? config->range : RB_KEY_MAX;
+    }
+    if (config->max_memory == RB_UNSET)
+        config->max_memory = rb_available_memory() / 4;
+
+    static const char unprotected[] = "there is no scheme to protect one more reader";
+    refuse(config->stall_ms && program->scheme->left_to_structure, "--stall", unprotected);
+    refuse(config->demo != RB_NO_DEMO && program->scheme->left_to_structure, "--demo", unprotected);
+    refuse(config->demo != RB_NO_DEMO && !program->structure->has_demos, "--demo",
+           "the structure does not set has_demos, to say that its reads take no lock");
+    refuse(config->stall_ms && !config->ops && config->duration_ms &&
+               config->stall_at_ms >= config->duration_ms,
+           "--stall-at", "the run, -d, is over by then");
+    refuse(config->check && in_cluster, "--check", "the processes share no clock");
+    if (workload->validate)
+        workload->validate(config);
+}
+
+struct rb_config rb_config_parse(const struct rb_program *program, int argc, char **argv)
+{
+    struct rb_config config = {
+        .threads = RB_UNSET,
+        .update_pct = rb_workload_for(program->structure->kind)->default_update_pct,
+        .initial = RB_UNSET,
+        .range = RB_UNSET,
+        .duration_ms = 1000,
+        .effective = 1,
+        .delay_ms = 50,
+        .check_budget = RB_DEFAULT_BUDGET,
+        .demo = RB_NO_DEMO,
+        .max_memory = RB_UNSET,
+    };
+    struct rb_choice algorithms[RB_MAX_ALGORITHMS + 1];
+    rb_algorithm_choices(program->structure, algorithms);
+    char summary[256];
+    snprintf(summary, sizeof summary,
+             program->scheme->name ? "Measures and checks %s.\nScheme %s: %s."
+                                   : "Measures and checks %s.",
+             program->structure->name, program->scheme->name, program->scheme->summary);
+
+    struct rb_options options = {.summary = summary};
+    const struct rb_workload *workload = rb_workload_for(program->structure->kind);
+    add_flags(&options, &config, workload, algorithms);
+    if (program->structure->works_across_processes)
+        add_processes_flag(&options, &config);
+    rb_options_parse(&options, argc, argv);
+    rb_settle_seed(&config.seed);
+    return config;
+}

@@ -1,0 +1,25 @@
+/* --describe: how the scripts learn what a binary is. */
+#ifndef RB_PROGRAM_DESCRIBE_H
+#define RB_PROGRAM_DESCRIBE_H
+
+#include "program/options.h"
+#include "reclaim/scheme.h"
+#include "structure/structure.h"
+
+struct rb_description {
+    const char *structure;
+    const char *kind;
+    const struct rb_scheme *scheme; /* NULL in a program that retires no memory */
+    const struct rb_choice *algorithms;
+    const struct rb_choice *demos; /* optional */
+    const char *launcher;          /* optional */
+};
+
+void rb_describe(const struct rb_description *description);
+
+struct rb_option rb_describe_option(bool *wanted);
+
+void rb_algorithm_choices(const struct rb_structure *structure,
+                          struct rb_choice choices[RB_MAX_ALGORITHMS + 1]);
+
+#endif

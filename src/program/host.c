@@ -1,0 +1,149 @@
+#include "program/host.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <sched.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "sync/fail.h"
+
+/* Leaves `text` empty if the file cannot be read. */
+static char *read_file(const char *path, char *text, size_t size)
+{
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    ssize_t length = file < 0 ? 0 : read(file, text, size - 1);
+    if (file >= 0)
+        close(file);
+    text[length > 0 ? length : 0] = '\0';
+    return text;
+}
+
+/* The number that follows `label` in the file, or 0. */
+static uint64_t read_number(const char *path, const char *label)
+{
+    char text[4096];
+    const char *found = strstr(read_file(path, text, sizeof text), label);
+    return found ? strtoull(found + strlen(label), NULL, 10) : 0;
+}
+
+/* Zero means that there is no limit. */
+static uint64_t tighter(uint64_t limit, uint64_t other)
+{
+    return other && other < limit ? other : limit;
+}
+
+/* Any ancestor of our cgroup can set the limit. */
+static uint64_t cgroup_limit(const char *controller, const char *mount, const char *file)
+{
+    char text[2048];
+    char *group = strstr(read_file("/proc/self/cgroup", text, sizeof text), controller);
+    uint64_t limit = UINT64_MAX;
+    if (!group)
+        return limit;
+    group += strlen(controller);
+    for (char *end = strchrnul(group, '\n'); end; end = strrchr(group, '/')) {
+        char path[2200];
+        *end = '\0';
+        snprintf(path, sizeof path, "%s%s/%s", mount, group, file);
+        limit = tighter(limit, read_number(path, ""));
+    }
+    return limit;
+}
+
+uint64_t rb_available_memory(void)
+{
+    uint64_t bytes = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
+    bytes = tighter(bytes, read_number("/proc/meminfo", "MemAvailable:") * 1024);
+    bytes = tighter(bytes, cgroup_limit("0::", "/sys/fs/cgroup", "memory.max"));
+    bytes =
+        tighter(bytes, cgroup_limit(":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes"));
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) == 0)
+        bytes = tighter(bytes, limit.rlim_cur);
+    if (getrlimit(RLIMIT_DATA, &limit) == 0)
+        bytes = tighter(bytes, limit.rlim_cur);
+    return bytes;
+}
+
+bool rb_under_valgrind(void)
+{
+    const char *preload = getenv("LD_PRELOAD");
+    return preload && strstr(preload, "vgpreload");
+}
+
+const char *rb_allocator_name(void)
+{
+    static char name[32];
+    Dl_info symbol;
+    if (rb_under_valgrind())
+        return "valgrind";
+    if (!dladdr(dlsym(RTLD_DEFAULT, "malloc"), &symbol))
+        return "unknown";
+    const char *file = basename(symbol.dli_fname);
+    if (strncmp(file, "lib", 3) != 0)
+        return "static";
+    if (strncmp(file, "libc.", 5) == 0)
+        return "libc";
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(file + 3, "."), file + 3);
+    return name;
+}
+
+static cpu_set_t allowed_cpus(void)
+{
+    cpu_set_t allowed;
+    if (sched_getaffinity(0, sizeof allowed, &allowed))
+        rb_fail(RB_EXIT_RESOURCE, "cannot read the allowed CPUs: %s", strerror(errno));
+    return allowed;
+}
+
+unsigned rb_cpu_count(void)
+{
+    cpu_set_t allowed = allowed_cpus();
+    return (unsigned)CPU_COUNT(&allowed);
+}
+
+void rb_pin_thread(unsigned n)
+{
+    cpu_set_t cpus = allowed_cpus();
+    size_t cpu = 0;
+    for (n %= (unsigned)CPU_COUNT(&cpus); !CPU_ISSET(cpu, &cpus) || n-- > 0;)
+        cpu++;
+    CPU_ZERO(&cpus);
+    CPU_SET(cpu, &cpus);
+    if (sched_setaffinity(0, sizeof cpus, &cpus))
+        rb_fail(RB_EXIT_RESOURCE, "cannot pin a thread to CPU %zu: %s", cpu, strerror(errno));
+}
+
+/* Not getrusage(), whose figure includes the parent's memory from before exec(). */
+int64_t rb_peak_rss_kb(void)
+{
+    return (int64_t)read_number("/proc/self/status", "VmHWM:");
+}
+
+void rb_describe_thread(pid_t thread, char *text, size_t size)
+{
+    char path[64], stat[1024], channel[128];
+    snprintf(path, sizeof path, "/proc/%d/wchan", thread);
+    read_file(path, channel, sizeof channel);
+    snprintf(path, sizeof path, "/proc/%d/task/%d/stat", thread, thread);
+    char *field = strrchr(read_file(path, stat, sizeof stat), ')');
+    if (!field) {
+        snprintf(text, size, "exited");
+        return;
+    }
+    /* After the name come the state, ten numbers, then user and system time. */
+    char state = field[2];
+    field += 3;
+    for (int skip = 0; skip < 10; skip++)
+        (void)strtoll(field, &field, 10);
+    long long ticks = strtoll(field, &field, 10);
+    ticks += strtoll(field, NULL, 10);
+    snprintf(text, size, "state %c, cpu %.2f s, wchan %s", state,
+             (double)ticks / (double)sysconf(_SC_CLK_TCK),
+             channel[0] && strcmp(channel, "0") != 0 ? channel : "none");
+}

@@ -1,0 +1,118 @@
+#include "program/watchdog.h"
+
+#include <inttypes.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "program/alarm.h"
+#include "program/host.h"
+#include "sync/os.h"
+
+#define TICK_NS (50 * RB_NS_PER_MS)
+
+/* Makes AddressSanitizer end in SIGABRT, so that its findings too are reported as a crash. */
+const char *__asan_default_options(void);
+const char *__asan_default_options(void)
+{
+    return "abort_on_error=1";
+}
+
+static void on_interrupt(int number)
+{
+    (void)number;
+    rb_raise_alarm(RB_ALARM_SIGNALLED);
+}
+
+/* The thread may hold any lock, so it does no reporting itself. */
+static void on_crash(int number)
+{
+    if (gettid() == getpid()) {
+        signal(number, SIG_DFL); /* This is the watchdog, or a worker process: die of it. */
+        raise(number);
+        return;
+    }
+    rb_note_crash(number);
+    for (;;)
+        pause();
+}
+
+static void mask_interrupts(int how)
+{
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGINT);
+    sigaddset(&signals, SIGTERM);
+    pthread_sigmask(how, &signals, NULL);
+}
+
+void rb_watchdog_prepare(void)
+{
+    mask_interrupts(SIG_BLOCK);
+    struct sigaction action = {.sa_handler = on_interrupt, .sa_flags = SA_RESTART};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    rb_catch_crashes(on_crash);
+}
+
+static void run_experiment(void *argument)
+{
+    const struct rb_watchdog *watchdog = argument;
+    watchdog->experiment(watchdog->context);
+    rb_raise_alarm(RB_ALARM_FINISHED);
+}
+
+void rb_watchdog_list(const char *role, unsigned index, pid_t thread, int64_t operations)
+{
+    char description[256] = "not started";
+    if (thread)
+        rb_describe_thread(thread, description, sizeof description);
+    rb_warn("  %s %u: %" PRId64 " ops, %s", role, index, operations, description);
+}
+
+bool rb_watchdog_run(const struct rb_watchdog *watchdog, struct rb_verdict *verdict)
+{
+    pthread_t experiment = rb_spawn(run_experiment, (void *)watchdog);
+    mask_interrupts(SIG_UNBLOCK);
+
+    /* Quiet time is counted in ticks, so that a process resumed after Ctrl-Z has not "hung". */
+    uint64_t quiet_ns = 0, last_progress = 0;
+    while (quiet_ns < watchdog->timeout_ms * RB_NS_PER_MS) {
+        uint32_t happened = rb_await_alarms(TICK_NS);
+        if (happened & RB_ALARM_CRASHED) {
+            const char *name = sigabbrev_np(rb_crash_signal());
+            RB_JUDGE(verdict, RB_CRASHED, "a worker died of SIG%s", name ? name : "RT");
+            return false;
+        }
+        if (happened & RB_ALARM_FINISHED) {
+            pthread_join(experiment, NULL);
+            return true;
+        }
+        if (happened & RB_ALARM_SIGNALLED &&
+            !(watchdog->interrupt && watchdog->interrupt(watchdog->context))) {
+            RB_JUDGE(verdict, RB_INTERRUPTED, "a signal came before there was a result");
+            return false;
+        }
+        uint64_t progress = watchdog->progress(watchdog->context);
+        quiet_ns = progress == last_progress && !happened ? quiet_ns + TICK_NS : 0;
+        last_progress = progress;
+    }
+    RB_JUDGE(verdict, RB_HUNG, "no progress for %" PRIu64 " ms", watchdog->timeout_ms);
+    rb_warn("the watchdog found these threads (R is running, S is asleep in the kernel):");
+    watchdog->list_threads(watchdog->context);
+    return false;
+}
+
+struct rb_option rb_timeout_option(uint64_t *timeout_ms)
+{
+    *timeout_ms = rb_under_valgrind() ? 60000 : 5000;
+    return (struct rb_option){
+        .names = {"timeout"},
+        .argument = "MS",
+        .help = "No progress for this long is a hang. Default: 5000, or 60000 under Valgrind.",
+        .number = timeout_ms,
+        .min = 1,
+        .max = INT32_MAX,
+    };
+}
