@@ -9,8 +9,11 @@ import sys
 import time
 
 from rbench import process
-from rbench.records import parse_record
+from rbench.results.records import parse_record
+from rbench.results.run import Outcome
 from support import BIN, BUILD, SAFE
+
+LEAKY_OUTCOMES = (Outcome.OK, Outcome.MEMORY_LIMIT)
 
 
 def flags_for(binary, rng):
@@ -34,9 +37,10 @@ def main(minutes, seed):
         settings = ["RECLAIMBENCH_NO_MEMBARRIER=1"] * (rng.random() < 0.1)
         command = ["env", *settings, str(path), "-x", algorithm, *flags_for(binary, rng).split()]
         finished = process.run([*command, "--format", "json"], 600)
-        outcome = parse_record(finished.stdout).get("outcome")
+        record = parse_record(finished.stdout)
+        only_leaked = binary.leaks and record and record.outcome in LEAKY_OUTCOMES
         # The scheme `none` is meant to leak, which LeakSanitizer reports after the record.
-        if finished.status == 0 or (binary.leaks and outcome in ("ok", "memory-limit")):
+        if finished.status == 0 or only_leaked:
             passed += 1
         else:
             failed += 1

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from rbench.catalog import Catalog
+from rbench.running.catalog import Catalog
 
 ROOT = Path(__file__).resolve().parents[1]
 BIN = Path(os.environ.get("RECLAIMBENCH_BIN", ROOT / "bin"))
@@ -67,8 +67,10 @@ def script(path, body):
 
 
 def copy_sources(folder):
-    return shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(
-        ".git", "bin", "build", "results", "plots"))
+    def left_out(parent, _names):
+        return [".git", "bin", "build", "results", "plots"] if Path(parent) == ROOT else []
+
+    return shutil.copytree(ROOT, folder, ignore=left_out)
 
 
 def make(tree, *arguments, **options):

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import pytest
 
-from rbench.catalog import describe
-from rbench.measure import LOCAL_MPI
+from rbench.running.catalog import describe
+from rbench.running.measure import LOCAL_MPI
 from support import BIN, BUILD, FIXTURES, reclaimbench, record, rows, run, words
 
 ACCOUNTING = BIN / "seqlock-accounting"

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from rbench.errors import UsageError
-from rbench.rubric import DEFAULT, read_rubric
+from rbench.grading.rubric import DEFAULT, read_rubric
 from support import FRESH, ROOT, reclaimbench, rows, run
 
 EXAMPLES = ROOT / "examples/submissions"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from rbench.measure import LOCAL_MPI
+from rbench.running.measure import LOCAL_MPI
 from support import BIN, BUILD, reclaimbench, record, rows, run
 
 QUEUE = BIN / "ltqueue-announce"

@@ -2,8 +2,9 @@
 
 import pytest
 
-from rbench import memcheck, valgrind
-from rbench.catalog import describe
+from rbench.results.run import Run
+from rbench.running import memcheck, valgrind
+from rbench.running.catalog import describe
 from support import FAULTY, LIST, ROOT, SAFE, reclaimbench, rows
 
 
@@ -102,4 +103,4 @@ def test_repeats_of_an_error_are_counted():
 
 def test_a_log_without_a_summary_is_never_clean():
     assert valgrind.parse("==7== Memcheck") == {}
-    assert "UNEXPECTED" in memcheck.judge(describe(LIST), {"errors": "", "outcome": "ok"})
+    assert "UNEXPECTED" in memcheck.judge(describe(LIST), Run({"errors": "", "outcome": "ok"}))

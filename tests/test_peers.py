@@ -1,7 +1,8 @@
 """reclaimbench peers, with stand-ins for the binaries that are built elsewhere."""
 
-from rbench.assessment import assess, table
-from rbench.targets import Target
+from rbench.peers.assessment import assess, assess_all
+from rbench.peers.targets import Target
+from rbench.results.run import Run
 from support import reclaimbench, rows, script
 
 
@@ -11,18 +12,18 @@ def test_each_cell_is_held_to_its_own_fastest_rival():
             for scheme, threads, rate in [("us", "1", "80"), ("a", "1", "10"), ("b", "1", "20"),
                                           ("us", "2", "30"), ("a", "2", "30"), ("b", "2", "5")]]
     sides = ("claim", "s", {"scheme": ["us"]}, {"scheme": ["a", "b"]}, 1.5)
-    mean, least = (assess(Target(*sides, over, cells=["threads"]), runs)
+    mean, least = (assess(Target(*sides, over, cells=["threads"]), list(map(Run, runs))).row()
                    for over in ("mean", "least"))
     assert (mean["measured"], mean["verdict"]) == ("2.00", "met")
     assert (least["measured"], least["verdict"], least["weakest cell"]) == \
         ("1.00", "MISSED", "2 threads")
-    assert assess(Target(*sides), [])["verdict"] == "not measured"
+    assert assess(Target(*sides), []).verdict == "not measured"
 
 
 def verdict_on(claim, runs):
-    row = next(row for row in table([{"outcome": "ok", **run} for run in runs])
-               if claim in row["claim"])
-    return row["measured"], row["verdict"]
+    table = assess_all([Run({"outcome": "ok", **run}) for run in runs])
+    found = next(each for each in table if claim in each.claim)
+    return found.measured, found.verdict
 
 
 def test_a_good_mean_does_not_hide_a_cell_that_is_behind():

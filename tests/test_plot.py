@@ -5,9 +5,11 @@ from xml.etree import ElementTree
 
 import pytest
 
-from rbench import figures, results
+from rbench.charts import figures
 from rbench.errors import UsageError
-from rbench.records import read_rows
+from rbench.results.groups import Spread
+from rbench.results.origins import load
+from rbench.results.records import read_runs
 from support import FIXTURES, reclaimbench, rows, run
 
 HEADER = "structure,scheme,threads,update_pct,initial,ops_per_sec,leaked,outcome\n"
@@ -32,22 +34,22 @@ def svg_text(path):
 
 
 def test_medians_spread_and_failures(tmp_path):
-    [origin] = results.load([folder_with(tmp_path, TABLE)])
+    [origin] = load([folder_with(tmp_path, TABLE)])
     ebr, unsafe = sorted(next(figures.charts(origin)).panels[0].series, key=lambda s: s.label)
-    assert ebr.points[0].y == results.Spread(3000000, 1000000.5, 9000000)
+    assert ebr.points[0].y == Spread(3000000, 1000000.5, 9000000)
     assert (unsafe.points[1].y, unsafe.points[1].failed) == (None, 2)
     reclaimbench("plot", tmp_path, "--out", tmp_path)
     assert "failed runs" in svg_text(tmp_path / "list-throughput-threads-i8.svg")
 
 
 def test_a_single_x_is_drawn_as_bars_on_a_plain_axis(tmp_path):
-    [origin] = results.load([folder_with(tmp_path, TABLE.replace(",2,20", ",1,20"))])
+    [origin] = load([folder_with(tmp_path, TABLE.replace(",2,20", ",1,20"))])
     assert {(chart.form, chart.log_x) for chart in figures.charts(origin)} == {("bars", False)}
 
 
 def test_format_1_opens_whole_and_its_scripts_run_again(tmp_path):
     stored = FIXTURES / "results-format-1"
-    [origin] = results.load([stored])
+    [origin] = load([stored])
     assert len(origin.runs) == len(rows(stored / "results.csv")) == 24
     assert len(origin.memchecks) == 3 and origin.cores == 2
     reclaimbench("plot", stored, "--out", tmp_path)
@@ -84,8 +86,8 @@ def test_names_stay_text(tmp_path, name):
     lambda t: t.replace("ebr", "EBR", 1),
 ])
 def test_a_resaved_table_reads_the_same(tmp_path, resave):
-    expected = read_rows(folder_with(tmp_path, TABLE) / "results.csv")
-    assert read_rows(folder_with(tmp_path, resave(TABLE)) / "results.csv") == expected
+    expected = read_runs(folder_with(tmp_path, TABLE) / "results.csv")
+    assert read_runs(folder_with(tmp_path, resave(TABLE)) / "results.csv") == expected
 
 
 @pytest.mark.parametrize("content, complaint", [
@@ -100,7 +102,7 @@ def test_a_resaved_table_reads_the_same(tmp_path, resave):
 ])
 def test_an_unreadable_table_is_refused_with_the_cause(tmp_path, content, complaint):
     with pytest.raises(UsageError, match=complaint):
-        results.load([folder_with(tmp_path, content)])
+        load([folder_with(tmp_path, content)])
 
 
 def test_different_hardware_is_never_pooled(tmp_path):
@@ -108,4 +110,4 @@ def test_different_hardware_is_never_pooled(tmp_path):
                             for name in ("first", "second", "other"))
     manifest = other / "results.json"
     manifest.write_text(manifest.read_text().replace('"cores": 2', '"cores": 64'))
-    assert [len(origin.runs) for origin in results.load([first, other, second])] == [48, 24]
+    assert [len(origin.runs) for origin in load([first, other, second])] == [48, 24]

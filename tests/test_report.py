@@ -5,8 +5,9 @@ import re
 
 import pytest
 
-from rbench import results
-from rbench.ratios import ratio
+from rbench.results.origins import load
+from rbench.results.ratios import ratio
+from rbench.results.run import Run
 from support import FIXTURES, reclaimbench, rows
 
 HEADER = "structure,scheme,threads,update_pct,initial,ops_per_sec,leaked,outcome\n"
@@ -66,8 +67,8 @@ def test_compare(tmp_path, after, outcome, verdict, status):
 @pytest.mark.parametrize("scheme, unsafe, expected", [
     ("mine", "1", False), ("mine", "0", True), ("mine", "", True), ("delay 5 ms", "", False)])
 def test_a_row_says_whether_its_scheme_may_fail(scheme, unsafe, expected):
-    run = {"scheme": scheme, "unsafe": unsafe, "outcome": "crashed"}
-    assert results.is_unexpected_failure(run) == expected
+    run = Run({"scheme": scheme, "unsafe": unsafe, "outcome": "crashed"})
+    assert run.is_unexpected_failure == expected
 
 
 def test_shards_cover_the_sweep_once_and_pool_again(tmp_path):
@@ -77,7 +78,7 @@ def test_shards_cover_the_sweep_once_and_pool_again(tmp_path):
         reclaimbench(sweep, "--shard", f"{shard.name}/3", "--out", shard)
     for shard in shards[:2]:
         assert {row["threads"] for row in rows(shard / "results.csv")} == {shard.name}
-    [origin] = results.load(shards)
+    [origin] = load(shards)
     assert len(origin.runs) == 8
     reclaimbench(sweep, "--shard 2/3 --out", shards[0], status=2)
     reclaimbench(sweep, "--shard 4/3", status=2)
@@ -88,6 +89,6 @@ def test_a_folder_of_synchrobench_logs(tmp_path):
                        "MUTEX-lazy-list-n4-i256-u10.1": "Segmentation fault\n"}.items():
         (tmp_path / f"{name}.log").write_text(text)
     assert [(run["scheme"], run["threads"], run.get("ops_per_sec"), run["outcome"])
-            for run in results.load([tmp_path])[0].runs] == [
+            for run in load([tmp_path])[0].runs] == [
         ("MUTEX-lazy-list", "2", "1000.5", "ok"), ("MUTEX-lazy-list", "4", None, "crashed")]
     assert "throughput-threads" in reclaimbench("plot", tmp_path, "--out", tmp_path).stdout

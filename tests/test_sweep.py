@@ -6,9 +6,9 @@ import subprocess
 
 import pytest
 
-from rbench import plan
-from rbench.catalog import Catalog
-from rbench.presets import PRESETS
+from rbench.running import plan
+from rbench.running.catalog import Catalog
+from rbench.running.presets import PRESETS
 from support import COMMAND, FAULTY, ROOT, reclaimbench, rows, script, words
 
 SMALL = "sweep --schemes none,ebr --threads 1,2 --updates 20 --sizes 16 --duration 5 --repeat 2"

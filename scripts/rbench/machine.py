@@ -41,7 +41,8 @@ def _commit() -> str:
     if (ROOT / ".git").exists() and shutil.which("git"):
         changes = _git("status", "--porcelain", "--untracked-files=no", "--", ":!results",
                        ":!plots")
-        return (_git("rev-parse", "--short", "HEAD") or "unknown") + "-dirty" * bool(changes)
+        commit = _git("rev-parse", "--short", "HEAD") or "unknown"
+        return f"{commit}-dirty" if changes else commit
     stamp = ROOT / "COMMIT"
     return stamp.read_text().strip() if stamp.exists() else "unknown"
 

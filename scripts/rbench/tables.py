@@ -14,6 +14,7 @@ from .errors import UsageError, note
 MAX_FILE_BYTES = 256 << 20
 MAX_TITLE_LINES = 20
 
+# The cells of a line, by column, before they are given a meaning.
 Row = dict[str, str]
 
 # A spreadsheet would run such a cell as a formula, unless an apostrophe comes first.

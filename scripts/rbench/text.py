@@ -23,6 +23,11 @@ def brief(value: float) -> str:
     return f"{value:.3g}"
 
 
+def joined(separator: str, *parts: str) -> str:
+    """Leaves out the parts that are empty."""
+    return separator.join(part for part in parts if part)
+
+
 def plural(count: object, noun: str) -> str:
     return f"{count} {noun}" if str(count) == "1" else f"{count} {noun}s"
 

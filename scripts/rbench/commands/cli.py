@@ -1,0 +1,67 @@
+"""The command line: picks the command, and turns failures into a line and an exit status."""
+
+import argparse
+import errno
+import io
+import re
+import shlex
+import signal
+import sys
+from typing import NoReturn, Sequence
+
+from .. import machine, process
+from ..errors import Failure, ResourceError, UsageError, note
+from . import bench, build, compare, grade, memcheck, new, peers, plot, sweep, verify
+
+COMMANDS = {"bench": bench, "sweep": sweep, "memcheck": memcheck, "verify": verify, "plot": plot,
+            "compare": compare, "new": new, "build": build, "grade": grade, "peers": peers}
+
+INTERRUPTED = 130
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(message)
+
+
+def _parser() -> Parser:
+    parser = Parser(prog="reclaimbench", description="With no command, it runs `bench`.")
+    parser.add_argument("--version", action="version", version=f"reclaimbench {machine.version()}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, module in COMMANDS.items():
+        summary = str(module.__doc__).splitlines()[0].partition(": ")[2]
+        command = commands.add_parser(name, help=summary.replace("%", "%%"),
+                                      description=module.__doc__)
+        module.add_flags(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def _shareable(argv: Sequence[str]) -> str:
+    """The command, with absolute paths cut to their last part."""
+    words = [re.sub(r"(^|=)[/~].*/(?=.)", r"\1", word) for word in argv]
+    return shlex.join(["reclaimbench", *words])
+
+
+def main(argv: Sequence[str]) -> int:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        args = _parser().parse_args(argv or ["bench"])
+        args.command_line = _shareable(argv)
+        status: int = args.run(args)
+        sys.stdout.flush()
+        return status
+    except Failure as failure:
+        note(str(failure))
+        return failure.status
+    except OSError as error:
+        note(": ".join(str(part) for part in (error.filename, error.strerror or error) if part))
+        misnamed = error.errno in (errno.ENOENT, errno.ENOTDIR, errno.EISDIR, errno.ENAMETOOLONG)
+        return UsageError.status if misnamed else ResourceError.status
+    except KeyboardInterrupt:
+        process.kill_all()
+        note("interrupted")
+        return INTERRUPTED

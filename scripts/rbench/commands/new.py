@@ -1,0 +1,31 @@
+"""reclaimbench new: write a small working structure or scheme to start from."""
+
+import argparse
+from pathlib import Path
+
+from .. import ROOT
+from ..errors import UsageError
+from ..running.kit import NAME
+
+TEMPLATES = ROOT / "examples/templates"
+SUFFIXES = {"set": ".c", "stack": ".c", "queue": ".c", "scheme": ".h"}
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("kind", choices=list(SUFFIXES))
+    parser.add_argument("name", metavar="NAME")
+
+
+def run(args: argparse.Namespace) -> int:
+    if not NAME.fullmatch(args.name):
+        raise UsageError(f"NAME {args.name!r}: expected up to 60 letters, digits, - and _")
+    text = (TEMPLATES / (args.kind + SUFFIXES[args.kind])).read_text()
+    text = text.replace('#include "chain.h"\n', "\n" + (TEMPLATES / "chain.h").read_text())
+    path = Path(args.name + SUFFIXES[args.kind])
+    try:
+        with path.open("x") as file:
+            file.write(text.replace(f"my-{args.kind}", args.name))
+    except FileExistsError:
+        raise UsageError(f"'{path}' exists already; choose another NAME") from None
+    print(path)
+    return 0

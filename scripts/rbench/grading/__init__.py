@@ -1,0 +1,1 @@
+"""Marks submitted structures, and writes the feedback."""

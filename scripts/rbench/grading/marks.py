@@ -1,0 +1,56 @@
+"""What a submission earned: a mark for each criterion, and the grade that they add up to."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Mapping
+
+from ..tables import Row
+from .rubric import CRITERIA
+
+COLUMNS = ("submission", "score", *CRITERIA, "summary", "feedback")
+
+
+@dataclass(frozen=True)
+class Mark:
+    """`credit` runs from 0 to 1. A criterion that could not be tried has no mark, and no credit."""
+
+    credit: float
+    summary: str
+    command: str = ""
+    evidence: str = ""
+    figure: str = ""  # what the table shows in place of "pass"
+
+
+@dataclass(frozen=True)
+class Grade:
+    source: Path
+    marks: Mapping[str, Mark]  # by criterion, in the order in which they were tried
+    weights: Mapping[str, float]
+    feedback_file: str
+
+    def worth(self, criterion: str) -> float:
+        """Out of 100."""
+        return 100 * self.weights.get(criterion, 0) / sum(self.weights.values())
+
+    @property
+    def score(self) -> str:
+        earned = sum(self.weights.get(name, 0) * mark.credit for name, mark in self.marks.items())
+        return f"{100 * earned / sum(self.weights.values()):.1f}"
+
+    @property
+    def summary(self) -> str:
+        """The first failure."""
+        return next((mark.summary for mark in self.marks.values() if not mark.credit), "correct")
+
+    def _cell(self, criterion: str) -> str:
+        mark = self.marks.get(criterion)
+        if not mark:
+            return "not tried"
+        if not mark.credit:
+            return "fail"
+        return mark.figure or "pass"
+
+    def row(self) -> Row:
+        cells = [str(self.source), self.score, *map(self._cell, CRITERIA), self.summary,
+                 self.feedback_file]
+        return dict(zip(COLUMNS, cells))

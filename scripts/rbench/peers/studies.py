@@ -1,0 +1,55 @@
+"""The studies that `reclaimbench peers` runs."""
+
+from typing import Sequence
+
+from ..running.plan import Axes, Grid
+from ..running.presets import axes
+
+SYNCHROBENCH = ["synchrobench-mutex", "synchrobench-spin", "synchrobench-mutex+jemalloc",
+                "synchrobench-spin+jemalloc"]
+SYNCHROBENCH_HASH = ["synchrobench-hash", "synchrobench-hash+jemalloc"]
+SAFE = ["none", "refcount", "ebr", "urcu", "hp", "announce"]
+
+_LISTS = axes([1, 2, 8], [0, 20, 50], [128, 1024, 8192])
+_RECLAIMING = ["lazy-list", "lockfree-list", "hash-set", "stack", "ltqueue", "snapshot-accounting"]
+_QUEUES = ["ltqueue", "wfcqueue", "mutex-queue"]
+
+
+def _study(name: str, structures: Sequence[str], settings: Axes,
+           schemes: Sequence[str] = (), algorithms: Sequence[str] = (),
+           externals: Sequence[str] = (), compared: str = "") -> Grid:
+    return Grid(structures, {"study": [name], **settings}, schemes, algorithms, externals, compared)
+
+
+def study_name(grid: Grid) -> str:
+    return str(grid.axes["study"][0])
+
+
+STUDIES = [
+    _study("lists", ["lazy-list"], _LISTS, ["ebr", "hp"], externals=SYNCHROBENCH),
+    _study("lists", ["lazy-list"], axes([1, 2], [20], [1024]), ["none", "urcu"]),
+    # ASCYLIB counts attempted updates.
+    _study("attempts", ["lazy-list"], {**_LISTS, "effective": [0]}, ["ebr"], ["lazy", "frugal"],
+           ["ascylib"]),
+    _study("traversal", ["lazy-list", "bare-list"], axes([1], [0], [128, 1024, 8192]), ["ebr"]),
+    _study("harness", ["empty-set"], {**axes([1], [0], [0]), "range": [2048]}),
+    _study("hash sets", ["hash-set"], axes([1, 2], [50], [1024, 65536]),
+           ["ebr", "none", "ck_epoch"], externals=SYNCHROBENCH_HASH),
+    _study("stacks", ["stack"], axes([1, 2, 8], [100], [256]), ["ebr"]),
+    _study("stacks", ["ck-stack", "lfstack"], axes([1, 2, 8], [100], [256])),
+    _study("queues", _QUEUES, axes([1, 2, 8], [100], [256]), ["announce", "ebr"], ["all"]),
+    _study("queue latency", _QUEUES, {**axes([1, 2, 8], [100], [256]), "latency": [1]},
+           ["announce"], ["all"]),
+    _study("backlog", ["ltqueue"], {**axes([8], [100], [1000]), "range": [10**8]}, ["announce"],
+           ["all"]),
+    _study("ledgers", ["seqlock-accounting", "ck-sequence"], axes([1, 2], [100], [0]), (),
+           ["seqlock", "seqlock-rmw", "rwlock"]),
+    _study("sums", ["seqlock-accounting"], axes([1], [0], [63, 1023]), compared="initial"),
+    _study("readers", ["seqlock-accounting"], axes([2], [20, 50, 90], [0])),
+    _study("crowding", [*_RECLAIMING, "seqlock-accounting"], axes([2, 8], [20], [256]), SAFE,
+           compared="threads"),
+    # Garbage that never levels off would be four times as much.
+    _study("levelling", _RECLAIMING, {**axes([8], [20], [256]), "requested_ms": [150, 600]},
+           [scheme for scheme in SAFE if scheme != "none"], compared="requested_ms"),
+]
+STUDY_NAMES = list(dict.fromkeys(map(study_name, STUDIES)))

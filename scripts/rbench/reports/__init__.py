@@ -1,0 +1,1 @@
+"""Results in words and tables: the summary, the report and the comparison."""

@@ -1,0 +1,1 @@
+"""Runs as they are stored: what they hold, how they are read, and how they are grouped."""

@@ -1,0 +1,145 @@
+"""Finds out what was built, by asking the binaries."""
+
+import hashlib
+import json
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Iterable, Optional, Sequence
+
+from .. import ROOT, process
+from ..errors import UsageError, note
+from ..results.run import EXTERNAL, pair_name
+
+PEERS = "peers"
+
+
+@dataclass(frozen=True)
+class Build:
+    """How a binary of ours was built, or how another is to be run."""
+
+    compiler: Optional[str] = None
+    flags: Optional[str] = None
+    allocator: Optional[str] = None
+    dialect: Optional[str] = None  # of its flags, if they are not Synchrobench's
+    preload: Optional[str] = None  # a library for LD_PRELOAD
+
+
+@dataclass(frozen=True)
+class Binary:
+    path: Path
+    structure: str
+    scheme: str
+    algorithms: tuple[str, ...]
+    kind: str = "set"
+    demos: tuple[str, ...] = ()
+    launcher: str = ""
+    unsafe: bool = False
+    leaks: bool = False
+    stalls: bool = False
+    build: Build = field(default=Build(), compare=False)
+
+    @property
+    def name(self) -> str:
+        return pair_name(self.structure, self.scheme)
+
+    @property
+    def is_external(self) -> bool:
+        return self.algorithms == (EXTERNAL,)
+
+    @property
+    def is_peer(self) -> bool:
+        return self.path.parent.name == PEERS
+
+    @property
+    def is_checkable(self) -> bool:
+        return not self.launcher and self.kind != "experiment"
+
+    @property
+    def explorer(self) -> Path:
+        return self.path.parent / "explore" / self.path.name
+
+    def digest(self) -> str:
+        return hashlib.sha256(self.path.read_bytes()).hexdigest()[:16]
+
+
+def _is_program(path: Path) -> bool:
+    return path.is_file() and os.access(path, os.X_OK)
+
+
+def describe(path: Path, launcher: Sequence[str] = (), seconds: float = 30) -> Binary:
+    """Raises ValueError if the file is not one of our benchmarks."""
+    try:
+        about = json.loads(process.run([*launcher, str(path), "--describe"], seconds).stdout)
+        return Binary(path, about["structure"], about["scheme"] or "",
+                      algorithms=tuple(about["algorithms"].split(",")),
+                      kind=about["kind"],
+                      demos=tuple(demo for demo in about["demos"].split(",") if demo),
+                      launcher=about["launcher"] or "",
+                      unsafe=about["unsafe"], leaks=about["leaks"], stalls=about["stalls"],
+                      build=Build(about["compiler"], about["flags"], about["allocator"]))
+    except (OSError, AttributeError, KeyError, TypeError) as error:
+        raise ValueError(str(error)) from error
+
+
+def external(argument: str, structure: str) -> Binary:
+    """From NAME=PATH. The name itself may start with an equals sign."""
+    name, separator, location = argument[1:].partition("=")
+    name = argument[:1] + name
+    if not separator or not location or not name.strip() or not name.isprintable():
+        raise UsageError(f"--external {argument!r}: expected NAME=PATH")
+    path = Path(location).expanduser().absolute()
+    if not _is_program(path):
+        raise UsageError(f"--external {argument!r}: {location!r} is not an executable file")
+    return Binary(path, structure, name.strip(), (EXTERNAL,))
+
+
+def check_known(flag: str, wanted: Iterable[str], known: Iterable[str]) -> None:
+    choices = sorted(set(known) - {""})
+    for name in wanted:
+        if name not in choices:
+            raise UsageError(f"{flag} {name!r}: expected one of {', '.join(choices)}")
+
+
+class Catalog:
+    def __init__(self, folders: Sequence[Path] = ()) -> None:
+        """Looks in `folders`, and then where the project's own binaries are."""
+        own = Path(os.environ.get("RECLAIMBENCH_BIN") or ROOT / "bin")
+        found: dict[str, Binary] = {}
+        for folder in folders:
+            if not folder.is_dir():
+                raise UsageError(f"--bin '{folder}': expected a folder of binaries")
+        for folder in (*folders, own, own / PEERS):
+            for path in filter(_is_program, sorted(folder.absolute().glob("*"))):
+                try:
+                    binary = describe(path)
+                    first = found.setdefault(binary.name, binary).path
+                    if first != path and first.parent == path.parent:
+                        note(f"skipping {path.name}: like {first.name}, it calls itself "
+                             f"{binary.name}; change the .name in its source")
+                except ValueError:
+                    if folder in folders:
+                        note(f"skipping {path.name}, which does not answer --describe")
+        if not found:
+            raise UsageError(f"there are no binaries in '{own}'; run `make` first")
+        self.binaries = list(found.values())
+        given = {folder.absolute() for folder in folders}
+        self.own_structures = list(dict.fromkeys(
+            binary.structure for binary in self.binaries if binary.path.parent in given))
+
+    def checkable(self) -> list[str]:
+        """The structures of ours that Valgrind and the checkers can be run on."""
+        return list(dict.fromkeys(binary.structure for binary in self.binaries
+                                  if binary.is_checkable and not binary.is_peer))
+
+    def has(self, structure: str) -> bool:
+        return any(binary.structure == structure for binary in self.binaries)
+
+    def select(self, structures: Sequence[str], schemes: Sequence[str]) -> list[Binary]:
+        """No schemes means all of ours. A structure that has no scheme is always taken."""
+        check_known("--structures", structures, (binary.structure for binary in self.binaries))
+        chosen = [b for name in structures for b in self.binaries if b.structure == name]
+        if schemes:
+            return [b for b in chosen if not b.scheme or b.scheme in schemes]
+        ours = {b.structure for b in chosen if not b.is_peer}
+        return [b for b in chosen if not (b.is_peer and b.structure in ours)]

@@ -1,0 +1,104 @@
+"""Makes one run, and turns whatever happens into a Run."""
+
+import os
+import shlex
+
+from .. import process
+from ..errors import ResourceError, UsageError
+from ..results import synchrobench
+from ..results.records import parse_record
+from ..results.run import Outcome, Run
+from .plan import Case
+
+# Our binaries have a watchdog of their own, so this is only a backstop.
+BACKSTOP_SECONDS = 3600
+EXTERNAL_GRACE_MS = 10_000
+
+# An unsafe scheme hangs often, so unless the user says otherwise we wait less for it.
+UNSAFE_TIMEOUT_MS = 1000
+
+LOCAL_MPI = {
+    "OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+}
+
+ASCYLIB_FLAGS = {"threads": "-n", "update_pct": "-u", "initial": "-i", "range": "-r",
+                 "requested_ms": "-d"}
+
+
+def without_record(finished: process.Finished) -> Run:
+    """The outcome of a run that did not get as far as printing one."""
+    if finished.timed_out or finished.flooded:
+        outcome = Outcome.HUNG
+    elif finished.status == ResourceError.status and "out of memory" in finished.stderr:
+        outcome = Outcome.MEMORY_LIMIT
+    else:
+        outcome = Outcome.CRASHED
+    return Run.ended(outcome, finished.how_it_ended())
+
+
+def record_of(finished: process.Finished) -> Run:
+    return parse_record(finished.stdout) or without_record(finished)
+
+
+def read_outcome(case: Case, finished: process.Finished) -> Run:
+    if finished.status == UsageError.status:
+        raise UsageError(finished.stderr.strip() or f"{case.label()} refused its flags")
+    return record_of(finished)
+
+
+def _external_arguments(case: Case) -> list[str]:
+    if case.binary.build.dialect != "ascylib":
+        return case.only(lambda setting: setting.in_synchrobench).arguments()
+    words = []
+    for name, flag in ASCYLIB_FLAGS.items():
+        words += [flag, str(case.settings[name])]
+    return words
+
+
+def _measure_external(case: Case) -> Run:
+    words = _external_arguments(case)
+    preload = case.binary.build.preload
+    launcher = ["env", f"LD_PRELOAD={preload}"] if preload else []
+    # Synchrobench fills a list in quadratic time.
+    prefill_ms = min(case.number("initial") ** 2 * 1e-5, 1000 * BACKSTOP_SECONDS)
+    grace_ms = case.number("timeout_ms", default=EXTERNAL_GRACE_MS)
+    limit_ms = case.number("requested_ms") + prefill_ms + grace_ms
+    try:
+        finished = process.run([*launcher, str(case.binary.path), *words], limit_ms / 1000)
+    except OSError as error:
+        raise UsageError(f"--external: cannot run {case.binary.path}: {error.strerror}") from None
+    if "cannot be preloaded" in finished.stderr:
+        raise ResourceError(f"{preload} is missing; `scripts/install-packages build` adds it")
+    return without_record(finished) if finished.status else synchrobench.parse(finished.stdout)
+
+
+def _launcher(case: Case) -> list[str]:
+    """One rank for each producer, and the consumer. They stay on this host, and off the network,
+    unless $RECLAIMBENCH_MPIRUN gives another command."""
+    if not case.binary.launcher:
+        return []
+    command = shlex.split(os.environ.get("RECLAIMBENCH_MPIRUN", ""))
+    if not command:
+        unset = [f"{name}={value}" for name, value in LOCAL_MPI.items() if name not in os.environ]
+        command = ["env", *unset, process.require(case.binary.launcher)]
+    return [*command, "-n", str(case.number("threads") + 1)]
+
+
+def _measure_ours(case: Case) -> Run:
+    command = [*_launcher(case), str(case.binary.path)]
+    if case.binary.unsafe:
+        command += ["--timeout", str(UNSAFE_TIMEOUT_MS)]  # A later one, the user's, wins.
+    command += [*case.arguments(), "--format", "json"]
+    planned_ms = case.number("requested_ms") + case.number("warmup_ms")
+    run = read_outcome(case, process.run(command, planned_ms / 1000 + BACKSTOP_SECONDS))
+    if "structure" not in run:
+        # It left no record, and must still be counted with the other runs of its allocator.
+        return run.updated(allocator=case.binary.build.allocator)
+    return run
+
+
+def measure(case: Case) -> Run:
+    measured = _measure_external(case) if case.binary.is_external else _measure_ours(case)
+    return case.planned().updated(**measured)
