@@ -50,10 +50,17 @@ peers: ## Install packages, and build the yardsticks into bin/peers/
 	@scripts/install-packages peers
 	@$(MAKE) $(SUBMAKE_FLAGS) $(PEERS)
 
-bench: ## Install packages, build, sweep, run Valgrind and plot
+bench: ## Install packages, build what it runs, sweep, run Valgrind and plot
 	@scripts/install-packages bench
-	@$(MAKE) $(SUBMAKE_FLAGS) all
+	@names=$$(PYTHONPATH=scripts $(PYTHON) -m rbench.commands.bench_programs) && \
+	    $(MAKE) $(SUBMAKE_FLAGS) bench-programs BENCH_NAMES="$$names"
 	@RECLAIMBENCH_BIN='$(BIN)' $(PYTHON) scripts/reclaimbench bench
+
+# Those of the preset's names that can be built here, and their explorers.
+.PHONY: bench-programs
+bench-programs: $(filter $(addprefix %/,$(BENCH_NAMES)),\
+    $(BINARIES) $(EXPERIMENTS) $(if $(SANITIZE),,$(EXPLORERS)) $(MPI_BINARIES))
+	@:
 
 # PEER_FLAGS holds the --synchrobench-* and --ascylib paths, if you have built those.
 REFERENCE := RECLAIMBENCH_BIN='$(BIN)' $(PYTHON) scripts/reclaimbench

@@ -31,7 +31,7 @@ def add_out(add: AddArgument) -> None:
 def add_selection_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--structures", type=names, metavar="LIST", help="such as lazy-list,stack")
-    add("--schemes", type=names, metavar="LIST", help="default: all that are built")
+    add("--schemes", type=names, metavar="LIST", help="default: the preset's, or all built")
     add("--algorithms", type=names, metavar="LIST", help="variants (-x), or 'all'")
     add_settings(add, Scope.SELECTION)
     add("--processes", type=wholes(1, MAX_THREADS), metavar="LIST",

@@ -12,25 +12,26 @@ from ..results.groups import by
 from ..results.origins import load
 from ..results.run import EXTERNAL
 from ..running import batch, memcheck, verify
-from ..running.catalog import Catalog
 from ..running.plan import Grid
 from ..running.presets import axes
 from ..text import aligned
 from . import sweep
+
+PRESET = "quick"
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     sweep.add_flags(parser)
     parser.add_argument("--plots", type=Path, metavar="DIR",
                         help="default: plots/, under the name of the results folder")
-    parser.set_defaults(preset="quick")
+    parser.set_defaults(preset=PRESET)
 
 
 def run(args: argparse.Namespace) -> int:
     process.require("valgrind")
     process.require("gnuplot")
     folder = args.out = args.out or fresh_folder("results", "bench")
-    catalog = Catalog(args.bin)
+    catalog = sweep.catalog_for(args)
     runs = sweep.sweep(args, catalog)
 
     structures = [name for name in by(runs, "structure") if name in catalog.checkable()]

@@ -37,6 +37,15 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     arguments.add_settings(passed_on.add_argument, Scope.PASSED_ON)
 
 
+def catalog_for(args: argparse.Namespace) -> Catalog:
+    """The binaries that the sweep may choose from."""
+    catalog = Catalog(args.bin)
+    schemes = PRESETS.get(args.preset, DEFAULT).schemes
+    if schemes and not args.schemes:
+        catalog.keep_schemes(schemes)
+    return catalog
+
+
 def _grids(args: argparse.Namespace, preset: Preset, catalog: Catalog) -> list[Grid]:
     wanted = arguments.read_selection(args)
     if not (args.preset or wanted.structures or catalog.own_structures):
@@ -65,6 +74,6 @@ def run(args: argparse.Namespace) -> int:
     if args.shard.parts > 1:
         name += f"-shard{args.shard.part}"
     args.out = args.out or fresh_folder("results", name)
-    sweep(args, Catalog(args.bin))
+    sweep(args, catalog_for(args))
     print(args.out / "results.csv")
     return 0

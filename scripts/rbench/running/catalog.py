@@ -124,8 +124,13 @@ class Catalog:
             raise UsageError(f"there are no binaries in '{own}'; run `make` first")
         self.binaries = list(found.values())
         given = {folder.absolute() for folder in folders}
-        self.own_structures = list(dict.fromkeys(
-            binary.structure for binary in self.binaries if binary.path.parent in given))
+        self._users = [binary for binary in self.binaries if binary.path.parent in given]
+        self.own_structures = list(dict.fromkeys(binary.structure for binary in self._users))
+
+    def keep_schemes(self, schemes: Sequence[str]) -> None:
+        """Forgets our binaries that have another scheme. A user's own stay, and so do the peers."""
+        self.binaries = [binary for binary in self.binaries if binary.scheme in ("", *schemes)
+                         or binary.is_peer or binary in self._users]
 
     def checkable(self) -> list[str]:
         """The structures of ours that Valgrind and the checkers can be run on."""

@@ -1,8 +1,9 @@
 """The named sweeps."""
 
 from dataclasses import dataclass
-from typing import Sequence
+from typing import Optional, Sequence
 
+from ..results.run import pair_name
 from .plan import Axes, Grid
 
 
@@ -11,6 +12,15 @@ class Preset:
     duration_ms: int
     repeat: int
     grids: Sequence[Grid]  # the first is the one that --structures replaces
+    # All the schemes that it runs, so that a new one does not lengthen it. None means any built.
+    schemes: Optional[Sequence[str]] = None
+
+    def program_names(self) -> list[str]:
+        """Every name that one of its binaries may have, if it names its schemes. Only the build
+        knows which of them exist: a structure has some schemes, or none at all."""
+        structures = dict.fromkeys(name for grid in self.grids for name in grid.structures)
+        return [pair_name(structure, scheme)
+                for structure in structures for scheme in ("", *(self.schemes or ()))]
 
 
 def axes(threads: Sequence[int], updates: Sequence[int], sizes: Sequence[int]) -> Axes:
@@ -61,7 +71,7 @@ PRESETS = {
         Grid(["ltqueue", "ltqueue-mpi"], axes([1], [100], [256]), ["announce"], ["all"]),
         accounting([1, 2, 8], [20]),
         Grid(["snapshot-accounting"], axes([1, 2], [20], [0])),
-    ]),
+    ], schemes=["none", "unsafe", "refcount", "ebr", "urcu", "hp", "delay", "announce"]),
     "course": Preset(200, 3, [
         Grid(["lazy-list"], axes([1, 2, 4, 8], [0, 20, 50], [1024, 2048, 4096, 8192, 16384])),
     ]),
