@@ -1,4 +1,4 @@
-"""Each part of the C source uses only what docs/architecture.md allows it, and never in a circle."""
+"""Each part of the C source uses only what docs/architecture.md allows it, and in no circle."""
 
 import graphlib
 import re
