@@ -33,6 +33,13 @@ FIXTURES := $(TEST_BIN)/queue/faulty-queue $(TEST_BIN)/faulty/faulty-ebr $(TEST_
 $(eval $(call explorer,plain-none,tests/fixtures/plain_c_set.c,$(NONE),$(TEST_BIN)/plain/explore))
 $(eval $(call benchmark,faulty-ebr,tests/fixtures/faulty_set.c,src/reclaim/schemes/ebr.h,,$(TEST_BIN)/faulty))
 
+# $(call explored_fixture,name,source in tests/fixtures,scheme header)
+explored_fixture = $(eval FIXTURES += $(TEST_BIN)/explored/$1)\
+    $(eval $(call explorer,$1,tests/fixtures/$2,$3,$(TEST_BIN)/explored))
+$(call explored_fixture,guarded,guarded_stack.c,$(NONE))
+$(call explored_fixture,striped,striped_set.c,$(NONE))
+$(call explored_fixture,linked,linked_queue.c,src/reclaim/schemes/ebr.h)
+
 FIXTURES += $(TEST_BIN)/ledger-client
 $(TEST_BIN)/ledger-client: examples/ledger_client.c $(LEDGER_LIBRARY)
 	@mkdir -p $(@D)
@@ -63,6 +70,12 @@ soak: ## Run every safe pair hard, plain and under AddressSanitizer, for MINUTES
 	@$(MAKE) -s $(SUBMAKE_FLAGS) all
 	@$(MAKE) -s $(call SANITIZED,address) safe-binaries
 	@$(WHERE) PYTHONPATH=scripts $(PYTHON) tests/soak.py $(MINUTES) $(SEED)
+
+.PHONY: schedules-to-find
+schedules-to-find: ## Measure how many schedules the explorer needs for each seeded bug
+	@scripts/install-packages test
+	@$(MAKE) -s $(SUBMAKE_FLAGS) all
+	@$(WHERE) PYTHONPATH=scripts $(PYTHON) tests/schedules_to_find.py
 
 # Debian has no liburcu for the cross compiler, so urcu is left out.
 .PHONY: test-aarch64

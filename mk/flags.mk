@@ -34,7 +34,7 @@ COMPILE = $(CC) $(INCLUDES) $(WARNINGS) $(QUIET_FENCES) $(CODE_FLAGS) \
 # A sanitizer brings its own allocator.
 ALLOCATOR = $(if $(SANITIZE),,$(if $(filter jemalloc,$(MALLOC)),$(call package,--libs,jemalloc)))
 LINK = $(CC) $(CODE_FLAGS) $(LDFLAGS)
-LIBS = $(ALLOCATOR) -lm $(LDLIBS)
+LIBS = $(ALLOCATOR) -latomic -lm $(LDLIBS)
 
 # Without libdw the explorer still works, but its traces have no source lines.
 LIBDW := $(shell $(PKG_CONFIG) --libs libdw 2>/dev/null)
@@ -52,11 +52,11 @@ c_string = "$(subst ",\",$(subst \,\\,$(strip $1)))"
 BUILD_INFO := $(BUILD)/obj/build_info.h
 $(BUILD_INFO): FORCE
 	@mkdir -p $(@D)
-	@printf '#define %s %s\n' RB_VERSION '"$(VERSION)"' RB_HAVE_LIBDW $(if $(LIBDW),1,0) \
+	@printf '#define %s %s\n' RB_VERSION '"$(VERSION)"' \
 	    RB_COMPILER $(call shell_quote,$(call c_string,$(shell $(CC) --version | head -n 1))) \
 	    RB_BUILD_FLAGS $(call shell_quote,$(call c_string,$(CODE_FLAGS))) \
 	    RB_OTHER_FLAGS $(call shell_quote,$(call c_string,\
-	        $(CPPFLAGS) $(WARNINGS) $(LDFLAGS) $(LDLIBS) $(MALLOC))) >$@.new
+	        $(CPPFLAGS) $(WARNINGS) $(LDFLAGS) $(LDLIBS) $(LIBDW) $(MALLOC))) >$@.new
 	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@
 
 .PHONY: FORCE

@@ -31,7 +31,7 @@ install: all ## Install under PREFIX (default /usr/local)
 	@ln -sfn ../lib/reclaimbench/bin/ledger-show $(TO)/bin/ledger-show
 	@ln -sfn ../lib/reclaimbench/src $(TO)/include/reclaimbench
 	@$(call pc_file,reclaimbench,Harness for concurrent structures,-D_GNU_SOURCE \
-	    -I$${prefix}/include/reclaimbench,-lreclaimbench -lm)
+	    -I$${prefix}/include/reclaimbench,-lreclaimbench -latomic -lm)
 	@$(call pc_file,rbledger,Ledger of device memory,\
 	    -I$${prefix}/include/reclaimbench/seqlock-accounting/ledger,-lrbledger)
 	@echo "Installed $$DESTDIR$$PREFIX/bin/reclaimbench"

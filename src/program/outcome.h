@@ -6,7 +6,15 @@
 
 #include "sync/fail.h"
 
-enum rb_outcome { RB_OK, RB_INTERRUPTED, RB_MEMORY_LIMIT, RB_CORRUPT, RB_CRASHED, RB_HUNG };
+enum rb_outcome {
+    RB_OK,
+    RB_INTERRUPTED,
+    RB_MEMORY_LIMIT,
+    RB_UNSUPPORTED,
+    RB_CORRUPT,
+    RB_CRASHED,
+    RB_HUNG
+};
 
 struct rb_verdict {
     enum rb_outcome outcome;
@@ -24,16 +32,16 @@ struct rb_verdict {
 
 static inline const char *rb_outcome_name(enum rb_outcome outcome)
 {
-    static const char *const names[] = {"ok",      "interrupted", "memory-limit",
+    static const char *const names[] = {"ok",      "interrupted", "memory-limit", "unsupported",
                                         "corrupt", "crashed",     "hung"};
     return names[outcome];
 }
 
 static inline enum rb_exit rb_outcome_status(enum rb_outcome outcome)
 {
-    static const enum rb_exit statuses[] = {RB_EXIT_OK,        RB_EXIT_INTERRUPTED,
-                                            RB_EXIT_RESOURCE,  RB_EXIT_INCORRECT,
-                                            RB_EXIT_INCORRECT, RB_EXIT_INCORRECT};
+    static const enum rb_exit statuses[] = {
+        RB_EXIT_OK,        RB_EXIT_INTERRUPTED, RB_EXIT_RESOURCE, RB_EXIT_RESOURCE,
+        RB_EXIT_INCORRECT, RB_EXIT_INCORRECT,   RB_EXIT_INCORRECT};
     return statuses[outcome];
 }
 

@@ -8,6 +8,7 @@
 
 #include "program/alarm.h"
 #include "program/host.h"
+#include "program/signal_name.h"
 #include "sync/os.h"
 
 #define TICK_NS (50 * RB_NS_PER_MS)
@@ -81,8 +82,8 @@ bool rb_watchdog_run(const struct rb_watchdog *watchdog, struct rb_verdict *verd
     while (quiet_ns < watchdog->timeout_ms * RB_NS_PER_MS) {
         uint32_t happened = rb_await_alarms(TICK_NS);
         if (happened & RB_ALARM_CRASHED) {
-            const char *name = sigabbrev_np(rb_crash_signal());
-            RB_JUDGE(verdict, RB_CRASHED, "a worker died of SIG%s", name ? name : "RT");
+            RB_JUDGE(verdict, RB_CRASHED, "a worker died of SIG%s",
+                     rb_signal_name(rb_crash_signal()));
             return false;
         }
         if (happened & RB_ALARM_FINISHED) {

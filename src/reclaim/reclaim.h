@@ -13,6 +13,7 @@
 #define RB_RECLAIM_RECLAIM_H
 
 #include "reclaim/scheme.h"
+#include "sync/sanitizer.h"
 
 #ifndef RB_SCHEME_HEADER /* so that an editor, or a plain cc -c, can check a structure */
 #define RB_SCHEME_HEADER "reclaim/schemes/ebr.h"
@@ -21,6 +22,7 @@
 
 RB_INLINE void rb_enter(struct rb_thread *self)
 {
+    rb_note_operation(true);
     if (rb_scheme.enter)
         rb_scheme.enter(self);
 }
@@ -29,6 +31,7 @@ RB_INLINE void rb_leave(struct rb_thread *self)
 {
     if (rb_scheme.leave)
         rb_scheme.leave(self);
+    rb_note_operation(false);
 }
 
 /* A new, uninitialised node, held in `guard`. Set its links with rb_store(). Never returns NULL. */
@@ -58,6 +61,7 @@ RB_INLINE rb_ref rb_peek(rb_link *link)
 RB_INLINE rb_ref rb_load(struct rb_thread *self, unsigned guard, rb_link *link)
 {
     rb_ref ref = rb_scheme.load ? rb_scheme.load(self, guard, link) : rb_peek(link);
+    rb_note_guarded(guard, ref);
     rb_probe(self, RB_AFTER_LOAD, ref);
     return ref;
 }
@@ -85,6 +89,7 @@ RB_INLINE bool rb_cas(struct rb_thread *self, rb_link *link, rb_ref expected, rb
  * left_to_structure. Once per node, and as the last thing the thread does with it. */
 RB_INLINE void rb_retire(struct rb_thread *self, void *node)
 {
+    rb_note_retired(node);
     rb_counter_add(&self->garbage, 1);
     if (rb_scheme.retire)
         rb_scheme.retire(self, node);
@@ -94,6 +99,7 @@ RB_INLINE void rb_retire(struct rb_thread *self, void *node)
  * unlinked at teardown. Every scheme frees it by the end of the operation. */
 RB_INLINE void rb_discard(struct rb_thread *self, void *node)
 {
+    rb_note_retired(node);
     rb_counter_add(&self->garbage, 1);
     if (rb_scheme.discard)
         rb_scheme.discard(self, node);

@@ -10,21 +10,33 @@
 #endif
 #endif
 
-/* For the explorer's trace, which would otherwise show a lock as a number that changes. */
+#ifndef RB_THREAD_SANITIZER
+#define RB_THREAD_SANITIZER 0
+#endif
+
+/* For the explorer's reports, which would otherwise show a lock as a number that changes, and could
+ * not say where a node was retired or whether a thread had it in a guard. */
 #ifdef RB_EXPLORED
+#include <stdbool.h>
+#include <stdint.h>
 void rb_note_locked(const void *lock);
+void rb_note_retired(const void *node);
+void rb_note_operation(bool begins);
+void rb_note_guarded(unsigned guard, uintptr_t ref);
 #else
 #define rb_note_locked(lock) ((void)(lock))
+#define rb_note_retired(node) ((void)(node))
+#define rb_note_operation(begins) ((void)(begins))
+#define rb_note_guarded(guard, ref) ((void)(guard), (void)(ref))
 #endif
 
 /* For an ordering that a library provides and ThreadSanitizer cannot see: everything before a
  * release on an address happens before a later acquire on it. */
-#ifdef RB_THREAD_SANITIZER
+#if RB_THREAD_SANITIZER && !defined(RB_EXPLORED)
 #include <sanitizer/tsan_interface.h>
 #define rb_sanitizer_release(address) __tsan_release(address)
 #define rb_sanitizer_acquire(address) __tsan_acquire(address)
 #else
-#define RB_THREAD_SANITIZER 0
 #define rb_sanitizer_release(address) ((void)(address))
 #define rb_sanitizer_acquire(address) ((void)(address))
 #endif

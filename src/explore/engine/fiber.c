@@ -1,111 +1,200 @@
+/* A fiber needs thread-local variables at addresses of its own, or a lock that queues a
+ * thread-local node would break. So each borrows those of a real thread, which then sleeps for
+ * ever. Changing the thread pointer can take a system call, so code with no thread-locals goes
+ * without.
+ *
+ * Fibers switch by _longjmp(), as swapcontext() makes a system call each time. */
+#undef _FORTIFY_SOURCE /* whose longjmp() refuses to change stacks */
 #include "explore/engine/fiber.h"
 
+#include <errno.h>
 #include <link.h>
+#include <malloc.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <setjmp.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <ucontext.h>
+#include <unistd.h>
 
+#include "explore/engine/thread_pointer.h"
 #include "sync/fail.h"
 
-#define STACK_SIZE ((size_t)256 * 1024)
-#define GUARD_SIZE ((size_t)64 * 1024)
+/* The rest of a stack's spacing stays unmapped, to catch an overflow. */
+#define STACK_SIZE ((size_t)8 << 20)
+#define HELPER_STACK_SIZE ((size_t)256 << 10)
 
-/* The build gathers the static variables of the code under test into this section. */
-extern char __start_rbx_statics[] __attribute__((weak)), __stop_rbx_statics[] __attribute__((weak));
+extern char __start_rbx_statics[], __stop_rbx_statics[];
 
-/* Memory that is put back as it was at the start. */
-struct snapshot {
-    char *live, *initial;
-    size_t size;
+struct fiber {
+    jmp_buf resume, start;
+    void (*entry)(void);
+    void *thread_pointer;
+    struct rbx_span thread_locals;
+    sem_t lent;
+    int saved_errno;
 };
 
-static struct fiber {
-    ucontext_t context;
-    char *stack;
-    char *thread_locals;
-} fibers[RBX_MAX_FIBERS];
+unsigned rbx_running;
 
-static struct snapshot statics, thread_locals;
-static ucontext_t outside;
+static struct fiber fibers[RBX_MAX_FIBERS], outside;
+static char *initial_statics;
+static struct rbx_span initial_thread_locals; /* those after these start as zeros */
 static volatile sig_atomic_t inside;
-static unsigned current;
 
-static void copy(char *to, const char *from, size_t size)
+struct rbx_span rbx_static_memory(void)
 {
-    if (size)
-        memcpy(to, from, size);
+    return (struct rbx_span){__start_rbx_statics,
+                             (size_t)(__stop_rbx_statics - __start_rbx_statics)};
 }
 
-static struct snapshot take_snapshot(char *live, size_t size)
+struct rbx_span rbx_thread_locals(unsigned fiber)
 {
-    struct snapshot snapshot = {live, rb_malloc(size), size};
-    copy(snapshot.initial, live, size);
-    return snapshot;
+    return fibers[fiber].thread_locals;
+}
+
+static char *stack_top(size_t fiber)
+{
+    return RBX_AREA(RBX_STACKS_AREA) + (fiber + 1) * RBX_STACK_SPACING;
+}
+
+struct rbx_span rbx_stack_above(unsigned fiber, const void *address)
+{
+    if (rbx_stack_owner(address) != fiber)
+        return (struct rbx_span){0};
+    return (struct rbx_span){(char *)address, (size_t)(stack_top(fiber) - (const char *)address)};
 }
 
 /* The first object is the program itself, whose only thread-locals are the tested code's. */
-static int find_thread_locals(struct dl_phdr_info *program, size_t size, void *unused)
+static int find_thread_locals(struct dl_phdr_info *program, size_t size, void *argument)
 {
-    (void)size, (void)unused;
-    for (int i = 0; i < program->dlpi_phnum; i++)
-        if (program->dlpi_phdr[i].p_type == PT_TLS)
-            thread_locals = take_snapshot(program->dlpi_tls_data, program->dlpi_phdr[i].p_memsz);
+    (void)size;
+    struct fiber *fiber = argument;
+    for (const ElfW(Phdr) *part = program->dlpi_phdr;
+         part < program->dlpi_phdr + program->dlpi_phnum; part++) {
+        if (part->p_type != PT_TLS)
+            continue;
+        fiber->thread_locals = (struct rbx_span){program->dlpi_tls_data, part->p_memsz};
+        initial_thread_locals =
+            (struct rbx_span){(char *)(program->dlpi_addr + part->p_vaddr), part->p_filesz};
+    }
     return 1;
+}
+
+static void *lend_thread_locals(void *argument)
+{
+    struct fiber *fiber = argument;
+    fiber->thread_pointer = rbx_thread_pointer();
+    dl_iterate_phdr(find_thread_locals, fiber);
+    sem_post(&fiber->lent);
+    for (;;)
+        syscall(SYS_ppoll, NULL, 0, NULL, NULL, 0); /* pause() would mark the thread cancellable */
+    return NULL;
+}
+
+void rbx_start_helper_thread(void *(*body)(void *), void *argument)
+{
+    sigset_t all, before;
+    pthread_attr_t attributes;
+    pthread_t thread;
+    sigfillset(&all);
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, HELPER_STACK_SIZE + outside.thread_locals.size);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    int error = pthread_create(&thread, &attributes, body, argument);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    pthread_attr_destroy(&attributes);
+    if (error)
+        rb_fail(RB_EXIT_RESOURCE, "cannot create a thread: %s", strerror(error));
+}
+
+static ucontext_t creator;
+
+/* Marks the place from which the fiber starts in every schedule. */
+static void stand_by(unsigned number)
+{
+    if (!_setjmp(fibers[number].start))
+        setcontext(&creator);
+    errno = 0;
+    fibers[rbx_running].entry();
+}
+
+static void create(unsigned number)
+{
+    char *stack = stack_top(number) - STACK_SIZE;
+    if (mmap(stack, STACK_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE,
+             -1, 0) != stack)
+        rb_fail(RB_EXIT_RESOURCE, "out of memory: cannot map a stack");
+    static ucontext_t context;
+    getcontext(&context);
+    context.uc_stack = (stack_t){.ss_sp = stack, .ss_size = STACK_SIZE};
+    makecontext(&context, (void (*)(void))stand_by, 1, number);
+    swapcontext(&creator, &context);
+
+    fibers[number].thread_pointer = outside.thread_pointer;
+    if (!outside.thread_locals.size)
+        return;
+    sem_init(&fibers[number].lent, 0, 0);
+    rbx_start_helper_thread(lend_thread_locals, &fibers[number]);
+    while (sem_wait(&fibers[number].lent))
+        continue;
 }
 
 void rbx_fibers_setup(void)
 {
-    statics =
-        take_snapshot(__start_rbx_statics, (size_t)(__stop_rbx_statics - __start_rbx_statics));
-    dl_iterate_phdr(find_thread_locals, NULL);
-    for (struct fiber *fiber = fibers; fiber < fibers + RBX_MAX_FIBERS; fiber++) {
-        char *memory = mmap(NULL, GUARD_SIZE + STACK_SIZE, PROT_READ | PROT_WRITE,
-                            MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        if (memory == MAP_FAILED || mprotect(memory, GUARD_SIZE, PROT_NONE))
-            rb_fail(RB_EXIT_RESOURCE, "out of memory: cannot map a stack");
-        fiber->stack = memory + GUARD_SIZE;
-        fiber->thread_locals = rb_malloc(thread_locals.size);
-    }
+    mallopt(M_ARENA_MAX, 1); /* or each borrowed thread would reserve one */
+    outside.thread_pointer = rbx_thread_pointer();
+    dl_iterate_phdr(find_thread_locals, &outside);
+    struct rbx_span statics = rbx_static_memory();
+    initial_statics = memcpy(rb_malloc(statics.size), statics.start, statics.size);
 }
 
 void rbx_fiber_prepare(unsigned number, void (*entry)(void))
 {
-    ucontext_t *context = &fibers[number].context;
-    copy(fibers[number].thread_locals, thread_locals.initial, thread_locals.size);
-    getcontext(context);
-    context->uc_stack = (stack_t){.ss_sp = fibers[number].stack, .ss_size = STACK_SIZE};
-    makecontext(context, entry, 0);
+    struct fiber *fiber = &fibers[number];
+    if (!fiber->thread_pointer)
+        create(number);
+    fiber->entry = entry;
+    memcpy(fiber->resume, fiber->start, sizeof fiber->resume);
+    if (fiber->thread_locals.size) {
+        memset(fiber->thread_locals.start, 0, fiber->thread_locals.size);
+        memcpy(fiber->thread_locals.start, initial_thread_locals.start, initial_thread_locals.size);
+    }
+}
+
+static _Noreturn void resume(struct fiber *fiber)
+{
+    if (outside.thread_locals.size)
+        rbx_set_thread_pointer(fiber->thread_pointer);
+    _longjmp(fiber->resume, 1);
 }
 
 void rbx_fibers_run(void)
 {
-    copy(statics.live, statics.initial, statics.size);
-    copy(thread_locals.live, thread_locals.initial, thread_locals.size);
-    current = 0;
+    memcpy(rbx_static_memory().start, initial_statics, rbx_static_memory().size);
+    rbx_running = 0;
     inside = true;
-    swapcontext(&outside, &fibers[0].context);
+    if (!_setjmp(outside.resume))
+        resume(&fibers[0]);
 }
 
 void rbx_fibers_end(void)
 {
     inside = false;
-    setcontext(&outside);
-    __builtin_unreachable();
+    resume(&outside);
 }
 
 void rbx_fiber_switch(unsigned to)
 {
-    unsigned from = current;
-    current = to;
-    copy(fibers[from].thread_locals, thread_locals.live, thread_locals.size);
-    copy(thread_locals.live, fibers[to].thread_locals, thread_locals.size);
-    swapcontext(&fibers[from].context, &fibers[to].context);
-}
-
-unsigned rbx_self(void)
-{
-    return current;
+    fibers[rbx_running].saved_errno = errno;
+    if (_setjmp(fibers[rbx_running].resume)) {
+        errno = fibers[rbx_running].saved_errno;
+        return;
+    }
+    rbx_running = to;
+    resume(&fibers[to]);
 }
 
 bool rbx_inside_fiber(void)

@@ -1,26 +1,74 @@
-/* The mechanics of fibers: stacks, static and thread-local variables, and switching. */
-#ifndef RB_EXPLORE_FIBER_H
-#define RB_EXPLORE_FIBER_H
+/* The mechanics of fibers: stacks, static and thread-local variables, and switching. All fibers run
+ * on one real thread, one at a time. */
+#ifndef RB_EXPLORE_ENGINE_FIBER_H
+#define RB_EXPLORE_ENGINE_FIBER_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
-#define RBX_MAX_FIBERS 8
+#include "explore/engine/addresses.h"
+
+/* A set of fibers fits in a uint32_t. */
+#define RBX_MAX_FIBERS 32
+#define RBX_BIT(fiber) (UINT32_C(1) << (fiber))
+
+/* Runs the statement that follows for each `fiber` of a set, lowest first. */
+#define RBX_EACH(fiber, set)                                                                       \
+    for (uint32_t fiber##_left = (set), fiber;                                                     \
+         fiber##_left && ((fiber) = (uint32_t)__builtin_ctz(fiber##_left), true);                  \
+         fiber##_left &= fiber##_left - 1)
+
+/* The build gathers the static variables of the tested code into this section, which is reset
+ * before each schedule. The explorer's own may join them. */
+#define RBX_PER_SCHEDULE __attribute__((section("rbx_statics")))
+
+#define RBX_STACK_SPACING ((size_t)16 << 20)
+
+struct rbx_span {
+    char *start;
+    size_t size;
+};
+
+static inline bool rbx_span_holds(struct rbx_span span, const volatile void *address)
+{
+    return (uintptr_t)address - (uintptr_t)span.start < span.size;
+}
 
 /* Once, before all else. */
 void rbx_fibers_setup(void);
 
+/* Starts a real thread that takes no signals. */
+void rbx_start_helper_thread(void *(*body)(void *), void *argument);
+
 /* `entry` must never return. */
 void rbx_fiber_prepare(unsigned fiber, void (*entry)(void));
 
-/* Resets the static variables of the code under test, starts fiber 0, and returns when some fiber
- * calls rbx_fibers_end(). */
+/* Resets the static variables, starts fiber 0, and returns when some fiber calls rbx_fibers_end().
+ */
 void rbx_fibers_run(void);
 _Noreturn void rbx_fibers_end(void);
 
 void rbx_fiber_switch(unsigned to);
 
-/* The fiber that is running, and whether any is. */
-unsigned rbx_self(void);
 bool rbx_inside_fiber(void);
+
+extern unsigned rbx_running;
+
+static inline unsigned rbx_self(void)
+{
+    return rbx_running;
+}
+
+struct rbx_span rbx_static_memory(void);
+struct rbx_span rbx_thread_locals(unsigned fiber);
+
+/* The part of a fiber's stack that is above `address`. */
+struct rbx_span rbx_stack_above(unsigned fiber, const void *address);
+
+/* RBX_MAX_FIBERS or more, for an address that is on no stack. */
+static inline size_t rbx_stack_owner(const volatile void *address)
+{
+    return ((uintptr_t)address - (uintptr_t)RBX_AREA(RBX_STACKS_AREA)) / RBX_STACK_SPACING;
+}
 
 #endif

@@ -1,10 +1,10 @@
-/* What a schedule found. */
+/* What a schedule found, and the few source lines that explain it. */
 #ifndef RB_EXPLORE_ENGINE_FINDING_H
 #define RB_EXPLORE_ENGINE_FINDING_H
 
-#include <stdint.h>
+#include "explore/engine/site.h"
 
-#include "sync/compiler.h"
+#define RBX_MAX_NOTES 10
 
 enum rbx_finding {
     RBX_NOTHING,
@@ -16,18 +16,59 @@ enum rbx_finding {
     RBX_NOT_LINEARIZABLE,
     RBX_CORRUPT,
     RBX_CRASH,
+    RBX_DATA_RACE,
+    RBX_ASSERTION,
+    RBX_UNSUPPORTED, /* neither a pass nor a failure */
 };
 
 struct rbx_result {
     enum rbx_finding finding;
-    char detail[256];
-    uint64_t steps;
+    bool raced;            /* there was a data race, whatever came after it */
+    bool involves_free;    /* the race was with a free, or with what took a freed block's place */
+    bool met_reuse;        /* a swap succeeded on an address that was reused during its operation */
+    bool abandoned;        /* it was cut short, as it could show nothing that another would not */
+    bool timer_stopped_it; /* so it takes seconds to run */
+    uint64_t steps, last_busy_step; /* the second is the last that changed anything */
+    uint64_t possible_trims;
+    unsigned switches;
+    unsigned oddities; /* stale reads, spurious failures and the like */
 };
 
-/* Of the schedule that is running. */
+/* "<the site's thread> <text>", to be shown with the site's source line. */
+struct rbx_note {
+    rbx_site site;
+    char text[200];
+};
+
+/* The words are complete only while rbx_tracing. */
+struct rbx_story {
+    char detail[512];
+    unsigned note_count;
+    struct rbx_note notes[RBX_MAX_NOTES];
+    bool scheme_at_fault;
+    uint64_t last_step;
+};
+
+/* Of the schedule that is running, or that ran last. */
 extern struct rbx_result rbx_result;
+extern struct rbx_story rbx_story;
+
+void rbx_findings_reset(void);
+
+/* Adds a note to the finding that is about to be made. Once the schedule is over, it adds to the
+ * finding that was made. */
+RB_PRINTF(2) void rbx_note(rbx_site site, const char *format, ...);
 
 /* Ends the schedule. */
 RB_PRINTF(2) _Noreturn void rbx_found(enum rbx_finding finding, const char *format, ...);
+
+/* The same for a data race, unless the schedule tolerates races. A later finding then replaces it.
+ */
+RB_PRINTF(1) void rbx_found_race(const char *format, ...);
+
+/* Ends the schedule as `unsupported`, and names the calling line. "The code <text>". */
+RB_PRINTF(1) _Noreturn void rbx_unsupported(const char *format, ...);
+
+_Noreturn void rbx_abandon(void);
 
 #endif

@@ -1,196 +1,317 @@
-/* Each schedule uses one of two strategies.
- *
- * PCT (Burckhardt, Kothari, Musuvathi and Nagarakatte, 2010) gives the fibers random priorities,
- * always runs the highest, and at a few random steps drops the running one to the bottom. It finds
- * the bugs in which one thread must sleep through whole operations of others. A random walk
- * switches at any step with a fixed chance, and finds those that need many switches. */
 #include "explore/engine/scheduler.h"
 
-#include "explore/engine/signals.h"
 #include "explore/engine/trace.h"
-#include "sync/fail.h"
-#include "sync/os.h"
 
 enum {
-    MAX_CHANGE_POINTS = 5,
-    SWITCH_MS = 40,
-    SPIN_STEPS = 300,        /* so long a turn with no operation finished is taken for spinning */
-    FAIR_AFTER_STEPS = 5000, /* from here on, livelock cannot be the scheduler's doing */
-    LIVELOCK_STEPS = 50000,
-    LIVELOCK_TICKS = 2000000,
+    TICKS_A_STEP = 64,
+    TRACED_IDLE_STEPS = 200,
+    IDLE_BEFORE_TIMEOUT = 500, /* steps of spinning after which the clock jumps to a deadline */
 };
 
-struct fiber_state {
-    bool finished;
-    const volatile void *blocked_on;
-    int64_t priority;
+struct thread {
     void *(*body)(void *);
     void *argument, *result;
+    const volatile void *blocked_on;
+    rbx_wait_explainer *explain;
+    uint64_t deadline_ns;
+    bool timed_out;
+    unsigned ticks;
+    uint64_t part_began;
 };
 
+static struct thread threads[RBX_MAX_FIBERS];
+
 static struct {
-    struct rb_random random;
+    const struct rbx_strategy *strategy;
     void (*body)(void);
-    struct fiber_state fibers[RBX_MAX_FIBERS];
-    unsigned count;
+    struct rb_random random;
+    uint32_t started, unfinished, runnable, timed; /* sets of fibers */
+    unsigned spawned;
+    uint64_t idle_steps, busy_steps;
+} run;
 
-    uint32_t switch_odds; /* for a random walk; 0 under PCT */
-    uint64_t change_points[MAX_CHANGE_POINTS];
-    int64_t lowest_priority;
-    uint64_t turn_steps, quiet_steps, quiet_ticks;
-} schedule;
+static _Atomic uint64_t heartbeat;
 
-uint64_t rbx_now_ns;
+struct rbx_pace rbx_pace;
+uint64_t rbx_now_ns, rbx_effects[RBX_MAX_FIBERS];
+bool rbx_alone;
 
-struct rb_random *rbx_random(void)
+uint32_t rbx_below(uint32_t bound)
 {
-    return &schedule.random;
+    return rb_random_below(&run.random, bound);
 }
 
-static bool can_run(unsigned fiber)
+uint32_t rbx_started(void)
 {
-    return !schedule.fibers[fiber].finished && !schedule.fibers[fiber].blocked_on;
+    return run.started;
 }
 
-/* Runs the fiber that has the highest priority of those that can run. */
+uint32_t rbx_unfinished(void)
+{
+    return run.unfinished;
+}
+
+uint64_t rbx_heartbeat(void)
+{
+    return atomic_load_explicit(&heartbeat, memory_order_relaxed);
+}
+
+static void see_if_alone(void)
+{
+    rbx_alone = true;
+    RBX_EACH (other, run.started & ~RBX_BIT(rbx_self())) {
+        bool has_finished = !(run.unfinished & RBX_BIT(other));
+        /* What we do unrecorded must reach whoever runs after us. */
+        bool joins_us = threads[other].blocked_on == &threads[rbx_self()];
+        if (!(has_finished || joins_us) ||
+            !rbx_is_ordered(rbx_own_view(), other, rbx_time_of(other) - 1))
+            rbx_alone = false;
+    }
+}
+
+static void unblock(unsigned fiber)
+{
+    threads[fiber].blocked_on = NULL;
+    run.runnable |= RBX_BIT(fiber);
+    run.timed &= ~RBX_BIT(fiber);
+}
+
+static void expire_first_deadline(void)
+{
+    unsigned first = (unsigned)__builtin_ctz(run.timed);
+    RBX_EACH (fiber, run.timed)
+        if (threads[fiber].deadline_ns < threads[first].deadline_ns)
+            first = fiber;
+    if (rbx_now_ns < threads[first].deadline_ns)
+        rbx_now_ns = threads[first].deadline_ns;
+    threads[first].timed_out = true;
+    unblock(first);
+}
+
+/* Returns false if nothing waits for anything that is worth telling. */
+static bool explain_waits(void)
+{
+    bool any = false;
+    RBX_EACH (fiber, run.unfinished & ~run.runnable) {
+        any |= threads[fiber].explain != NULL;
+        if (threads[fiber].explain && rbx_tracing)
+            threads[fiber].explain(fiber, threads[fiber].blocked_on);
+    }
+    return any;
+}
+
+static _Noreturn void report_deadlock(void)
+{
+    if (!explain_waits() && rbx_tracing)
+        RBX_EACH (fiber, run.unfinished)
+            rbx_note(rbx_site_of(fiber), "waits for a thread to end");
+    rbx_found(RBX_DEADLOCK, "every thread that has not finished is waiting, so none can go on");
+}
+
+static _Noreturn void report_endless(void)
+{
+    if (rbx_tracing) {
+        RBX_EACH (fiber, run.runnable)
+            rbx_note(rbx_site_of(fiber), "is still looping");
+        explain_waits();
+    }
+    if (run.idle_steps > rbx_pace.idle_steps)
+        rbx_found(
+            RBX_LIVELOCK,
+            "the code never ends: in %ju steps of fair scheduling, no thread changed anything",
+            (uintmax_t)rbx_pace.idle_steps);
+    if (rbx_pace.must_finish)
+        rbx_found(RBX_LIVELOCK, "no operation finished in %ju steps of fair scheduling",
+                  (uintmax_t)rbx_pace.busy_steps);
+    rbx_found(RBX_UNSUPPORTED,
+              "the code had not ended after %ju steps: it never does, or it is too long to explore",
+              (uintmax_t)rbx_pace.busy_steps);
+}
+
 static void reschedule(void)
 {
-    unsigned best = RBX_MAX_FIBERS, from = rbx_self();
-    for (unsigned fiber = 0; fiber < schedule.count; fiber++)
-        if (can_run(fiber) && (best == RBX_MAX_FIBERS ||
-                               schedule.fibers[fiber].priority > schedule.fibers[best].priority))
-            best = fiber;
-    if (best == RBX_MAX_FIBERS)
-        rbx_found(RBX_DEADLOCK, "every thread is waiting for another");
-    if (best == from)
+    if (!run.runnable && run.timed)
+        expire_first_deadline();
+    if (!run.runnable)
+        report_deadlock();
+    unsigned next = run.strategy->pick(run.runnable);
+    if (next == rbx_self())
         return;
-    if (can_run(from))
-        rbx_trace_preempted();
-    rbx_now_ns += SWITCH_MS * RB_NS_PER_MS;
-    schedule.turn_steps = 0;
-    rbx_fiber_switch(best);
+    if (run.runnable & RBX_BIT(rbx_self())) {
+        rbx_result.switches++;
+        if (rbx_trace_is_recording())
+            rbx_trace_add(RBX_NOTABLE, "is preempted")->deed = RBX_PREEMPTION;
+    }
+    rbx_now_ns += rbx_pace.switch_ns;
+    rbx_alone = false;
+    rbx_fiber_switch(next);
 }
 
-static void demote(void)
+void rbx_arrive(struct rbx_step step)
 {
-    schedule.fibers[rbx_self()].priority = --schedule.lowest_priority;
-}
-
-static void shuffle_priorities(void)
-{
-    for (unsigned fiber = 0; fiber < schedule.count; fiber++)
-        schedule.fibers[fiber].priority = rb_random_below(&schedule.random, UINT32_MAX);
+    atomic_store_explicit(&heartbeat, rbx_heartbeat() + 1, memory_order_relaxed);
+    rbx_result.steps++;
+    rbx_now_ns += rbx_pace.step_ns;
+    if (RB_UNLIKELY(++run.idle_steps > rbx_pace.idle_steps ||
+                    ++run.busy_steps > rbx_pace.busy_steps))
+        report_endless();
+    if (RB_UNLIKELY(rbx_tracing))
+        rbx_trace_pause(run.idle_steps > TRACED_IDLE_STEPS && !rbx_alone);
+    if (rbx_alone)
+        return;
+    /* Others may be spinning, or working, until a waiter gives up. */
+    if (RB_UNLIKELY(run.timed) && (run.idle_steps % IDLE_BEFORE_TIMEOUT == 0 ||
+                                   run.busy_steps % (rbx_pace.busy_steps / 16) == 0))
+        expire_first_deadline();
+    if (run.strategy->arrive(step))
+        reschedule();
 }
 
 void rbx_tick(void)
 {
-    if (++schedule.quiet_ticks > LIVELOCK_TICKS)
-        rbx_found(RBX_LIVELOCK, "no operation finished in %d memory accesses", LIVELOCK_TICKS);
+    if (RB_UNLIKELY(++threads[rbx_self()].ticks % TICKS_A_STEP == 0))
+        rbx_arrive((struct rbx_step){.action = RBX_PASSES, .is_minor = true});
 }
 
-void rbx_step(void)
+unsigned rbx_choose(enum rbx_question question, unsigned options)
 {
-    uint64_t step = ++rbx_result.steps;
-    rbx_now_ns += RB_NS_PER_MS;
-    if (++schedule.quiet_steps > LIVELOCK_STEPS)
-        rbx_found(RBX_LIVELOCK, "no operation finished in %d steps of fair scheduling",
-                  LIVELOCK_STEPS - FAIR_AFTER_STEPS);
-
-    uint32_t odds = schedule.quiet_steps > FAIR_AFTER_STEPS ? 16 : schedule.switch_odds;
-    if (odds && rb_random_below(&schedule.random, odds) == 0)
-        shuffle_priorities();
-    for (unsigned i = 0; i < MAX_CHANGE_POINTS; i++)
-        if (schedule.change_points[i] == step)
-            demote();
-    if (++schedule.turn_steps > SPIN_STEPS)
-        demote();
-    reschedule();
+    return options > 1 ? run.strategy->choose(question, options) : 0;
 }
 
-void rbx_yield(void)
+void rbx_refuse_choice(void)
 {
-    demote();
-    rbx_step();
+    run.strategy->refused();
+}
+
+void rbx_begin_part(unsigned part)
+{
+    threads[rbx_self()].ticks = 0;
+    threads[rbx_self()].part_began = rbx_result.steps;
+    if (run.strategy->begin_part)
+        run.strategy->begin_part(part);
+}
+
+uint64_t rbx_part_began(void)
+{
+    return threads[rbx_self()].part_began;
+}
+
+void rbx_effect(void)
+{
+    rbx_effects[rbx_self()]++;
+    run.idle_steps = 0;
+    if (!rbx_result.finding)
+        rbx_result.last_busy_step = rbx_result.steps;
+    if (RB_UNLIKELY(rbx_tracing))
+        rbx_trace_pause(false);
 }
 
 void rbx_progress(void)
 {
-    schedule.turn_steps = schedule.quiet_steps = schedule.quiet_ticks = 0;
+    rbx_effect();
+    run.busy_steps = 0;
 }
 
-void rbx_begin_preempting(unsigned operations)
+bool rbx_block(const volatile void *address, uint64_t deadline_ns, rbx_wait_explainer *explain)
 {
-    struct rb_random *random = &schedule.random;
-    shuffle_priorities();
-    if (rb_random_below(random, 3) == 0) {
-        schedule.switch_odds = 2U << rb_random_below(random, 5);
-        return;
-    }
-    /* The length of the schedule is not known, so the guess at it varies too. */
-    uint32_t length = operations * (8U << rb_random_below(random, 4));
-    for (unsigned i = rb_random_below(random, MAX_CHANGE_POINTS); i < MAX_CHANGE_POINTS; i++)
-        schedule.change_points[i] = rbx_result.steps + 1 + rb_random_below(random, length);
-}
-
-void rbx_block_on(const volatile void *address)
-{
-    schedule.fibers[rbx_self()].blocked_on = address;
+    struct thread *self = &threads[rbx_self()];
+    self->blocked_on = address;
+    self->explain = explain;
+    self->deadline_ns = deadline_ns;
+    self->timed_out = false;
+    run.runnable &= ~RBX_BIT(rbx_self());
+    if (deadline_ns != RB_FOREVER)
+        run.timed |= RBX_BIT(rbx_self());
     reschedule();
+    return !self->timed_out;
 }
 
-void rbx_wake(const volatile void *address, bool all)
+void rbx_wake(const volatile void *address, uint32_t fibers)
 {
-    unsigned first = all ? 0 : rb_random_below(&schedule.random, schedule.count);
-    for (unsigned i = 0; i < schedule.count; i++) {
-        struct fiber_state *fiber = &schedule.fibers[(first + i) % schedule.count];
-        if (fiber->blocked_on != address)
-            continue;
-        fiber->blocked_on = NULL;
-        if (!all)
-            return;
-    }
+    RBX_EACH (fiber, fibers & run.unfinished & ~run.runnable)
+        if (threads[fiber].blocked_on == address)
+            unblock(fiber);
+}
+
+void rbx_finish(void *result)
+{
+    struct thread *self = &threads[rbx_self()];
+    self->result = result;
+    rbx_effect();
+    rbx_advance(rbx_self());
+    run.unfinished &= ~RBX_BIT(rbx_self());
+    run.runnable &= ~RBX_BIT(rbx_self());
+    if (!run.unfinished)
+        rbx_fibers_end();
+    rbx_wake(self, RBX_EVERYONE);
+    reschedule();
+    __builtin_unreachable();
 }
 
 static void fiber_main(void)
 {
-    struct fiber_state *self = &schedule.fibers[rbx_self()];
-    self->result = self->body(self->argument);
-    self->finished = true;
-    rbx_wake(self, true);
-    reschedule();
+    struct thread *self = &threads[rbx_self()];
+    see_if_alone();
+    rbx_finish(self->body(self->argument));
 }
 
-unsigned rbx_spawn(void *(*body)(void *), void *argument)
+/* A fiber that has been joined can serve again, as the new thread comes after all that it did. */
+static unsigned unused_fiber(void)
 {
-    if (schedule.count == RBX_MAX_FIBERS)
-        rb_fail(RB_EXIT_RESOURCE, "the explorer runs %d threads at most", RBX_MAX_FIBERS);
-    schedule.fibers[schedule.count] = (struct fiber_state){
-        .priority = --schedule.lowest_priority, .body = body, .argument = argument};
-    rbx_fiber_prepare(schedule.count, fiber_main);
-    return schedule.count++;
+    if (~run.started)
+        return (unsigned)__builtin_ctz(~run.started);
+    RBX_EACH (fiber, ~run.unfinished)
+        if (rbx_is_ordered(rbx_own_view(), fiber, rbx_time_of(fiber)))
+            return fiber;
+    rbx_unsupported("has more than %d threads at once", RBX_MAX_FIBERS);
+}
+
+unsigned rbx_spawn(void *(*body)(void *), void *argument, const char *name)
+{
+    unsigned fiber = unused_fiber();
+    threads[fiber] = (struct thread){.body = body, .argument = argument};
+    rbx_calls[fiber].depth = 0;
+    rbx_calls[fiber].latest = rbx_calls[fiber].stack = NULL;
+    rbx_calls[fiber].thread = name ? name : rbx_thread_name(run.spawned);
+    rbx_clocks_start(fiber, run.started ? rbx_own_view() : NULL);
+    if (run.started) {
+        rbx_advance(rbx_self());
+        rbx_effect();
+    }
+    run.spawned++;
+    run.started |= RBX_BIT(fiber);
+    run.unfinished |= RBX_BIT(fiber);
+    run.runnable |= RBX_BIT(fiber);
+    rbx_alone = false;
+    rbx_fiber_prepare(fiber, fiber_main);
+    run.strategy->spawned(fiber);
+    return fiber;
 }
 
 void *rbx_join(unsigned fiber)
 {
-    while (!schedule.fibers[fiber].finished)
-        rbx_block_on(&schedule.fibers[fiber]);
-    return schedule.fibers[fiber].result;
+    while (run.unfinished & RBX_BIT(fiber))
+        rbx_block(&threads[fiber], RB_FOREVER, NULL);
+    rbx_view_join(rbx_own_view(), &rbx_clocks[fiber].now);
+    rbx_effect();
+    see_if_alone();
+    return threads[fiber].result;
 }
 
 static void *run_body(void *unused)
 {
     (void)unused;
-    schedule.body();
+    run.body();
     rbx_fibers_end();
 }
 
-struct rbx_result rbx_run(uint64_t seed, void (*body)(void))
+void rbx_run(const struct rbx_strategy *strategy, void (*body)(void))
 {
-    schedule = (__typeof__(schedule)){.random = {seed}, .body = body};
-    rbx_result = (struct rbx_result){0};
+    run = (__typeof__(run)){.strategy = strategy, .body = body, .random = {rbx_schedule.seed}};
     rbx_now_ns = 0;
-    rbx_spawn(run_body, NULL);
-    rbx_note_new_schedule();
+    atomic_store_explicit(&heartbeat, rbx_heartbeat() + 1, memory_order_relaxed);
+    rbx_findings_reset();
+    strategy->begin();
+    rbx_spawn(run_body, NULL, "main");
     rbx_fibers_run();
-    return rbx_result;
 }

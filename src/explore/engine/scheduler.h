@@ -1,46 +1,93 @@
-/* The controlled scheduler. The "threads" of a schedule are fibers on one real thread, and control
- * passes between them only at rbx_step(). Every choice comes from one seeded generator, so a seed
- * names a schedule exactly.
+/* The controlled scheduler. The "threads" of a schedule are fibers, and control passes between them
+ * only at a step. A strategy makes the choices, so the same choices give the same schedule.
  *
- * Names in the explorer start with rbx_. Apart from rbx_run(), they are called from fibers. */
-#ifndef RB_EXPLORE_SCHEDULER_H
-#define RB_EXPLORE_SCHEDULER_H
+ * Names in the explorer start with rbx_. Apart from rbx_run(), these are called from fibers. */
+#ifndef RB_EXPLORE_ENGINE_SCHEDULER_H
+#define RB_EXPLORE_ENGINE_SCHEDULER_H
 
-#include <stdbool.h>
-#include <stdint.h>
-
-#include "explore/engine/fiber.h"
+#include "explore/engine/clock.h"
 #include "explore/engine/finding.h"
+#include "explore/engine/schedule.h"
+#include "explore/engine/strategy.h"
+#include "sync/os.h"
 #include "sync/random.h"
 
-/* Runs `body` as fiber 0, until it returns or something is found. */
-struct rbx_result rbx_run(uint64_t seed, void (*body)(void));
+/* What may be expected of the tested code. */
+struct rbx_pace {
+    uint64_t step_ns, switch_ns; /* on the simulated clock */
+    uint64_t patience_ns;        /* a longer wait times out only when nothing else can happen */
+    uint64_t idle_steps;         /* so many with no change to memory are a livelock */
+    uint64_t busy_steps;         /* after so many with no operation finished, it is stopped */
+    bool must_finish;            /* and that too is a livelock; otherwise we cannot tell */
+    uint64_t usual_steps;        /* about how many a schedule has while its threads run */
+};
 
-struct rb_random *rbx_random(void);
-
-/* A clock on which each step takes a millisecond, and a switch much longer. */
+extern struct rbx_pace rbx_pace;
 extern uint64_t rbx_now_ns;
 
-/* Until this is called, a fiber runs for as long as it can. After it, fibers are preempted, on the
- * guess that they have about `operations` to do. */
-void rbx_begin_preempting(unsigned operations);
+/* Runs `body` as fiber 0 of rbx_schedule, until it returns or something is found. */
+void rbx_run(const struct rbx_strategy *strategy, void (*body)(void));
 
-unsigned rbx_spawn(void *(*body)(void *), void *argument);
+/* For making up a scenario. It gives the same numbers in every variation of a seed. */
+uint32_t rbx_below(uint32_t bound);
+
+static inline bool rbx_one_in(uint32_t odds)
+{
+    return rbx_below(odds) == 0;
+}
+
+/* Threads. `name` may be NULL. Starting and joining order memory as they do in C11. */
+unsigned rbx_spawn(void *(*body)(void *), void *argument, const char *name);
 void *rbx_join(unsigned fiber);
+_Noreturn void rbx_finish(void *result);
+
+/* The fibers that have been started, and those of them that have not finished. */
+uint32_t rbx_started(void);
+uint32_t rbx_unfinished(void);
+
+/* Every other fiber has finished or is joining this one, and all that they stored is known here. So
+ * what this one does now happens before everything that is still to come. */
+extern bool rbx_alone;
 
 /* Another fiber may run here. */
-void rbx_step(void);
+void rbx_arrive(struct rbx_step step);
 
-/* Another fiber should run here. */
-void rbx_yield(void);
+static inline void rbx_step(const volatile void *address, enum rbx_action action)
+{
+    rbx_arrive((struct rbx_step){.address = address, .action = action});
+}
 
-/* Counts an access that is no switch point, so that a loop of those too is seen to be endless. */
+/* Counts a plain access, so that a loop of those too lets others run, and is seen to be endless. */
 void rbx_tick(void);
 
-/* Tells the livelock detector that an operation has finished. */
+unsigned rbx_choose(enum rbx_question question, unsigned options);
+void rbx_refuse_choice(void);
+
+/* The calling fiber begins one of the RBX_PARTS of the scenario. */
+void rbx_begin_part(unsigned part);
+uint64_t rbx_part_began(void); /* the step at which it last did */
+
+/* An operation has finished. */
 void rbx_progress(void);
 
-void rbx_block_on(const volatile void *address);
-void rbx_wake(const volatile void *address, bool all);
+/* The calling fiber has changed something outside its own stack. */
+void rbx_effect(void);
+
+/* How often it has. */
+extern uint64_t rbx_effects[RBX_MAX_FIBERS];
+
+/* Adds notes on what a deadlocked fiber is waiting for. */
+typedef void rbx_wait_explainer(unsigned fiber, const volatile void *address);
+
+/* Sleeps until the address is woken. Returns false if the deadline, or RB_FOREVER, came first. */
+bool rbx_block(const volatile void *address, uint64_t deadline_ns, rbx_wait_explainer *explain);
+
+/* Wakes those of `fibers` that sleep on the address. */
+void rbx_wake(const volatile void *address, uint32_t fibers);
+
+#define RBX_EVERYONE UINT32_MAX
+
+/* Grows whenever the schedule does anything. Any thread may read it. */
+uint64_t rbx_heartbeat(void);
 
 #endif

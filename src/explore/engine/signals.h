@@ -1,8 +1,11 @@
-/* Turns a crash, or a loop that never comes back to the scheduler, into a finding. */
+/* Turns into a finding whatever keeps the tested code from coming back to the scheduler: a crash, a
+ * loop that touches no memory, or a wait in a call that has no stand-in. */
 #ifndef RB_EXPLORE_ENGINE_SIGNALS_H
 #define RB_EXPLORE_ENGINE_SIGNALS_H
 
-void rbx_catch_signals(void);
-void rbx_note_new_schedule(void);
+#include <stdbool.h>
+
+/* Once. `is_tested` says whether an address is in the tested code's own source. */
+void rbx_catch_signals(bool (*is_tested)(const void *address));
 
 #endif

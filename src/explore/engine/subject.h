@@ -1,6 +1,6 @@
 /* What the explorer explores. Each explorer binary links one subject. */
-#ifndef RB_EXPLORE_SUBJECT_H
-#define RB_EXPLORE_SUBJECT_H
+#ifndef RB_EXPLORE_ENGINE_SUBJECT_H
+#define RB_EXPLORE_ENGINE_SUBJECT_H
 
 #include <stdio.h>
 
@@ -11,9 +11,15 @@ struct rbx_subject {
     const char *scheme; /* or NULL */
     struct rb_choice algorithms[RB_MAX_CHOICES];
 
-    /* Makes up a small scenario from rbx_random(), runs it on fibers, and checks how it ends.
-     * While the trace is recorded, it may add to the explanation on `out`. */
-    void (*play)(unsigned algorithm, FILE *out);
+    /* Once for each algorithm, before its first schedule. It may run schedules of its own. */
+    void (*prepare)(unsigned algorithm);
+
+    /* Is fiber 0 of rbx_schedule. While the trace is recorded, it may add to the explanation on
+     * `out`. */
+    void (*play)(FILE *out);
+
+    /* After a traced schedule, however it ended. It may add to the story, and to `out`. */
+    void (*conclude)(FILE *out);
 };
 
 struct rbx_subject rbx_subject(void);

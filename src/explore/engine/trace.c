@@ -1,111 +1,63 @@
 #include "explore/engine/trace.h"
 
 #include <stdarg.h>
-#include <string.h>
+#include <stdio.h>
 
-#include "explore/engine/fiber.h"
-#include "explore/engine/source.h"
+#include "explore/engine/finding.h"
 
-enum { MAX_ENTRIES = 4096, MAX_DEPTH = 64, SHORT_LINES = 60 };
+static struct rbx_entry entries[RBX_TRACE_ENTRIES]; /* a ring */
 
-struct entry {
-    enum rbx_weight weight;
-    unsigned fiber;
-    char text[96];
-    struct rbx_place place;
-};
+static struct {
+    size_t count, start;
+    uint64_t first_step;
+    bool paused;
+} trace;
 
-struct call_stack {
-    void *callers[MAX_DEPTH];
-    unsigned depth;
-    void *latest;
-    unsigned thread_plus_one;
-};
-
-bool rbx_tracing;
-
-static struct entry entries[MAX_ENTRIES]; /* a ring */
-static size_t entry_count, start;
-static struct call_stack stacks[RBX_MAX_FIBERS];
-
-void rbx_trace_reset(bool record)
+void rbx_trace_reset(bool record, uint64_t first_step)
 {
     rbx_tracing = record;
-    entry_count = start = 0;
-    for (unsigned fiber = 0; fiber < RBX_MAX_FIBERS; fiber++)
-        stacks[fiber].depth = stacks[fiber].thread_plus_one = 0;
+    trace = (__typeof__(trace)){.first_step = first_step};
 }
 
 void rbx_trace_mark_start(void)
 {
-    start = entry_count;
+    trace.start = trace.count;
 }
 
-void rbx_trace_name(unsigned fiber, unsigned thread)
+void rbx_trace_pause(bool paused)
 {
-    stacks[fiber].thread_plus_one = thread + 1;
+    trace.paused = paused;
 }
 
-void rbx_trace_enter(void *caller)
+bool rbx_trace_is_recording(void)
 {
-    struct call_stack *stack = &stacks[rbx_self()];
-    stack->callers[stack->depth++ % MAX_DEPTH] = caller;
+    return rbx_tracing && !trace.paused && rbx_result.steps >= trace.first_step;
 }
 
-void rbx_trace_exit(void)
+struct rbx_entry *rbx_trace_entry(size_t n)
 {
-    stacks[rbx_self()].depth--;
+    return &entries[n % RBX_TRACE_ENTRIES];
 }
 
-void rbx_trace_at(void *address)
+struct rbx_entry *rbx_trace_add(enum rbx_weight weight, const char *format, ...)
 {
-    stacks[rbx_self()].latest = address;
-}
-
-void rbx_trace_add(enum rbx_weight weight, const char *format, ...)
-{
-    const struct call_stack *stack = &stacks[rbx_self()];
-    struct entry *entry = &entries[entry_count++ % MAX_ENTRIES];
-    *entry = (struct entry){.weight = weight, .fiber = rbx_self()};
+    struct rbx_entry *entry = rbx_trace_entry(trace.count++);
+    *entry = (struct rbx_entry){
+        .weight = weight, .fiber = rbx_self(), .site = rbx_here(), .step = rbx_result.steps};
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(entry->text, sizeof entry->text, format, arguments);
     va_end(arguments);
-    if (weight == RBX_HEADING)
-        return;
-    /* The outermost caller is the explorer's own code. */
-    entry->place.addresses[0] = stack->latest;
-    for (unsigned i = 1; i < RBX_PLACE_DEPTH && i < stack->depth; i++)
-        entry->place.addresses[i] = stack->callers[(stack->depth - i) % MAX_DEPTH];
+    return entry;
 }
 
-void rbx_trace_preempted(void)
+struct rbx_trace_extent rbx_trace_extent(void)
 {
-    rbx_trace(stacks[rbx_self()].thread_plus_one ? RBX_NOTABLE : RBX_ROUTINE, "is preempted");
-}
-
-static void print_entry(FILE *out, const struct entry *entry)
-{
-    char who[24];
-    unsigned named = stacks[entry->fiber].thread_plus_one;
-    snprintf(who, sizeof who, named ? "thread %u" : entry->fiber ? "helper" : "main", named - 1);
-    if (entry->weight == RBX_HEADING)
-        fprintf(out, "  %-9s %s\n", who, entry->text);
-    else
-        fprintf(out, "  %-9s   %-56s %s\n", who, entry->text, rbx_place_name(&entry->place));
-}
-
-void rbx_trace_print(FILE *out, bool full)
-{
-    static const struct entry *shown[MAX_ENTRIES];
-    size_t count = 0, first = entry_count > MAX_ENTRIES ? entry_count - MAX_ENTRIES : 0;
-    for (size_t i = full || first > start ? first : start; i < entry_count; i++)
-        if (full || entries[i % MAX_ENTRIES].weight != RBX_ROUTINE || i + 1 == entry_count)
-            shown[count++] = &entries[i % MAX_ENTRIES];
-
-    size_t skipped = !full && count > SHORT_LINES ? count - SHORT_LINES : 0;
-    if (skipped || first)
-        fprintf(out, "  (earlier steps are left out)\n");
-    for (size_t i = skipped; i < count; i++)
-        print_entry(out, shown[i]);
+    size_t first = trace.count > RBX_TRACE_ENTRIES ? trace.count - RBX_TRACE_ENTRIES : 0,
+           end = trace.count;
+    while (rbx_result.finding && !rbx_inside_fiber() && end > first &&
+           rbx_trace_entry(end - 1)->step > rbx_story.last_step)
+        end--;
+    size_t start = trace.start > first && trace.start < end ? trace.start : first;
+    return (struct rbx_trace_extent){first, start, end, first == 0 && trace.first_step == 0};
 }

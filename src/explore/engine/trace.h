@@ -1,40 +1,69 @@
-/* The story of a schedule, by thread and source line. It is recorded only when a failure is
- * replayed, so the search pays for nothing but the call stack. */
-#ifndef RB_EXPLORE_TRACE_H
-#define RB_EXPLORE_TRACE_H
+/* The steps of a schedule, as they are recorded when a failure is replayed. */
+#ifndef RB_EXPLORE_ENGINE_TRACE_H
+#define RB_EXPLORE_ENGINE_TRACE_H
 
-#include <stdbool.h>
-#include <stdio.h>
+#include "explore/engine/site.h"
 
-#include "sync/compiler.h"
+/* Only the last so many are kept. */
+#define RBX_TRACE_ENTRIES 8192
 
 enum rbx_weight {
     RBX_ROUTINE, /* shown only in a full trace */
     RBX_NOTABLE,
-    RBX_HEADING, /* a call or a return */
+    RBX_HEADING, /* a call, a return or the like, which has no source line */
 };
 
-extern bool rbx_tracing;
+enum rbx_deed {
+    RBX_OTHER_DEED,
+    RBX_READ_DEED,
+    RBX_WRITE_DEED,
+    RBX_SWAP_DEED, /* a compare-and-swap that succeeded */
+    RBX_CALL_DEED,
+    RBX_PREEMPTION,
+};
 
-/* Before each schedule. */
-void rbx_trace_reset(bool record);
+struct rbx_entry {
+    enum rbx_weight weight;
+    enum rbx_deed deed;
+    unsigned fiber;
+    rbx_site site;
+    uint64_t step;
+    bool in_scheme; /* it concerns only the scheme's own memory */
+    bool is_atomic, is_cited;
+    bool odd; /* it could not happen if memory were sequentially consistent and never spurious */
+    rbx_site missed; /* the later store that a stale access passed over */
+    const volatile void *address;
+    const void *block;
+    uint64_t value; /* that was read; for a write, that it replaced */
+    char text[160];
+};
+
+/* Before each schedule. Only the steps from `first_step` on are recorded. */
+void rbx_trace_reset(bool record, uint64_t first_step);
 
 /* A short trace leaves out what comes before this. */
 void rbx_trace_mark_start(void);
 
-/* Where the calling fiber is: the return addresses of its calls, and of its latest access. */
-void rbx_trace_enter(void *caller);
-void rbx_trace_exit(void);
-void rbx_trace_at(void *address);
+/* While threads only spin, there is nothing to tell. */
+void rbx_trace_pause(bool paused);
 
-#define rbx_trace(...) (RB_UNLIKELY(rbx_tracing) ? rbx_trace_add(__VA_ARGS__) : (void)0)
-RB_PRINTF(2) void rbx_trace_add(enum rbx_weight weight, const char *format, ...);
+bool rbx_trace_is_recording(void);
 
-void rbx_trace_preempted(void);
+/* The arguments are evaluated only if the step is recorded. */
+#define rbx_trace(...)                                                                             \
+    (RB_UNLIKELY(rbx_tracing) && rbx_trace_is_recording() ? (void)rbx_trace_add(__VA_ARGS__)       \
+                                                          : (void)0)
 
-/* Gives a fiber the number that the history uses for it. */
-void rbx_trace_name(unsigned fiber, unsigned thread);
+/* Returns the entry, for the caller to say more in. */
+RB_PRINTF(2) struct rbx_entry *rbx_trace_add(enum rbx_weight weight, const char *format, ...);
 
-void rbx_trace_print(FILE *out, bool full);
+/* The entries that are still kept are those from `first` to before `end`. */
+struct rbx_trace_extent {
+    size_t first, start, end;
+    bool is_whole;
+};
+
+struct rbx_trace_extent rbx_trace_extent(void);
+struct rbx_entry *rbx_trace_entry(size_t n);
 
 #endif

@@ -1,43 +1,64 @@
 /* A model of what liburcu's QSBR flavour promises, in place of the library. The explorer checks our
- * use of that promise; it does not see inside liburcu. */
-#include "explore/engine/scheduler.h"
+ * use of that promise; it does not see inside liburcu.
+ *
+ * A read-side section that began before a grace period happens before its end. One that the grace
+ * period did not wait for comes after its beginning. */
 #include "explore/engine/trace.h"
-#include "explore/runtime/access.h"
+#include "explore/runtime/hook.h"
 
-/* For each online fiber, the time of its last quiescent state; 0 while it is offline. The build
- * resets this section before each schedule. */
-static uint64_t quiescent_at[RBX_MAX_FIBERS] __attribute__((section("rbx_statics")));
+static struct {
+    uint64_t periods_begun;
+    uint64_t seen[RBX_MAX_FIBERS]; /* one more than that, at its last quiescent state; 0 offline */
+} rcu RBX_PER_SCHEDULE;
 
-static void report(void *caller, bool online)
+static void report(bool online)
 {
-    rbx_synchronise(caller, NULL, "");
-    quiescent_at[rbx_self()] = online ? rbx_now_ns : 0;
-    rbx_wake(quiescent_at, true);
+    rbx_arrive((struct rbx_step){&rcu, RBX_USES, .is_minor = true});
+    rbx_release_on(&rcu.seen[rbx_self()]);
+    rbx_acquire_on(&rcu.periods_begun);
+    rcu.seen[rbx_self()] = online ? rcu.periods_begun + 1 : 0;
+    rbx_wake(&rcu, RBX_EVERYONE);
 }
 
 void standin_urcu_qsbr_quiescent_state(void)
 {
-    report(RBX_CALLER, true);
+    RBX_HOOK;
+    report(true);
 }
 
 void standin_urcu_qsbr_thread_offline(void)
 {
-    report(RBX_CALLER, false);
+    RBX_HOOK;
+    report(false);
 }
 
 int standin_urcu_qsbr_read_ongoing(void)
 {
-    return quiescent_at[rbx_self()] != 0;
+    return rcu.seen[rbx_self()] != 0;
+}
+
+static void explain(unsigned fiber, const volatile void *address)
+{
+    (void)address;
+    rbx_note(rbx_site_of(fiber), "waits for a grace period, which an online thread holds up");
 }
 
 void standin_urcu_qsbr_synchronize_rcu(void)
 {
-    rbx_synchronise(RBX_CALLER, NULL, "");
-    uint64_t began = rbx_now_ns;
-    for (unsigned fiber = 0; fiber < RBX_MAX_FIBERS; fiber++)
-        while (fiber != rbx_self() && quiescent_at[fiber] && quiescent_at[fiber] < began)
-            rbx_block_on(quiescent_at);
+    RBX_HOOK;
+    bool was_online = rcu.seen[rbx_self()];
+    report(false);
+    uint64_t period = ++rcu.periods_begun;
+    rbx_release_on(&rcu.periods_begun);
+    RBX_EACH (fiber, rbx_started()) {
+        while (rcu.seen[fiber] && rcu.seen[fiber] <= period)
+            rbx_block(&rcu, RB_FOREVER, explain);
+        rbx_acquire_on(&rcu.seen[fiber]);
+    }
+    rbx_effect();
     rbx_trace(RBX_NOTABLE, "ends a grace period");
+    if (was_online)
+        report(true);
 }
 
 void standin_urcu_qsbr_thread_online(void) SAME_AS(standin_urcu_qsbr_quiescent_state);

@@ -15,10 +15,11 @@ static struct {
     uint64_t granted, asked_for;
 } accounts;
 
-static void begin(const struct rbx_scene *scene)
+static void begin(struct rbx_scene *scene)
 {
+    scene->range = LIMIT;
     accounts = (__typeof__(accounts)){0};
-    accounts.reserving = scene->algorithm->accounts.reserve && rb_random_below(rbx_random(), 2);
+    accounts.reserving = scene->algorithm->accounts.reserve && rbx_one_in(2);
 }
 
 static void begin_thread(const struct rbx_scene *scene, unsigned thread)
@@ -63,13 +64,20 @@ static void perform(const struct rbx_scene *scene, struct rb_thread *self, unsig
 static struct rb_operation choose(struct rbx_scene *scene, enum rb_verb verb, unsigned thread)
 {
     (void)scene;
-    rb_key size = sizes[rb_random_below(rbx_random(), RB_LENGTH(sizes))];
+    rb_key size = sizes[rbx_below(RB_LENGTH(sizes))];
     return (struct rb_operation){verb == RB_READ ? RB_READ : RB_ADD, false, size, thread};
+}
+
+static struct rb_operation prologue(struct rbx_scene *scene, enum rb_verb verb, uint32_t n)
+{
+    (void)scene, (void)verb;
+    return (struct rb_operation){.verb = RB_ADD, .key = sizes[n % RB_LENGTH(sizes)]};
 }
 
 /* An account holds one allocation at most, so an update removes the one that is there. */
 static void revise(struct rb_operation *op, unsigned thread)
 {
+    op->value = thread;
     if (op->verb == RB_ADD && accounts.held[thread])
         *op = (struct rb_operation){RB_REMOVE, false, accounts.held[thread], thread};
 }
@@ -87,6 +95,7 @@ static void check(const struct rb_contents *after)
 const struct rbx_scenario rbx_accounts_scenario = {
     .starts_empty = true,
     .choose = choose,
+    .prologue = prologue,
     .begin = begin,
     .begin_thread = begin_thread,
     .revise = revise,

@@ -1,196 +1,273 @@
-/* Plays a scenario: a few elements, two to four threads, a few operations each. */
-#include <string.h>
-
+/* Plays a scenario: a few elements, two to four threads, a few operations each.
+ *
+ * The main fiber sets the stage and starts one thread, the leader. That one runs the prologue and
+ * the prefill, so that it is the one at a threshold even if the count is its own, and starts the
+ * others. */
 #include "check/linearizability.h"
-#include "explore/engine/scheduler.h"
 #include "explore/engine/subject.h"
 #include "explore/engine/trace.h"
-#include "explore/runtime/access.h"
-#include "explore/runtime/heap.h"
+#include "explore/memory/ordering.h"
+#include "explore/runtime/threads.h"
 #include "explore/scenarios/kinds.h"
+#include "explore/scenarios/stage.h"
+#include "explore/scenarios/survey.h"
 #include "program/describe.h"
+#include "reclaim/scheme.h"
 
-enum { MAX_THREADS = RBX_MAX_THREADS, MAX_OPERATIONS = 4, MAX_RANGE = 4, DELAY_MS = 50 };
-
-extern const struct rb_scheme *const rbx_tested_scheme;
-
-struct script {
-    unsigned length;
-    struct rb_event *events;
-    bool flush_after[MAX_OPERATIONS];
+enum {
+    MOST_PREFILL = 7,
+    RANDOM_PROLOGUE = 40,   /* the longest that is not aimed at a threshold */
+    AFFORDABLE_COST = 1500, /* a longer prologue is played less often, in proportion */
+    CHECK_BUDGET = 10000000,
 };
 
-static const struct rbx_scenario *scenario;
-static struct rbx_scene scene;
+struct script {
+    unsigned first, length; /* in the plan's operations */
+    unsigned fiber;
+};
+
+/* All of it is drawn before anything runs, so that a trim leaves the rest as it was. */
+static struct {
+    unsigned leader, prefill_count, count;
+    bool reuse_addresses, attach_late;
+    struct script scripts[RBX_MAX_THREADS];
+    struct rb_operation prefill[MOST_PREFILL], operations[RBX_PARTS];
+    bool flush_after[RBX_PARTS];
+} plan;
 
 static struct {
     struct rb_domain *domain;
     uint64_t clock;
-    struct script scripts[MAX_THREADS];
-    struct rb_event events[MAX_THREADS * MAX_OPERATIONS];
+    unsigned attached; /* threads */
+    struct rb_event events[RBX_PARTS];
     size_t event_count;
-} stage;
+} run;
 
-static uint32_t below(uint32_t bound)
-{
-    return rb_random_below(rbx_random(), bound);
-}
+static struct rbx_survey surveys[RB_MAX_ALGORITHMS];
+static struct rb_contents before, after;
 
-static void trace_operation(const char *prefix, struct rb_operation op, bool with_result)
+/* The threads start a turn or a few before a threshold. */
+static void plan_prologue(const struct rbx_survey *survey)
 {
-    char text[80] = "";
-    FILE *out = rbx_tracing ? fmemopen(text, sizeof text - 1, "w") : NULL;
-    if (!out)
-        return;
-    rb_print_operation(out, rb_this_structure.kind, op, with_result);
-    fclose(out);
-    rbx_trace_add(RBX_HEADING, "%s %s", prefix, text);
-}
-
-static void perform(struct rb_thread *self, struct rb_event *event)
-{
-    if (scenario->revise)
-        scenario->revise(&event->op, event->thread);
-    trace_operation("calls", event->op, false);
-    rbx_heap_label(event->op.verb == RB_ADD ? event->op.key : 0);
-    event->call = ++stage.clock;
-    if (scenario->perform)
-        scenario->perform(&scene, self, event->thread, &event->op);
-    else
-        rb_apply(rb_this_structure.kind, scene.algorithm, self, scene.instance, &event->op);
-    event->ret = ++stage.clock;
-    rbx_progress();
-    trace_operation("ends", event->op, true);
-}
-
-static void *follow_script(void *argument)
-{
-    struct script *script = argument;
-    struct rb_thread *self = rb_attach(stage.domain);
-    if (scenario->begin_thread)
-        scenario->begin_thread(&scene, script->events[0].thread);
-    for (unsigned i = 0; i < script->length; i++) {
-        perform(self, &script->events[i]);
-        if (script->flush_after[i])
-            rb_flush(self);
+    if (survey->threshold_count && rbx_one_in(3)) {
+        struct rbx_threshold threshold = survey->thresholds[rbx_below(survey->threshold_count)];
+        uint32_t short_by = rbx_one_in(2) ? 0 : rbx_below(4);
+        if (rbx_below(threshold.cost) < AFFORDABLE_COST) {
+            rbx_scene.prologue = threshold.prologue;
+            rbx_scene.prologue_length = threshold.turn - short_by + rbx_one_in(16);
+        }
+    } else if (rbx_one_in(32)) {
+        rbx_scene.prologue = rbx_one_in(2) || rbx_scenario->starts_empty ? RBX_CHURN : RBX_GROWTH;
+        rbx_scene.prologue_length = 1 + rbx_below(RANDOM_PROLOGUE);
     }
-    rb_detach(self);
-    return NULL;
 }
 
-static void write_scripts(void)
+static void plan_scripts(void)
 {
-    static const enum rb_verb verbs[] = {RB_ADD, RB_ADD, RB_REMOVE, RB_REMOVE, RB_READ};
-    uint32_t longest = 1 + below(MAX_OPERATIONS);
-    for (unsigned thread = 0; thread < scene.threads; thread++) {
-        struct script *script = &stage.scripts[thread];
-        *script = (struct script){1 + below(longest), stage.events + stage.event_count, {false}};
-        for (unsigned i = 0; i < script->length; i++) {
-            script->flush_after[i] = below(3) == 0;
-            stage.events[stage.event_count++] = (struct rb_event){
-                .op = scenario->choose(&scene, verbs[below(RB_LENGTH(verbs))], thread),
-                .thread = thread};
+    /* Some bugs need mostly removes, or mostly adds, and some need a reader. */
+    static const enum rb_verb mixes[][5] = {{RB_ADD, RB_ADD, RB_REMOVE, RB_REMOVE, RB_READ},
+                                            {RB_ADD, RB_ADD, RB_REMOVE, RB_REMOVE, RB_READ},
+                                            {RB_ADD, RB_REMOVE, RB_REMOVE, RB_REMOVE, RB_ADD},
+                                            {RB_ADD, RB_REMOVE, RB_REMOVE, RB_READ, RB_READ}};
+    static const unsigned lengths[] = {1, 2, 2, 3, 3, 4, 4, RBX_PARTS};
+    const enum rb_verb *mix = mixes[rbx_below(RB_LENGTH(mixes))];
+    unsigned longest = lengths[rbx_below(RB_LENGTH(lengths))], flush_odds = 1U << rbx_below(4);
+    longest = longest < RBX_PARTS / rbx_scene.threads ? longest : RBX_PARTS / rbx_scene.threads;
+    for (unsigned thread = 0; thread < rbx_scene.threads; thread++) {
+        plan.scripts[thread] =
+            (struct script){.first = plan.count, .length = 1 + rbx_below(longest)};
+        for (unsigned i = 0; i < plan.scripts[thread].length; i++, plan.count++) {
+            plan.operations[plan.count] =
+                rbx_scenario->choose(&rbx_scene, mix[rbx_below(RB_LENGTH(*mixes))], thread);
+            plan.flush_after[plan.count] =
+                rbx_one_in(flush_odds) && rbx_scene.prologue != RBX_CHURN;
         }
     }
 }
 
-static void set_up(void)
+static void make_plan(void)
 {
-    struct rb_domain_config config = {scene.algorithm->node, scene.threads, DELAY_MS, &rbx_now_ns,
-                                      NULL};
-    size_t node_size = rbx_tested_scheme->header_size + config.node.size;
-    rbx_heap_reset(below(2));
-    rbx_ignore_counters(NULL);
-    stage.domain = rb_domain_create(rbx_tested_scheme, config);
-    rbx_ignore_counters(stage.domain);
+    static const unsigned thread_counts[] = {2, 2, 3, 3, 3, 4};
+    const struct rbx_survey *survey = &surveys[rbx_schedule.algorithm];
+    rbx_scene =
+        (struct rbx_scene){.algorithm = &rb_this_structure.algorithms[rbx_schedule.algorithm],
+                           .threads = thread_counts[rbx_below(RB_LENGTH(thread_counts))],
+                           .widest_range = survey->widest_range};
+    plan_prologue(survey);
+    bool grows = rbx_scene.prologue == RBX_GROWTH;
+    rbx_scene.most_elements = (grows ? rbx_scene.prologue_length : MOST_PREFILL) + RBX_PARTS;
+    rbx_scenario->begin(&rbx_scene);
 
-    struct rb_thread *self = rb_attach(stage.domain);
-    uint32_t initial = scenario->starts_empty ? 0 : below(scene.range + 2);
-    if (scenario->begin)
-        scenario->begin(&scene);
-    rbx_heap_expect(node_size, RBX_STRUCTURE);
-    scene.instance =
-        scene.algorithm->create(self, (struct rb_sizing){scene.threads, initial, scene.range,
-                                                         scene.threads - scenario->has_consumer});
-    rbx_heap_expect(node_size, RBX_SCHEME);
-    for (uint32_t i = 0; i < initial; i++)
-        perform(self, &(struct rb_event){
-                          .op = scenario->choose(&scene, RB_ADD, below(scene.threads - 1))});
+    plan.count = 0;
+    plan.leader = rbx_below(rbx_scene.threads);
+    if (rbx_scenario->has_consumer && rbx_scene.prologue == RBX_CHURN && !rbx_one_in(3))
+        plan.leader = rbx_scene.threads - 1;
+    plan.reuse_addresses = rbx_one_in(3);
+    plan.attach_late = rbx_one_in(4);
+    plan.prefill_count = rbx_scenario->starts_empty || grows || rbx_one_in(4)
+                             ? 0
+                             : rbx_below(rbx_scene.key_count + 2);
+    for (unsigned i = 0; i < plan.prefill_count; i++)
+        plan.prefill[i] =
+            rbx_scenario->choose(&rbx_scene, RB_ADD, rbx_below(rbx_scene.threads - 1));
+    plan_scripts();
+}
+
+static void perform(struct rb_thread *self, unsigned thread, unsigned part)
+{
+    struct rb_event event = {.op = plan.operations[part], .thread = thread};
+    rbx_begin_part(part);
+    rbx_operation_called();
+    event.call = ++run.clock;
+    rbx_stage_perform(self, thread, &event.op);
+    rbx_operation_returned();
+    event.ret = ++run.clock;
+    rbx_stage_finish(&event.op);
+    if (!rbx_scenario->is_void || !rbx_scenario->is_void(&event.op))
+        run.events[run.event_count++] = event;
+}
+
+static struct rb_thread *attach(unsigned thread)
+{
+    struct rb_thread *self = rb_attach(run.domain);
+    if (rbx_scenario->begin_thread)
+        rbx_scenario->begin_thread(&rbx_scene, thread);
+    return self;
+}
+
+/* Usually all attach before any begins, as in a benchmark. This orders nothing between them. */
+static void wait_for_the_others(void)
+{
+    if (++run.attached == rbx_scene.threads)
+        rbx_wake(&run.attached, RBX_EVERYONE);
+    while (!plan.attach_late && run.attached < rbx_scene.threads)
+        rbx_block(&run.attached, RB_FOREVER, NULL);
+}
+
+static void follow_script(struct rb_thread *self, unsigned thread)
+{
+    const struct script *script = &plan.scripts[thread];
+    wait_for_the_others();
+    for (unsigned part = script->first; part < script->first + script->length; part++) {
+        if (rbx_trimmed(RBX_TRIM_OPERATION + part))
+            continue;
+        perform(self, thread, part);
+        if (plan.flush_after[part] && !rbx_trimmed(RBX_TRIM_FLUSHES)) {
+            rbx_step(NULL, RBX_RESTS);
+            rb_flush(self);
+        }
+    }
+    rbx_step(NULL, RBX_RESTS);
     rb_detach(self);
 }
 
-static void read_contents(struct rb_contents *contents)
+static void *follow(void *script)
 {
-    const char *defect = rb_read_contents(scene.algorithm, scene.instance, 100, contents);
-    if (defect)
-        rbx_found(RBX_CORRUPT, "%s", defect);
+    unsigned thread = (unsigned)((struct script *)script - plan.scripts);
+    follow_script(attach(thread), thread);
+    return NULL;
 }
 
-static void run_threads(const struct rb_contents *before)
+static void tell_of_start(void)
 {
     char text[80] = " nothing";
-    for (size_t i = 0, used = 0; rbx_tracing && i < before->size && used + 24 < sizeof text; i++)
+    for (size_t i = 0, used = 0; i < before.size && used + 28 < sizeof text; i++)
         used += (size_t)sprintf(text + used, " %ju",
-                                (uintmax_t)(scenario->known_by_key ? before->elements[i].key
-                                                                   : before->elements[i].value));
+                                (uintmax_t)(rbx_scenario->known_by_key ? before.elements[i].key
+                                                                       : before.elements[i].value));
+    if (before.size > RBX_MAX_KEYS + 1)
+        sprintf(text, " %zu elements", before.size);
     rbx_trace_mark_start();
-    rbx_trace(RBX_HEADING, "starts %u threads on a %s that holds%s", scene.threads,
-              rb_this_structure.name, text);
+    if (rbx_scene.prologue == RBX_CHURN && !rbx_trimmed(RBX_TRIM_PROLOGUE))
+        rbx_trace(RBX_HEADING, "has added and removed an element %u times",
+                  rbx_scene.prologue_length);
+    rbx_trace(RBX_HEADING, "starts the others, on a %s that holds%s", rb_this_structure.name, text);
+}
 
-    unsigned fibers[MAX_THREADS] = {0};
-    for (unsigned thread = 0; thread < scene.threads; thread++) {
-        fibers[thread] = rbx_spawn(follow_script, &stage.scripts[thread]);
-        rbx_trace_name(fibers[thread], thread);
+static void *lead(void *unused)
+{
+    (void)unused;
+    struct rb_thread *self = attach(plan.leader);
+    for (uint32_t n = 0; n < rbx_scene.prologue_length && !rbx_trimmed(RBX_TRIM_PROLOGUE); n++)
+        rbx_stage_prologue_turn(self, plan.leader, n);
+    for (unsigned i = 0; i < plan.prefill_count; i++) {
+        if (rbx_trimmed(RBX_TRIM_PREFILL + i))
+            continue;
+        rbx_stage_perform(self, plan.leader, &plan.prefill[i]);
+        rbx_stage_finish(&plan.prefill[i]);
     }
-    rbx_begin_preempting((unsigned)stage.event_count + scene.threads);
-    for (unsigned thread = 0; thread < scene.threads; thread++)
-        rbx_join(fibers[thread]);
+    rb_idle(self);
+    rbx_stage_read(&before);
+    if (rbx_tracing)
+        tell_of_start();
+    for (unsigned thread = 0; thread < rbx_scene.threads; thread++)
+        if (thread != plan.leader)
+            plan.scripts[thread].fiber =
+                rbx_thread_start(follow, &plan.scripts[thread], rbx_thread_name(thread));
+    follow_script(self, plan.leader);
+    return NULL;
 }
 
-static void tear_down(void)
+static void offer_trims(void)
 {
-    rbx_trace(RBX_HEADING, "tears the structure down");
-    struct rb_thread *self = rb_attach(stage.domain);
-    scene.algorithm->destroy(self, scene.instance);
-    rb_drain(self);
-    rb_detach(self);
-    size_t forgiven = rbx_tested_scheme->leaks ? (size_t)rb_domain_totals(stage.domain).garbage : 0;
-    rbx_ignore_counters(NULL);
-    rb_domain_destroy(stage.domain);
-
-    if (rbx_live_blocks(true) < forgiven)
-        rbx_found(RBX_DOUBLE_FREE, "a node was retired twice");
-    if (rbx_live_blocks(true) > forgiven || rbx_live_blocks(false))
-        rbx_found(RBX_LEAK, "%zu of the nodes and %zu other blocks were never freed",
-                  rbx_live_blocks(true) - forgiven, rbx_live_blocks(false));
+    uint64_t parts = (UINT64_C(1) << plan.count) - 1,
+             prefill = (UINT64_C(1) << plan.prefill_count) - 1;
+    rbx_result.possible_trims = parts << RBX_TRIM_OPERATION | prefill << RBX_TRIM_PREFILL |
+                                UINT64_C(1) << RBX_TRIM_FLUSHES | UINT64_C(1) << RBX_TRIM_KEYS |
+                                (uint64_t)(rbx_scene.prologue_length > 0) << RBX_TRIM_PROLOGUE;
 }
 
-static void play(unsigned algorithm, FILE *out)
+static void play(FILE *out)
 {
-    static struct rb_contents before, after;
-    memset(&stage, 0, sizeof stage);
-    scene = (struct rbx_scene){.algorithm = &rb_this_structure.algorithms[algorithm]};
-    scene.threads = 2 + below(MAX_THREADS - 1);
-    scene.range = 1 + below(MAX_RANGE);
-    set_up();
-    write_scripts();
-    read_contents(&before);
-    run_threads(&before);
-    read_contents(&after);
+    run.clock = run.attached = 0;
+    run.event_count = 0;
+    make_plan();
+    offer_trims();
+    bool announces =
+        rbx_scene.prologue == RBX_GROWTH && !surveys[rbx_schedule.algorithm].grows_unannounced;
+    run.domain = rbx_stage_set_up(announces ? rbx_scene.prologue_length : plan.prefill_count,
+                                  plan.reuse_addresses);
+    rbx_thread_join(rbx_thread_start(lead, NULL, rbx_thread_name(plan.leader)));
+    for (unsigned thread = 0; thread < rbx_scene.threads; thread++)
+        if (thread != plan.leader)
+            rbx_thread_join(plan.scripts[thread].fiber);
+    rbx_trace(RBX_HEADING, "looks at what is left");
+    rbx_stage_read(&after);
 
-    struct rb_history history = {rb_this_structure.kind, stage.events, stage.event_count, &before,
+    struct rb_history history = {rb_this_structure.kind, run.events, run.event_count, &before,
                                  &after};
-    if (scenario->check)
-        scenario->check(&after);
-    else if (rb_check_history(&history, UINT64_MAX, out) != RB_LINEARIZABLE)
+    if (rbx_scenario->check)
+        rbx_scenario->check(&after);
+    else if (rb_check_history(&history, CHECK_BUDGET, out) == RB_NOT_LINEARIZABLE)
         rbx_found(RBX_NOT_LINEARIZABLE, "no order of the operations explains their results");
-    tear_down();
+    rbx_stage_tear_down();
+}
+
+static void prepare(unsigned algorithm)
+{
+    surveys[algorithm] = rbx_survey(&rb_this_structure.algorithms[algorithm]);
+}
+
+static void conclude(FILE *out)
+{
+    (void)out;
+    if (rbx_result.finding == RBX_USE_AFTER_FREE || rbx_result.involves_free)
+        rbx_stage_assign_blame();
 }
 
 struct rbx_subject rbx_subject(void)
 {
-    scenario = rbx_scenario_for(rb_this_structure.kind);
-    struct rbx_subject subject = {rb_this_structure.name, rbx_tested_scheme->name, .play = play};
+    /* Each step takes long, so that a scheme which goes by the clock is caught out. */
+    rbx_pace = (struct rbx_pace){.step_ns = RB_NS_PER_MS,
+                                 .switch_ns = 40 * RB_NS_PER_MS,
+                                 .patience_ns = RB_FOREVER,
+                                 .idle_steps = 500000,
+                                 .busy_steps = 2000000,
+                                 .must_finish = true,
+                                 .usual_steps = 64};
+    rbx_scenario = rbx_scenario_for(rb_this_structure.kind);
+    struct rbx_subject subject = {rb_this_structure.name, rbx_tested_scheme->name,
+                                  .prepare = prepare, .play = play, .conclude = conclude};
     rb_algorithm_choices(&rb_this_structure, subject.algorithms);
     return subject;
 }

@@ -1,9 +1,18 @@
 /* Scenarios for queues: the last thread is the consumer, and the others are its producers. */
+#include "explore/engine/scheduler.h"
 #include "explore/scenarios/scenario.h"
 
-static struct rb_operation choose(struct rbx_scene *scene, enum rb_verb verb, unsigned thread)
+/* The range is the queue's capacity. Only a bounded queue may be given more than fits. */
+static void begin(struct rbx_scene *scene)
 {
-    rb_key producer = thread + 1 == scene->threads ? 0 : thread + 1;
+    unsigned producers = scene->threads - 1;
+    bool tight = rb_this_structure.bounded && scene->prologue != RBX_GROWTH && rbx_one_in(2);
+    scene->range = producers * (tight ? 1 + rbx_below(3) : scene->most_elements);
+    scene->key_count = 1 + rbx_below(3);
+}
+
+static struct rb_operation as_producer(struct rbx_scene *scene, enum rb_verb verb, rb_key producer)
+{
     if (verb == RB_READ)
         return (struct rb_operation){.verb = RB_READ,
                                      .key = rb_this_structure.front_by_producer ? producer : 0};
@@ -12,4 +21,26 @@ static struct rb_operation choose(struct rbx_scene *scene, enum rb_verb verb, un
     return (struct rb_operation){.verb = RB_ADD, .key = producer, .value = ++scene->last_value};
 }
 
-const struct rbx_scenario rbx_queue_scenario = {.has_consumer = true, .choose = choose};
+static struct rb_operation choose(struct rbx_scene *scene, enum rb_verb verb, unsigned thread)
+{
+    return as_producer(scene, verb, thread + 1 == scene->threads ? 0 : thread + 1);
+}
+
+static struct rb_operation prologue(struct rbx_scene *scene, enum rb_verb verb, uint32_t n)
+{
+    (void)n;
+    return as_producer(scene, verb, verb == RB_ADD);
+}
+
+static bool is_refusal(const struct rb_operation *op)
+{
+    return rb_this_structure.bounded && op->verb == RB_ADD && !op->ok;
+}
+
+const struct rbx_scenario rbx_queue_scenario = {
+    .has_consumer = true,
+    .begin = begin,
+    .choose = choose,
+    .prologue = prologue,
+    .is_void = is_refusal,
+};

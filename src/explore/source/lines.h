@@ -1,14 +1,15 @@
-/* Reads the running program's own debug information, with libdw. */
-#ifndef RB_EXPLORE_ENGINE_DEBUG_INFO_H
-#define RB_EXPLORE_ENGINE_DEBUG_INFO_H
+/* The source lines of an address in the running program. */
+#ifndef RB_EXPLORE_SOURCE_LINES_H
+#define RB_EXPLORE_SOURCE_LINES_H
 
 #include <stddef.h>
 
 #define RBX_MAX_INLINED 16
 
 struct rbx_line {
-    const char *file;
+    const char *file; /* NULL if there is none */
     int number;
+    const char *function;
 };
 
 /* The line of the call that returns to `address`, then that of each call that it was inlined into.

@@ -1,0 +1,31 @@
+# Reads the assembly that the compiler made of the tested code, and puts a call to
+# rbx_unseen_instruction before each instruction that touches or orders memory without having been
+# instrumented: in inline assembly, or from an intrinsic. Hints and register arithmetic may stay.
+
+function is_unseen(text) {
+    sub(/^[ \t]*([A-Za-z0-9_.$]+:[ \t]*)*/, "", text)
+    if (text ~ /^(\.|#|\/\/|$)/ || text ~ /^(lea|prefetch|prfm|nop|dcbt)/)
+        return 0
+    if (text ~ /^(lock|[lms]fence|movnt|dmb|dsb|sync|lwsync)/)
+        return 1
+    return inline && (text ~ /[(\[]/ || text ~ /^(syscall|sysenter|int |svc|sc$|call|bl |xbegin|isb|isync)/)
+}
+
+# Code that names a thread by its thread pointer needs threads with different ones, and the explorer
+# gives those to any program that has a thread-local variable.
+/%fs:0([^0-9x]|$)|tpidr_el0/ { names_threads = 1 }
+END { if (names_threads) print "\t.section .tbss,\"awT\",%nobits\n\t.zero 8" }
+
+/^[ \t]*(#|\/\/)APP/ { inline = 1 }
+/^[ \t]*(#|\/\/)NO_APP/ { inline = 0 }
+
+{
+    count = /^[ \t]*(\.|#)/ && !inline ? 0 : split(tolower($0), statements, ";")
+    for (i = 1; i <= count; i++) {
+        if (is_unseen(statements[i])) {
+            print "\t" (machine ~ /^x86/ ? "call" : machine ~ /^riscv/ ? "call" : "bl") " rbx_unseen_instruction"
+            break
+        }
+    }
+    print
+}

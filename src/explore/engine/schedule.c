@@ -1,0 +1,3 @@
+#include "explore/engine/schedule.h"
+
+struct rbx_schedule rbx_schedule;

@@ -1,0 +1,39 @@
+/* All that decides what happens in one schedule, and so all that a replay ID has to hold. */
+#ifndef RB_EXPLORE_ENGINE_SCHEDULE_H
+#define RB_EXPLORE_ENGINE_SCHEDULE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Ways to make a failing schedule simpler, as bits of `trims`. The first two kinds have a bit for
+ * each of a scenario's operations, or for each thread of a program. */
+enum {
+    RBX_PARTS = 24,
+    RBX_TRIM_OPERATION = 0,         /* leave it out */
+    RBX_TRIM_ODDITIES = RBX_PARTS,  /* it meets no stale value and no spurious failure */
+    RBX_TRIM_REUSE = 2 * RBX_PARTS, /* freed addresses are not handed out again */
+    RBX_TRIM_PROLOGUE,
+    RBX_TRIM_FLUSHES,
+    RBX_TRIM_KEYS,    /* they are the least ones */
+    RBX_TRIM_PREFILL, /* a bit for each element, up to the last bit */
+    RBX_TRIMS = 64,
+};
+
+struct rbx_schedule {
+    unsigned algorithm;
+    uint64_t seed; /* makes up the scenario and, with the variation, interleaves it */
+    uint64_t variation;
+    uint64_t trims;
+    bool sc;             /* every atomic access is seq_cst */
+    bool tolerate_races; /* a data race is noted, and the schedule goes on */
+};
+
+/* The one that is running. */
+extern struct rbx_schedule rbx_schedule;
+
+static inline bool rbx_trimmed(unsigned bit)
+{
+    return rbx_schedule.trims >> bit & 1;
+}
+
+#endif

@@ -1,0 +1,64 @@
+/* A strategy makes every choice in a schedule: which fiber runs, and which of the things that the
+ * memory model allows happens. */
+#ifndef RB_EXPLORE_ENGINE_STRATEGY_H
+#define RB_EXPLORE_ENGINE_STRATEGY_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* What a fiber is about to do at a step. */
+enum rbx_action {
+    RBX_READS,
+    RBX_WRITES,
+    RBX_UPDATES,
+    RBX_LOCKS,
+    RBX_UNLOCKS,
+    RBX_USES,  /* anything else on a lock, or on another object that threads wait on */
+    RBX_CALLS, /* begins an operation of a structure */
+    RBX_RETURNS,
+    RBX_FENCES_ALL, /* membarrier */
+    RBX_PASSES,     /* nothing whose place among other threads' steps matters to right code */
+    RBX_RESTS,      /* the same, between operations */
+    RBX_YIELDS,
+    RBX_ACTIONS,
+};
+
+struct rbx_step {
+    const volatile void *address;
+    enum rbx_action action;
+    bool is_minor;   /* it is on the scheme's own memory, or fills in a new block */
+    bool on_retired; /* it is on a node that has been retired */
+};
+
+/* In each, the first option is the ordinary one. */
+enum rbx_question {
+    RBX_WHICH_STORE,  /* to read, newest first */
+    RBX_WHICH_PLACE,  /* in modification order to write at, last first */
+    RBX_WHICH_WAITER, /* to wake */
+    RBX_WHICH_RULE,   /* for seq_cst: see memory/ordering.h */
+    RBX_FAIL_SPURIOUSLY,
+    RBX_WAKE_SPURIOUSLY,
+    RBX_TIME_OUT,
+};
+
+struct rbx_strategy {
+    void (*begin)(void);
+    void (*spawned)(unsigned fiber);
+
+    /* Returns true if another fiber may have to run first. */
+    bool (*arrive)(struct rbx_step step);
+
+    /* One of these fibers. */
+    unsigned (*pick)(uint32_t runnable);
+
+    unsigned (*choose)(enum rbx_question question, unsigned options);
+
+    /* The last choice turned out to be one that the model forbids. If this returns, the ordinary
+     * option is taken instead. */
+    void (*refused)(void);
+
+    /* Optional. The calling fiber begins this part of its work. */
+    void (*begin_part)(unsigned part);
+};
+
+#endif

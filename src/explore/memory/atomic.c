@@ -1,0 +1,294 @@
+/* Coherence is one rule here: an access may act on any store from the newest back to the first that
+ * its fiber already knows of. A fiber knows of a store if it can see the step that made it, or any
+ * step that read it. Steps run in an order that reads follow, so nothing comes out of thin air. */
+#include "explore/memory/atomic.h"
+
+#include "explore/engine/scheduler.h"
+#include "explore/memory/narration.h"
+#include "explore/memory/sc_graph.h"
+
+/* The stores that an access may act on, newest first. */
+struct options {
+    unsigned count;
+    struct rbx_store *stores[RBX_HISTORY + 1];
+};
+
+static bool is_known(const struct rbx_store *store, enum rbx_order order)
+{
+    const struct rbx_view *view = rbx_own_view();
+    if (!store->time || rbx_is_visible(view, store->fiber, store->time))
+        return true;
+    RBX_EACH (reader, store->readers)
+        if (rbx_is_visible(view, reader, store->read_at[reader]))
+            return true;
+    if (rbx_sc.is_exact)
+        return !rbx_graph_is_whole();
+    if (order == RBX_SEQ_CST)
+        return store->sc_number || rbx_is_visible(&rbx_sc.fenced, store->fiber, store->time);
+    return store->sc_number && store->sc_number <= view->sc_stores;
+}
+
+static bool is_taken(const struct rbx_store *store)
+{
+    return store->newer && store->newer->is_update;
+}
+
+/* An access that always writes cannot come between an update and the store that it read. */
+static void list_options(const struct rbx_location *location, enum rbx_order order, bool writes,
+                         struct options *options)
+{
+    options->count = 0;
+    for (struct rbx_store *store = location->newest; store && options->count < RBX_HISTORY;
+         store = store->older) {
+        if (!(writes && is_taken(store)))
+            options->stores[options->count++] = store;
+        if (location->is_mixed || is_known(store, order))
+            break;
+    }
+}
+
+/* Whether the model lets the access act on this store. If so, it is entered in the graph. */
+static bool admit(struct rbx_location *location, const struct rbx_store *store,
+                  enum rbx_order order, bool reads, bool writes)
+{
+    if (!rbx_sc.is_exact)
+        return true;
+    uint32_t first_passed = 0;
+    for (const struct rbx_store *later = store->newer; later; later = later->newer)
+        first_passed = !first_passed || later->event < first_passed ? later->event : first_passed;
+    double rank = writes ? rbx_rank_after(store) : store->rank;
+    if (writes && store->newer && (rank <= store->rank || rank >= store->newer->rank))
+        return false; /* There is no number left between the two. */
+    return rbx_graph_add(
+        (struct rbx_access){&location->place, rank, writes, order == RBX_SEQ_CST,
+                            reads && rbx_acquires(order) ? &store->released : NULL},
+        first_passed);
+}
+
+static struct rbx_store *choose_store(struct rbx_location *location, enum rbx_order order,
+                                      bool reads, bool writes)
+{
+    struct options options;
+    list_options(location, order, writes, &options);
+    struct rbx_store *store =
+        options.stores[rbx_choose(writes ? RBX_WHICH_PLACE : RBX_WHICH_STORE, options.count)];
+    if (!admit(location, store, order, reads, writes)) {
+        rbx_refuse_choice();
+        store = location->newest;
+        admit(location, store, order, reads, writes);
+    }
+    return store;
+}
+
+/* Returns NULL if there is no history to keep, as the fiber is alone. */
+static struct rbx_location *arrive(struct rbx_atomic *at, enum rbx_action action)
+{
+    rbx_arrive(rbx_step_on(at->address, action));
+    if (at->fenced)
+        rbx_fence(RBX_SEQ_CST);
+    if (rbx_alone)
+        return NULL;
+    struct rbx_location *location = rbx_location_at(at->address, at->size);
+    if (location->is_mixed && at->order != RBX_SEQ_CST)
+        at->order = RBX_ACQ_REL;
+    return location;
+}
+
+static void check(struct rbx_atomic at, unsigned traits)
+{
+    rbx_check_access(at.address, at.size, traits | (at.order == RBX_NOT_ATOMIC ? RBX_PLAIN : 0));
+}
+
+static void leave(struct rbx_atomic at)
+{
+    rbx_advance(rbx_self());
+    if (at.fenced)
+        rbx_fence(RBX_SEQ_CST);
+}
+
+static __uint128_t value_of(struct rbx_atomic at, const struct rbx_store *store)
+{
+    return store && store->newer ? store->value : rbx_value_at(at.address, at.size);
+}
+
+static void read_from(struct rbx_store *store, enum rbx_order order)
+{
+    unsigned self = rbx_self();
+    struct rbx_clocks *clocks = &rbx_clocks[self];
+    if (order != RBX_NOT_ATOMIC)
+        rbx_view_join(rbx_acquires(order) ? &clocks->now : &clocks->acquirable, &store->released);
+    if (!(store->readers & RBX_BIT(self))) {
+        store->readers |= RBX_BIT(self);
+        store->read_at[self] = rbx_time_of(self);
+    }
+}
+
+/* A store releases what its fiber knew at its last release fence or release store to the variable.
+ * An update also passes on what it read, so that a release sequence runs through it. */
+static struct rbx_store *write_after(struct rbx_location *location, struct rbx_store *older,
+                                     enum rbx_order order, bool is_update)
+{
+    const struct rbx_clocks *clocks = &rbx_clocks[rbx_self()];
+    struct rbx_store *store = rbx_add_store(location, older, 0);
+    store->is_update = is_update;
+    store->event = rbx_graph_last();
+    store->sc_number = order == RBX_SEQ_CST ? ++rbx_sc.stores : 0;
+    if (order == RBX_NOT_ATOMIC)
+        return store;
+    struct rbx_view *head = rbx_release_head(location, rbx_releases(order));
+    if (rbx_releases(order))
+        rbx_view_copy(head, &clocks->now);
+    rbx_view_copy(&store->released, rbx_releases(order) ? &clocks->now : &clocks->released);
+    if (head && !rbx_releases(order))
+        rbx_view_join(&store->released, head);
+    if (is_update || location->is_mixed)
+        rbx_view_join(&store->released, &older->released);
+    return store;
+}
+
+/* `store` is NULL for a fiber that is alone. */
+static void put_value(struct rbx_atomic at, struct rbx_store *store, __uint128_t before,
+                      __uint128_t value)
+{
+    if (store)
+        store->value = value;
+    else
+        rbx_forget_locations(at.address, at.size);
+    if (!store || !store->newer)
+        rbx_set_value_at(at.address, at.size, value);
+    if (value != before && rbx_stack_owner(at.address) != rbx_self())
+        rbx_effect();
+}
+
+__uint128_t rbx_atomic_load(struct rbx_atomic at)
+{
+    struct rbx_location *location = arrive(&at, RBX_READS);
+    struct rbx_store *store = location ? choose_store(location, at.order, true, false) : NULL;
+    if (store)
+        read_from(store, at.order);
+    check(at, 0);
+    __uint128_t value = value_of(at, store);
+    rbx_narrate((struct rbx_narration){"reads", RBX_READ_DEED, at.address, at.size, value, value,
+                                       .passed = store ? store->newer : NULL});
+    leave(at);
+    return value;
+}
+
+struct rbx_open_store rbx_atomic_begin_store(struct rbx_atomic at)
+{
+    struct rbx_open_store open = {.location = arrive(&at, RBX_WRITES)};
+    open.at = at;
+    check(at, RBX_WRITE);
+    struct rbx_store *older =
+        open.location ? choose_store(open.location, at.order, false, true) : NULL;
+    open.before = value_of(at, older);
+    if (older) {
+        open.passed = older->newer;
+        open.store = write_after(open.location, older, at.order, false);
+    }
+    return open;
+}
+
+void rbx_atomic_end_store(const struct rbx_open_store *open, __uint128_t value)
+{
+    struct rbx_atomic at = open->at;
+    put_value(at, open->store, open->before, value);
+    if (open->passed)
+        rbx_set_value_at(at.address, at.size, open->location->newest->value);
+    rbx_narrate((struct rbx_narration){"sets", RBX_WRITE_DEED, at.address, at.size, open->before,
+                                       value, .passed = open->passed});
+    leave(at);
+}
+
+void rbx_atomic_store(struct rbx_atomic at, __uint128_t value)
+{
+    struct rbx_open_store open = rbx_atomic_begin_store(at);
+    rbx_atomic_end_store(&open, value);
+}
+
+static void update(struct rbx_atomic at, struct rbx_location *location, struct rbx_store *older,
+                   struct rbx_narration what)
+{
+    if (older)
+        read_from(older, at.order);
+    check(at, RBX_WRITE);
+    what.passed = older ? older->newer : NULL;
+    put_value(at, older ? write_after(location, older, at.order, true) : NULL, what.before,
+              what.value);
+    rbx_narrate(what);
+    leave(at);
+}
+
+__uint128_t rbx_atomic_update(struct rbx_atomic at, enum rbx_operator operator, __uint128_t operand)
+{
+    static const char *const verbs[] = {"sets",         "adds to",       "takes from", "masks",
+                                        "sets bits of", "flips bits of", "masks"};
+    struct rbx_location *location = arrive(&at, RBX_UPDATES);
+    struct rbx_store *store = location ? choose_store(location, at.order, true, true) : NULL;
+    __uint128_t old = value_of(at, store);
+    const __uint128_t results[] = {operand,       old + operand, old - operand,   old & operand,
+                                   old | operand, old ^ operand, ~(old & operand)};
+    __uint128_t value = results[operator] & ~(__uint128_t)0 >> (128 - 8 * at.size);
+    update(at, location, store, (struct rbx_narration){verbs[operator], RBX_WRITE_DEED, at.address, at.size, old, .value = value});
+    return old;
+}
+
+/* A swap that finds another value is a read. One that finds its own is an update, unless it is weak
+ * and fails all the same. */
+static struct rbx_store *choose_for_swap(struct rbx_atomic at, struct rbx_location *location,
+                                         struct rbx_swap *swap)
+{
+    struct options all, options = {0};
+    list_options(location, swap->failure_order == RBX_SEQ_CST ? RBX_SEQ_CST : at.order, false,
+                 &all);
+    bool can_match = false;
+    for (unsigned i = 0; i < all.count; i++)
+        can_match |= value_of(at, all.stores[i]) == swap->expected;
+    bool spurious = swap->weak && can_match && rbx_choose(RBX_FAIL_SPURIOUSLY, 2);
+    for (unsigned i = 0; i < all.count; i++) {
+        bool matches = value_of(at, all.stores[i]) == swap->expected;
+        if (spurious ? matches : !(matches && is_taken(all.stores[i])))
+            options.stores[options.count++] = all.stores[i];
+    }
+    for (struct rbx_store *store = options.stores[rbx_choose(RBX_WHICH_PLACE, options.count)];;
+         store = location->newest) {
+        swap->succeeded = !spurious && value_of(at, store) == swap->expected;
+        if (admit(location, store, swap->succeeded ? at.order : swap->failure_order, true,
+                  swap->succeeded))
+            return store;
+        rbx_refuse_choice();
+    }
+}
+
+__uint128_t rbx_atomic_swap(struct rbx_atomic at, struct rbx_swap *swap)
+{
+    struct rbx_location *location = arrive(&at, RBX_UPDATES);
+    struct rbx_store *store = NULL;
+    if (location && location->is_mixed && swap->failure_order != RBX_SEQ_CST)
+        swap->failure_order = RBX_ACQUIRE;
+    if (location)
+        store = choose_for_swap(at, location, swap);
+    else
+        swap->succeeded = value_of(at, NULL) == swap->expected &&
+                          !(swap->weak && rbx_choose(RBX_FAIL_SPURIOUSLY, 2));
+    __uint128_t old = value_of(at, store);
+    if (swap->succeeded) {
+        const struct rbx_block *target = rbx_block_linked_by((uint64_t)old);
+        rbx_result.met_reuse |=
+            target && target->predecessor && target->allocator != rbx_self() &&
+            target->allocated_step > rbx_part_began() &&
+            rbx_block_linked_by((uint64_t)swap->desired) != rbx_last_allocated[rbx_self()];
+        update(at, location, store,
+               (struct rbx_narration){"swaps", RBX_SWAP_DEED, at.address, at.size, old,
+                                      .value = swap->desired});
+        return old;
+    }
+    if (store)
+        read_from(store, swap->failure_order);
+    check(at, 0);
+    rbx_narrate((struct rbx_narration){"fails to swap", RBX_READ_DEED, at.address, at.size, old,
+                                       old, store ? store->newer : NULL,
+                                       .spurious = old == swap->expected});
+    leave(at);
+    return old;
+}

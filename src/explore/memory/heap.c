@@ -1,0 +1,168 @@
+#include "explore/memory/heap.h"
+
+#include <malloc.h>
+#include <stdlib.h>
+
+#include "explore/engine/scheduler.h"
+#include "explore/engine/trace.h"
+#include "explore/memory/names.h"
+#include "explore/memory/ordering.h"
+
+/* As a pointer, neither pattern can be followed. */
+#define FRESH_BYTE 0xa8
+#define FREED_BYTE 0xdc
+
+/* Past this size, blocks are reused in every schedule. */
+#define CROWDED ((size_t)64 << 20)
+
+enum { REMEMBERED = 64 };
+
+static struct {
+    size_t node_size, free_count;
+    unsigned counts[RBX_SCHEME + 1];
+    bool reuse;
+    enum rbx_use others;
+    uint32_t labels[RBX_MAX_FIBERS];
+} heap;
+
+static struct rbx_block *freed[REMEMBERED]; /* the latest, as a ring; NULL once taken again */
+
+void rbx_heap_reset(bool reuse)
+{
+    rbx_blocks_reset();
+    heap =
+        (__typeof__(heap)){.node_size = SIZE_MAX, .reuse = reuse && !rbx_trimmed(RBX_TRIM_REUSE)};
+}
+
+void rbx_heap_expect(size_t node_size, enum rbx_use others)
+{
+    heap.node_size = node_size;
+    heap.others = others;
+}
+
+void rbx_heap_label(uint32_t key)
+{
+    heap.labels[rbx_self()] = key;
+}
+
+static struct rbx_block *take_freed(size_t size, size_t alignment)
+{
+    if (!heap.reuse && rbx_heap.used < CROWDED)
+        return NULL;
+    for (size_t back = 1; back <= heap.free_count && back <= REMEMBERED; back++) {
+        struct rbx_block **slot = &freed[(heap.free_count - back) % REMEMBERED], *block = *slot;
+        if (block && block->size == size && (uintptr_t)block->start % alignment == 0) {
+            *slot = NULL;
+            return block;
+        }
+    }
+    return NULL;
+}
+
+static void narrate(const struct rbx_block *block, const char *verb, const char *more,
+                    const struct rbx_block *other)
+{
+    if (!rbx_trace_is_recording())
+        return;
+    struct rbx_entry *entry = rbx_trace_add(RBX_NOTABLE, "%s %s%s%s", verb, rbx_block_name(block),
+                                            other ? more : "", other ? rbx_block_name(other) : "");
+    entry->in_scheme = rbx_is_schemes(block);
+    entry->block = block;
+}
+
+/* Our schemes allocate by rb_malloc(), whose stand-in aligns to a cache line. */
+static enum rbx_use use_for(size_t size, size_t alignment)
+{
+    if (alignment == RB_CACHE_LINE || heap.others == RBX_BLOCK)
+        return heap.others;
+    return size == heap.node_size       ? RBX_NODE
+           : heap.node_size == SIZE_MAX ? heap.others
+                                        : RBX_STRUCTURE;
+}
+
+void *rbx_allocate(size_t size, size_t alignment)
+{
+    alignment = alignment > RBX_GRANULE ? alignment : RBX_GRANULE;
+    rbx_tick();
+    struct rbx_block *block = rbx_new_block(size, alignment, take_freed(size, alignment));
+    block->use = use_for(size, alignment);
+    block->number =
+        ++heap.counts[block->use == RBX_SCHEME && heap.node_size != SIZE_MAX ? RBX_STRUCTURE
+                                                                             : block->use];
+    block->allocated_step = rbx_result.steps;
+    block->key = heap.labels[rbx_self()];
+    block->allocator = rbx_self();
+    block->allocated_at = rbx_time_of(rbx_self());
+    block->allocation = rbx_here();
+    rbx_effect();
+    if (RB_UNLIKELY(rbx_tracing))
+        narrate(block, "allocates", " at the address of ", block->predecessor);
+    return memset(block->start, FRESH_BYTE, size);
+}
+
+/* The C library allocates some results by itself, as asprintf() does. */
+static void release_foreign(void *memory)
+{
+    uintptr_t from_heap = (uintptr_t)memory - (uintptr_t)RBX_AREA(RBX_HEAP_AREA);
+    if (from_heap < rbx_heap.limit || rbx_stack_owner(memory) < RBX_MAX_FIBERS ||
+        rbx_span_holds(rbx_static_memory(), memory)) {
+        rbx_note(rbx_here(), "frees it");
+        rbx_found(RBX_CRASH, "free() was given %s, which malloc() did not return",
+                  rbx_name_of(memory, 1));
+    }
+    size_t size = malloc_usable_size(memory);
+    rbx_check_access(memory, size, RBX_FREE | RBX_WRITE | RBX_PLAIN);
+    rbx_forget_accesses(memory, size);
+    rbx_forget_locations(memory, size);
+    free(memory);
+}
+
+void rbx_release(void *memory)
+{
+    if (!memory)
+        return;
+    struct rbx_block *block = rbx_block_at(memory);
+    if (block && block->use != RBX_SCHEME && rbx_schedule.tolerate_races) {
+        rbx_step(memory, RBX_PASSES);
+        block = rbx_block_at(memory);
+    }
+    rbx_effect();
+    if (!block || block->start != memory) {
+        release_foreign(memory);
+        return;
+    }
+    if (block->freed) {
+        narrate(block, "frees, AGAIN,", "", NULL);
+        rbx_note(block->release, "frees it");
+        rbx_note(rbx_here(), "frees it again");
+        rbx_found(RBX_DOUBLE_FREE, "%s was freed twice", rbx_block_name(block));
+    }
+    bool had_raced = rbx_result.raced;
+    rbx_note_other_access();
+    rbx_check_access(memory, block->size, RBX_FREE | RBX_WRITE | RBX_PLAIN);
+    rbx_forget_accesses(memory, block->size);
+    rbx_forget_locations(memory, block->size);
+    if (RB_UNLIKELY(rbx_tracing) && rbx_result.raced == had_raced)
+        narrate(block, "frees", "", NULL);
+    block->freed = true;
+    block->release = rbx_here();
+    memset(memory, FREED_BYTE, block->size);
+    freed[heap.free_count++ % REMEMBERED] = block;
+}
+
+void rbx_retire(const void *node)
+{
+    struct rbx_block *block = rbx_block_at(node);
+    if (!block)
+        return;
+    if (RB_UNLIKELY(rbx_tracing))
+        narrate(block, block->retired ? "retires, AGAIN," : "retires", "", NULL);
+    if (block->retired) {
+        rbx_note(block->retirement, "retires it");
+        rbx_note(rbx_here(), "retires it again");
+        rbx_found(RBX_DOUBLE_FREE, "%s was retired twice, so it would be freed twice",
+                  rbx_block_name(block));
+    }
+    block->retired = true;
+    block->retirement = rbx_here();
+}

@@ -1,0 +1,94 @@
+#include "explore/memory/ordering.h"
+
+#include "explore/engine/scheduler.h"
+#include "explore/engine/trace.h"
+#include "explore/memory/sc_graph.h"
+
+struct rbx_sc_state rbx_sc;
+
+static struct rbx_view returned;
+
+void rbx_ordering_reset(void)
+{
+    rbx_sc.is_exact = rbx_choose(RBX_WHICH_RULE, 2);
+    rbx_sc.stores = 0;
+    rbx_view_clear(&rbx_sc.fenced);
+    rbx_view_clear(&returned);
+    rbx_graph_reset();
+}
+
+void rbx_note_other_access(void)
+{
+    if (rbx_sc.is_exact)
+        rbx_graph_skip();
+}
+
+static void fence_sc(struct rbx_view *now)
+{
+    if (rbx_sc.is_exact) {
+        rbx_graph_add((struct rbx_access){.is_sc = true}, 0);
+        return;
+    }
+    rbx_view_reveal(&rbx_sc.fenced, now);
+    rbx_view_reveal(now, &rbx_sc.fenced);
+    now->sc_stores = rbx_sc.stores;
+}
+
+void rbx_fence(enum rbx_order order)
+{
+    struct rbx_clocks *clocks = &rbx_clocks[rbx_self()];
+    if (rbx_acquires(order))
+        rbx_view_join(&clocks->now, &clocks->acquirable);
+    rbx_note_other_access();
+    if (order == RBX_SEQ_CST && !rbx_alone)
+        fence_sc(&clocks->now);
+    if (rbx_releases(order))
+        rbx_view_copy(&clocks->released, &clocks->now);
+    rbx_advance(rbx_self());
+}
+
+/* The kernel interrupts the others and waits for them, so this is happens-before both ways. It may
+ * catch each just after its last atomic step, so the plain accesses since then are left out. */
+void rbx_fence_everywhere(void)
+{
+    rbx_step(NULL, RBX_FENCES_ALL);
+    rbx_trace(RBX_ROUTINE, "fences every thread");
+    rbx_note_other_access();
+    rbx_advance(rbx_self());
+    struct rbx_view all = {0};
+    RBX_EACH (fiber, rbx_started()) {
+        struct rbx_view view = rbx_clocks[fiber].now;
+        view.of[fiber].visible = --view.of[fiber].ordered;
+        rbx_view_join(&all, &view);
+    }
+    RBX_EACH (fiber, rbx_unfinished())
+        rbx_view_join(&rbx_clocks[fiber].now, &all);
+}
+
+void rbx_release_on(const volatile void *object)
+{
+    rbx_note_other_access();
+    if (!rbx_alone)
+        rbx_view_join(rbx_released_at(object), rbx_own_view());
+    rbx_advance(rbx_self());
+}
+
+void rbx_acquire_on(const volatile void *object)
+{
+    rbx_note_other_access();
+    if (!rbx_alone)
+        rbx_view_join(rbx_own_view(), rbx_released_at(object));
+}
+
+void rbx_operation_called(void)
+{
+    rbx_step(&returned, RBX_CALLS);
+    rbx_view_reveal(rbx_own_view(), &returned);
+}
+
+void rbx_operation_returned(void)
+{
+    rbx_step(&returned, RBX_RETURNS);
+    rbx_view_reveal(&returned, rbx_own_view());
+    rbx_advance(rbx_self());
+}

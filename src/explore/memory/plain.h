@@ -1,0 +1,30 @@
+/* Accesses that the tested code makes by itself, just after telling us: plain ones, and volatile
+ * ones, which are taken for relaxed atomics. So we learn what was written only at its next call. */
+#ifndef RB_EXPLORE_MEMORY_PLAIN_H
+#define RB_EXPLORE_MEMORY_PLAIN_H
+
+#include "explore/memory/atomic.h"
+
+void rbx_plain_reset(void);
+
+void rbx_plain_read(const volatile void *address, size_t size);
+void rbx_plain_write(const volatile void *address, size_t size);
+
+void rbx_volatile_read(volatile void *address, size_t size);
+void rbx_volatile_write(volatile void *address, size_t size);
+
+/* Where a volatile variable was first seen to pass between threads, in any schedule; or NULL. */
+const void *rbx_shared_volatile(void);
+
+extern bool rbx_unsettled;
+
+void rbx_settle_now(void);
+
+/* Completes the last such access. Everything that the tested code calls must do this first. */
+static inline void rbx_settle(void)
+{
+    if (rbx_unsettled)
+        rbx_settle_now();
+}
+
+#endif

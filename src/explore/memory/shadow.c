@@ -1,0 +1,249 @@
+/* Each word has a list of accesses. A new access races with an old one if they share a byte, one of
+ * them writes, one is plain, and the old one does not happen before it. An old access is dropped
+ * when anything that would race with it would also race with the new one. */
+#include "explore/memory/shadow.h"
+
+#include "explore/engine/scheduler.h"
+#include "explore/engine/trace.h"
+#include "explore/memory/names.h"
+#include "explore/source/source.h"
+
+#define WORD ((uintptr_t)8)
+#define CHUNK ((uintptr_t)256)
+#define FIRST_BUCKETS ((size_t)256)
+
+struct access {
+    struct access *next;
+    uint32_t time;
+    rbx_site site;
+    uint8_t fiber, bytes, traits;
+};
+
+struct chunk {
+    struct chunk *next; /* in its bucket */
+    uintptr_t start;
+    struct access *accesses[CHUNK / WORD];
+    struct rbx_tenant *tenants[CHUNK / RBX_GRANULE];
+};
+
+static struct chunk *first_buckets[FIRST_BUCKETS];
+
+static struct {
+    struct chunk **buckets;
+    size_t bucket_count, chunk_count;
+    struct access *spare;
+} shadow;
+
+void rbx_shadow_reset(void)
+{
+    memset(first_buckets, 0, sizeof first_buckets);
+    shadow = (__typeof__(shadow)){.buckets = first_buckets, .bucket_count = FIRST_BUCKETS};
+}
+
+static struct chunk **bucket_of(uintptr_t start)
+{
+    return &shadow
+                .buckets[(start * UINT64_C(0x9e3779b97f4a7c15)) >> 32 & (shadow.bucket_count - 1)];
+}
+
+static void file_chunk(struct chunk *chunk)
+{
+    chunk->next = *bucket_of(chunk->start);
+    *bucket_of(chunk->start) = chunk;
+}
+
+static void add_buckets(void)
+{
+    struct chunk **old = shadow.buckets;
+    size_t old_count = shadow.bucket_count, size = 8 * old_count * sizeof(struct chunk *);
+    shadow.buckets = memset(rbx_take_scratch(size), 0, size);
+    shadow.bucket_count *= 8;
+    for (size_t i = 0; i < old_count; i++) {
+        for (struct chunk *chunk = old[i], *next; chunk; chunk = next) {
+            next = chunk->next;
+            file_chunk(chunk);
+        }
+    }
+}
+
+static struct chunk *find_chunk(uintptr_t address)
+{
+    struct chunk *chunk = *bucket_of(address / CHUNK * CHUNK);
+    while (chunk && chunk->start != address / CHUNK * CHUNK)
+        chunk = chunk->next;
+    return chunk;
+}
+
+static struct chunk *make_chunk(uintptr_t address)
+{
+    struct chunk *chunk = find_chunk(address);
+    if (chunk)
+        return chunk;
+    if (++shadow.chunk_count > shadow.bucket_count)
+        add_buckets();
+    chunk = rbx_take_scratch(sizeof *chunk);
+    *chunk = (struct chunk){.start = address / CHUNK * CHUNK};
+    file_chunk(chunk);
+    return chunk;
+}
+
+static uintptr_t end_in_chunk(uintptr_t from, uintptr_t end)
+{
+    uintptr_t limit = from / CHUNK * CHUNK + CHUNK;
+    return end < limit ? end : limit;
+}
+
+static const char allocates[] = "allocates";
+
+static const char *verb_for(unsigned traits)
+{
+    if (traits & RBX_FREE)
+        return "frees";
+    if (traits & RBX_PLAIN)
+        return traits & RBX_WRITE ? "writes" : "reads";
+    return traits & RBX_WRITE ? "atomically writes" : "atomically reads";
+}
+
+static void note_fate(const struct rbx_block *block)
+{
+    bool at_once =
+        block->retirement &&
+        rbx_spot_of(block->release).user.number == rbx_spot_of(block->retirement).user.number &&
+        rbx_spot_of(block->release).user.file &&
+        rbx_site_thread(block->release) == rbx_site_thread(block->retirement);
+    rbx_note(at_once ? 0 : block->retirement, "retires it");
+    rbx_note(block->release, at_once ? "retires it, and it is freed" : "frees it");
+}
+
+static _Noreturn void report_use_after_free(const struct rbx_block *block,
+                                            const volatile void *address, size_t size,
+                                            unsigned traits)
+{
+    const char *name = rbx_name_of(address, size), *verb = traits & RBX_WRITE ? "writes" : "reads";
+    rbx_trace_pause(false);
+    if (rbx_trace_is_recording())
+        rbx_trace_add(RBX_NOTABLE, "%s %s, which is FREED", verb, name)->block = block;
+    note_fate(block);
+    rbx_note(rbx_here(), "then %s it", verb);
+    rbx_found(RBX_USE_AFTER_FREE, "%s %s %s after it was freed", rbx_calls[rbx_self()].thread, verb,
+              name);
+}
+
+/* Only the first race of a schedule is told. */
+static void report_race(rbx_site earlier, const char *earlier_verb, const volatile void *address,
+                        size_t size, unsigned traits)
+{
+    if (rbx_result.raced)
+        return;
+    const struct rbx_block *block = rbx_block_at(address);
+    const char *name = rbx_name_of(address, size), *verb = verb_for(traits);
+    const char *object = traits & RBX_FREE && block ? rbx_block_name(block) : "it";
+    bool is_new = block && earlier_verb == allocates;
+    rbx_result.involves_free = traits & RBX_FREE || (block && block->predecessor);
+    rbx_trace_pause(false);
+    if (rbx_trace_is_recording())
+        rbx_trace_add(RBX_NOTABLE, "%s %s, in a RACE", verb, traits & RBX_FREE ? object : name)
+            ->block = block;
+    rbx_note(earlier, "%s it", earlier_verb);
+    if (block && traits & RBX_FREE)
+        rbx_note(block->retirement, "retires it");
+    rbx_note(rbx_here(), "%s it", verb);
+    rbx_story.scheme_at_fault = rbx_tracing && rbx_is_schemes(block);
+    rbx_found_race("%s %s %s, %s %s %s, and nothing orders the two", rbx_site_thread(earlier),
+                   earlier_verb, is_new ? rbx_block_name(block) : name,
+                   rbx_calls[rbx_self()].thread, verb, is_new ? name : object);
+}
+
+static void check_word(struct access **list, uintptr_t word, unsigned bytes, unsigned traits)
+{
+    const struct rbx_view *view = rbx_own_view();
+    struct access **link = list;
+    for (struct access *old; (old = *link);) {
+        bool ordered = rbx_is_ordered(view, old->fiber, old->time);
+        unsigned both = old->traits | traits, shared = old->bytes & bytes;
+        if (RB_UNLIKELY(!ordered && shared && both & RBX_WRITE && both & RBX_PLAIN))
+            report_race(old->site, verb_for(old->traits), (char *)word + __builtin_ctz(shared),
+                        (size_t)__builtin_popcount(shared), traits);
+        if (ordered && shared == old->bytes && both == traits) {
+            *link = old->next;
+            old->next = shadow.spare;
+            shadow.spare = old;
+        } else {
+            link = &old->next;
+        }
+    }
+    /* A lone fiber's accesses happen before all later ones, and a free's are judged by its block.
+     */
+    if (rbx_alone || traits & RBX_FREE)
+        return;
+    struct access *access = shadow.spare ? shadow.spare : rbx_take_scratch(sizeof *access);
+    shadow.spare = shadow.spare ? shadow.spare->next : NULL;
+    *access =
+        (struct access){*list,          rbx_time_of(rbx_self()), rbx_here(), (uint8_t)rbx_self(),
+                        (uint8_t)bytes, (uint8_t)traits};
+    *list = access;
+}
+
+void rbx_check_access(const volatile void *address, size_t size, unsigned traits)
+{
+    const struct rbx_block *block = rbx_block_at(address);
+    if (block && RB_UNLIKELY(block->freed))
+        report_use_after_free(block, address, size, traits);
+    if (block &&
+        RB_UNLIKELY(!rbx_is_ordered(rbx_own_view(), block->allocator, block->allocated_at)))
+        report_race(block->allocation, allocates, address, size, traits);
+
+    uintptr_t end = (uintptr_t)address + size;
+    for (uintptr_t from = (uintptr_t)address, to; from < end; from = to) {
+        to = end_in_chunk(from, end);
+        struct chunk *chunk = rbx_alone || traits & RBX_FREE ? find_chunk(from) : make_chunk(from);
+        for (uintptr_t word = from / WORD * WORD; chunk && word < to; word += WORD) {
+            unsigned bytes = 0xff;
+            if (word < from)
+                bytes &= bytes << (from - word);
+            if (word + WORD > to)
+                bytes &= 0xffU >> (word + WORD - to);
+            check_word(&chunk->accesses[word % CHUNK / WORD], word, bytes, traits);
+        }
+    }
+}
+
+void rbx_forget_accesses(const void *address, size_t size)
+{
+    uintptr_t end = (uintptr_t)address + size;
+    for (uintptr_t from = (uintptr_t)address, to; from < end; from = to) {
+        to = end_in_chunk(from, end);
+        struct chunk *chunk = find_chunk(from);
+        for (uintptr_t word = from; chunk && word < to; word += WORD)
+            chunk->accesses[word % CHUNK / WORD] = NULL;
+    }
+}
+
+struct rbx_tenant **rbx_tenants_near(const volatile void *address)
+{
+    return &make_chunk((uintptr_t)address)->tenants[(uintptr_t)address % CHUNK / RBX_GRANULE];
+}
+
+struct rbx_tenant *rbx_evict_tenants(const volatile void *address, size_t size)
+{
+    struct rbx_tenant *evicted = NULL;
+    uintptr_t start = (uintptr_t)address, end = start + size;
+    for (uintptr_t from = start, to; from < end; from = to) {
+        to = end_in_chunk(from, end);
+        struct chunk *chunk = find_chunk(from);
+        for (uintptr_t at = from / RBX_GRANULE * RBX_GRANULE; chunk && at < to; at += RBX_GRANULE) {
+            struct rbx_tenant **link = &chunk->tenants[at % CHUNK / RBX_GRANULE];
+            for (struct rbx_tenant *tenant; (tenant = *link);) {
+                if ((uintptr_t)tenant->address >= end ||
+                    (uintptr_t)tenant->address + tenant->size <= start) {
+                    link = &tenant->next;
+                    continue;
+                }
+                *link = tenant->next;
+                tenant->next = evicted;
+                evicted = tenant;
+            }
+        }
+    }
+    return evicted;
+}

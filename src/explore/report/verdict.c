@@ -1,0 +1,122 @@
+#include "explore/report/verdict.h"
+
+#include <stdlib.h>
+
+#include "explore/memory/plain.h"
+#include "explore/report/diagnosis.h"
+#include "explore/report/story.h"
+#include "explore/search/replay_id.h"
+#include "explore/source/source.h"
+
+const struct rb_choice rbx_findings[] = {
+    [RBX_NOTHING] = {.name = "none"},
+    [RBX_USE_AFTER_FREE] = {.name = "use-after-free"},
+    [RBX_DOUBLE_FREE] = {.name = "double-free"},
+    [RBX_LEAK] = {.name = "leak"},
+    [RBX_DEADLOCK] = {.name = "deadlock"},
+    [RBX_LIVELOCK] = {.name = "livelock"},
+    [RBX_NOT_LINEARIZABLE] = {.name = "not-linearizable"},
+    [RBX_CORRUPT] = {.name = "corrupt"},
+    [RBX_CRASH] = {.name = "crash"},
+    [RBX_DATA_RACE] = {.name = "data-race"},
+    [RBX_ASSERTION] = {.name = "assertion"},
+    [RBX_UNSUPPORTED] = {.name = "unsupported"},
+    {0},
+};
+
+static enum rb_outcome outcome_of(enum rbx_finding finding)
+{
+    switch (finding) {
+    case RBX_NOTHING:
+        return RB_OK;
+    case RBX_DEADLOCK:
+    case RBX_LIVELOCK:
+        return RB_HUNG;
+    case RBX_CRASH:
+        return RB_CRASHED;
+    case RBX_UNSUPPORTED:
+        return RB_UNSUPPORTED;
+    default:
+        return RB_CORRUPT;
+    }
+}
+
+static void tell_story(const struct rbx_verdict *verdict)
+{
+    FILE *out = verdict->format == RB_TEXT ? stdout : stderr;
+    char *text = NULL;
+    size_t size = 0;
+    FILE *explanation = open_memstream(&text, &size);
+    if (!explanation)
+        rb_fail(RB_EXIT_RESOURCE, "out of memory: cannot record the trace");
+    bool repeats = rbx_retrace(&verdict->last, explanation);
+    verdict->subject->conclude(explanation);
+    fclose(explanation);
+    rbx_diagnose();
+    rbx_print_story(out, verdict->full_trace);
+    fprintf(out, "%s%s\n", *text ? "\n" : "", text);
+    free(text);
+    if (!repeats)
+        rb_warn("warning: this schedule does not repeat; the code depends on a clock, a random "
+                "source or an address that the explorer does not control");
+}
+
+/* The line of the first note, or NULL. */
+static const char *location(void)
+{
+    struct rbx_spot spot = rbx_spot_of(rbx_story.note_count ? rbx_story.notes[0].site : 0);
+    struct rbx_line line = spot.user.file     ? spot.user
+                           : spot.scheme.file ? spot.scheme
+                                              : spot.support;
+    return line.file ? rbx_line_name(line) : NULL;
+}
+
+static void warn_of_volatile(void)
+{
+    struct rbx_line lines[RBX_MAX_INLINED] = {0};
+    if (!rbx_shared_volatile())
+        return;
+    rbx_lines_of_call(rbx_shared_volatile(), lines);
+    rb_warn("warning: %s: threads share a volatile variable, which C does not allow; it was taken "
+            "for a relaxed atomic, and orders nothing",
+            rbx_line_name(lines[0]));
+}
+
+int rbx_report(const struct rbx_verdict *verdict)
+{
+    const struct rbx_subject *subject = verdict->subject;
+    const struct rbx_schedule *schedule = &verdict->last.schedule;
+    enum rbx_finding finding = verdict->last.result.finding;
+    bool is_replay = verdict->seed == RB_NO_COUNT;
+    if (finding || is_replay)
+        tell_story(verdict);
+    const char *where = finding ? location() : NULL,
+               *id = rbx_format_id(schedule, subject->algorithms);
+    char detail[sizeof rbx_story.detail + 300];
+    snprintf(detail, sizeof detail, where && finding == RBX_UNSUPPORTED ? "%s, at %s" : "%s",
+             rbx_story.detail, where);
+
+    struct rb_record record = {0};
+    rb_put_count(&record, "format_version", NULL, RB_FORMAT_VERSION);
+    rb_put_text(&record, "structure", "Structure", subject->structure);
+    rb_put_text(&record, "scheme", "Scheme", subject->scheme);
+    rb_put_text(&record, "algorithm", "Algorithm",
+                verdict->all_algorithms && !finding
+                    ? "all"
+                    : subject->algorithms[schedule->algorithm].name);
+    rb_put_count(&record, "seed", "Seed", verdict->seed);
+    rb_put_count(&record, "schedules", "Schedules", (int64_t)verdict->schedules);
+    rb_put_real(&record, "schedules_per_sec", "Schedules / s",
+                is_replay ? RB_NO_REAL : round((double)verdict->schedules / verdict->seconds));
+    rb_put_text(&record, "finding", "Finding", rbx_findings[finding].name);
+    rb_put_text(&record, "detail", "Detail", finding ? detail : NULL);
+    rb_put_text(&record, "replay_id", "Replay ID", finding ? id : NULL);
+    rb_put_text(&record, "outcome", "Outcome", rb_outcome_name(outcome_of(finding)));
+    rb_put_text(&record, "model", "Model", schedule->sc ? "sc" : "c11");
+    rb_record_print(&record, verdict->format);
+    if (finding && verdict->format == RB_TEXT)
+        printf("\nTo see it again: %s --replay %s\n", verdict->program, id);
+    rb_flush_output();
+    warn_of_volatile();
+    return (int)rb_outcome_status(outcome_of(finding));
+}

@@ -1,0 +1,139 @@
+/* Stand-ins for the calls that allocate. */
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "explore/memory/heap.h"
+#include "explore/runtime/hook.h"
+
+#define PAGE ((size_t)4096)
+
+void *standin_malloc(size_t size)
+{
+    RBX_HOOK;
+    return rbx_allocate(size, 1);
+}
+
+void *standin_aligned_alloc(size_t alignment, size_t size)
+{
+    RBX_HOOK;
+    return rbx_allocate(size, alignment);
+}
+
+int standin_posix_memalign(void **memory, size_t alignment, size_t size)
+{
+    RBX_HOOK;
+    *memory = rbx_allocate(size, alignment);
+    return 0;
+}
+
+void *standin_valloc(size_t size)
+{
+    RBX_HOOK;
+    return rbx_allocate(size, PAGE);
+}
+
+static size_t product(size_t count, size_t size)
+{
+    return size && count > SIZE_MAX / size ? SIZE_MAX : count * size;
+}
+
+void *standin_calloc(size_t count, size_t size)
+{
+    RBX_HOOK;
+    return memset(rbx_allocate(product(count, size), 1), 0, count * size);
+}
+
+void standin_free(void *memory)
+{
+    RBX_HOOK;
+    rbx_release(memory);
+}
+
+static void *reallocate(void *old, size_t size)
+{
+    const struct rbx_block *block = rbx_block_at(old);
+    if (old && !block)
+        return realloc(old, size);
+    void *memory = old && !size ? NULL : rbx_allocate(size, 1);
+    if (block && memory)
+        memcpy(memory, old, block->size < size ? block->size : size);
+    rbx_release(old);
+    return memory;
+}
+
+void *standin_realloc(void *old, size_t size)
+{
+    RBX_HOOK;
+    return reallocate(old, size);
+}
+
+void *standin_reallocarray(void *old, size_t count, size_t size)
+{
+    RBX_HOOK;
+    return reallocate(old, product(count, size));
+}
+
+size_t standin_malloc_usable_size(void *memory)
+{
+    return rbx_block_at(memory) ? rbx_block_at(memory)->size : 0;
+}
+
+char *standin_strndup(const char *text, size_t most)
+{
+    RBX_HOOK;
+    size_t length = strnlen(text, most);
+    rbx_plain_read(text, length);
+    char *copy = memcpy(rbx_allocate(length + 1, 1), text, length);
+    copy[length] = '\0';
+    return copy;
+}
+
+char *standin_strdup(const char *text)
+{
+    RBX_HOOK;
+    size_t size = strlen(text) + 1;
+    rbx_plain_read(text, size);
+    return memcpy(rbx_allocate(size, 1), text, size);
+}
+
+void *standin_mmap(void *hint, size_t size, int protection, int flags)
+{
+    RBX_HOOK;
+    (void)hint, (void)protection;
+    if (!(flags & MAP_ANONYMOUS) || flags & MAP_FIXED)
+        rbx_unsupported("maps a file, or maps memory at a fixed address");
+    return memset(rbx_allocate(size, PAGE), 0, size);
+}
+
+int standin_munmap(void *memory, size_t size)
+{
+    RBX_HOOK;
+    const struct rbx_block *block = rbx_block_at(memory);
+    if (!block || block->start != memory ||
+        (block->size + PAGE - 1) / PAGE != (size + PAGE - 1) / PAGE)
+        rbx_unsupported("unmaps part of a mapping");
+    rbx_release(memory);
+    return 0;
+}
+
+/* Our own calls, for memory that is not a node, whatever its size. */
+
+void *standin_rb_malloc(size_t size)
+{
+    RBX_HOOK;
+    return rbx_allocate(size, RB_CACHE_LINE);
+}
+
+void *standin_rb_zalloc(size_t size)
+{
+    RBX_HOOK;
+    return memset(rbx_allocate(size, RB_CACHE_LINE), 0, size);
+}
+
+void *standin_memalign(size_t alignment, size_t size) SAME_AS(standin_aligned_alloc);
+void *standin_mmap64(void *hint, size_t size, int protection, int flags) SAME_AS(standin_mmap);
+void *standin_rb_map_shared(size_t size) SAME_AS(standin_rb_zalloc);
+void standin_rb_unmap_shared(void *memory) SAME_AS(standin_free);
+void *standin_rb_realloc(void *old, size_t size) SAME_AS(standin_realloc);

@@ -1,0 +1,201 @@
+/* Stand-ins for semaphores, barriers and once. Each keeps its state in the tested code's object. */
+#include <errno.h>
+#include <semaphore.h>
+
+#include "explore/engine/trace.h"
+#include "explore/memory/names.h"
+#include "explore/runtime/hook.h"
+#include "explore/runtime/locks.h"
+#include "explore/runtime/time.h"
+
+static void use(void *object)
+{
+    rbx_step(object, RBX_USES);
+    rbx_check_access(object, 1, RBX_WRITE);
+}
+
+static int fail_with(int error)
+{
+    errno = error;
+    return -1;
+}
+
+/* Semaphores. */
+
+static void explain_semaphore(unsigned fiber, const volatile void *semaphore)
+{
+    rbx_note(rbx_site_of(fiber), "waits on %s, which nobody will post",
+             rbx_name_of(semaphore, sizeof(sem_t)));
+}
+
+static int take_one(unsigned *count, uint64_t deadline_ns)
+{
+    for (use(count); *count == 0; use(count)) {
+        if (deadline_ns == RBX_NO_WAIT)
+            return fail_with(EAGAIN);
+        rbx_trace(RBX_NOTABLE, "waits on %s", rbx_name_of(count, sizeof(sem_t)));
+        if (rbx_times_out_early(deadline_ns) || !rbx_block(count, deadline_ns, explain_semaphore))
+            return fail_with(ETIMEDOUT);
+    }
+    --*count;
+    rbx_effect();
+    rbx_acquire_on(count);
+    rbx_trace(RBX_NOTABLE, "takes from %s = %u", rbx_name_of(count, sizeof(sem_t)), *count);
+    return 0;
+}
+
+int standin_sem_init(unsigned *count, int shared, unsigned value)
+{
+    RBX_HOOK;
+    (void)shared;
+    rbx_plain_write(count, sizeof(sem_t));
+    *count = value;
+    return 0;
+}
+
+int standin_sem_destroy(unsigned *count)
+{
+    RBX_HOOK;
+    rbx_plain_write(count, sizeof(sem_t));
+    return 0;
+}
+
+int standin_sem_wait(unsigned *count)
+{
+    RBX_HOOK;
+    return take_one(count, RB_FOREVER);
+}
+
+int standin_sem_trywait(unsigned *count)
+{
+    RBX_HOOK;
+    return take_one(count, RBX_NO_WAIT);
+}
+
+int standin_sem_timedwait(unsigned *count, const struct timespec *until)
+{
+    RBX_HOOK;
+    return take_one(count, rbx_deadline_at(until));
+}
+
+int standin_sem_clockwait(unsigned *count, clockid_t clock, const struct timespec *until)
+{
+    RBX_HOOK;
+    (void)clock;
+    return take_one(count, rbx_deadline_at(until));
+}
+
+int standin_sem_post(unsigned *count)
+{
+    RBX_HOOK;
+    use(count);
+    ++*count;
+    rbx_effect();
+    rbx_trace(RBX_NOTABLE, "posts %s = %u", rbx_name_of(count, sizeof(sem_t)), *count);
+    rbx_release_on(count);
+    rbx_wake(count, RBX_EVERYONE);
+    return 0;
+}
+
+int standin_sem_getvalue(unsigned *count, int *value)
+{
+    RBX_HOOK;
+    use(count);
+    rbx_acquire_on(count);
+    *value = (int)*count;
+    return 0;
+}
+
+/* Barriers. The last to arrive orders the others, so that none touches the barrier after it opens.
+ */
+
+struct barrier {
+    uint32_t wanted, arrived; /* the second is a set of fibers */
+};
+
+static void explain_barrier(unsigned fiber, const volatile void *barrier)
+{
+    rbx_note(rbx_site_of(fiber), "waits at %s, which too few threads reach",
+             rbx_name_of(barrier, sizeof(pthread_barrier_t)));
+}
+
+int standin_pthread_barrier_init(struct barrier *barrier, const void *attributes, unsigned count)
+{
+    RBX_HOOK;
+    (void)attributes;
+    rbx_plain_write(barrier, sizeof(pthread_barrier_t));
+    *barrier = (struct barrier){count, 0};
+    return count ? 0 : EINVAL;
+}
+
+int standin_pthread_barrier_destroy(struct barrier *barrier)
+{
+    RBX_HOOK;
+    rbx_plain_write(barrier, sizeof(pthread_barrier_t));
+    return 0;
+}
+
+int standin_pthread_barrier_wait(struct barrier *barrier)
+{
+    RBX_HOOK;
+    use(barrier);
+    rbx_effect();
+    rbx_trace(RBX_NOTABLE, "arrives at %s", rbx_name_of(barrier, sizeof(pthread_barrier_t)));
+    rbx_release_on(barrier);
+    barrier->arrived |= RBX_BIT(rbx_self());
+    if ((uint32_t)__builtin_popcount(barrier->arrived) < barrier->wanted) {
+        rbx_block(barrier, RB_FOREVER, explain_barrier);
+        return 0;
+    }
+    RBX_EACH (fiber, barrier->arrived)
+        rbx_view_join(&rbx_clocks[fiber].now, rbx_released_at(barrier));
+    rbx_wake(barrier, barrier->arrived);
+    barrier->arrived = 0;
+    return PTHREAD_BARRIER_SERIAL_THREAD;
+}
+
+/* Once. */
+
+enum { NOT_BEGUN, BEGUN, DONE };
+
+struct attempt {
+    int *state;
+    int outcome;
+};
+
+static void explain_once(unsigned fiber, const volatile void *once)
+{
+    rbx_note(rbx_site_of(fiber), "waits for the initialiser of %s to finish",
+             rbx_name_of(once, sizeof(int)));
+}
+
+/* Also if the initialiser throws, when the next caller is to try again. */
+static void end_attempt(struct attempt *attempt)
+{
+    rbx_settle();
+    rbx_release_on(attempt->state);
+    *attempt->state = attempt->outcome;
+    rbx_effect();
+    rbx_wake(attempt->state, RBX_EVERYONE);
+}
+
+int standin_pthread_once(int *state, void (*initialise)(void))
+{
+    RBX_HOOK;
+    while (*state != DONE) {
+        rbx_step(state, RBX_LOCKS);
+        if (*state == BEGUN) {
+            rbx_block(state, RB_FOREVER, explain_once);
+        } else if (*state == NOT_BEGUN) {
+            __attribute__((cleanup(end_attempt))) struct attempt attempt = {state, NOT_BEGUN};
+            *state = BEGUN;
+            rbx_acquire_on(state);
+            initialise();
+            attempt.outcome = DONE;
+        }
+    }
+    rbx_acquire_on(state);
+    return 0;
+}
+
+int standin_call_once(int *state, void (*initialise)(void)) SAME_AS(standin_pthread_once);

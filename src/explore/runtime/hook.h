@@ -1,0 +1,25 @@
+/* What every function that the tested code calls begins with.
+ *
+ * The build finds each function whose name starts with standin_, and redirects to it the tested
+ * code's calls to the name that follows. */
+#ifndef RB_EXPLORE_RUNTIME_HOOK_H
+#define RB_EXPLORE_RUNTIME_HOOK_H
+
+#include "explore/engine/coverage.h"
+#include "explore/engine/scheduler.h"
+#include "explore/memory/plain.h"
+
+#define RBX_HOOK rbx_enter(__builtin_return_address(0))
+
+static inline void rbx_enter(const void *caller)
+{
+    rbx_settle();
+    rbx_calls[rbx_self()].latest = caller;
+    if (RB_UNLIKELY(rbx_covering))
+        rbx_cover(caller);
+}
+
+/* Declares one stand-in to be another. */
+#define SAME_AS(function) __attribute__((alias(#function)))
+
+#endif

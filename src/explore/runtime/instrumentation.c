@@ -1,0 +1,224 @@
+#include "explore/runtime/instrumentation.h"
+
+#include "explore/engine/trace.h"
+#include "explore/runtime/hook.h"
+
+struct rbx_statistics rbx_statistics RBX_PER_SCHEDULE;
+
+static uint32_t next_is_fenced RBX_PER_SCHEDULE; /* a set of fibers */
+
+static bool is_statistic(const volatile void *address)
+{
+    size_t offset = (uintptr_t)address - (uintptr_t)rbx_statistics.start;
+    return offset < rbx_statistics.spacing * rbx_statistics.count &&
+           (uint32_t)offset % (uint32_t)rbx_statistics.spacing < rbx_statistics.size;
+}
+
+#define ACCESS(name, call)                                                                         \
+    void __tsan_##name(void *address)                                                              \
+    {                                                                                              \
+        RBX_HOOK;                                                                                  \
+        call;                                                                                      \
+    }
+
+#define ACCESSES(bytes)                                                                            \
+    ACCESS(read##bytes, rbx_plain_read(address, bytes))                                            \
+    ACCESS(write##bytes, rbx_plain_write(address, bytes))                                          \
+    ACCESS(unaligned_read##bytes, rbx_plain_read(address, bytes))                                  \
+    ACCESS(unaligned_write##bytes, rbx_plain_write(address, bytes))                                \
+    ACCESS(volatile_read##bytes, rbx_volatile_read(address, bytes))                                \
+    ACCESS(volatile_write##bytes, rbx_volatile_write(address, bytes))                              \
+    ACCESS(unaligned_volatile_read##bytes, rbx_plain_read(address, bytes))                         \
+    ACCESS(unaligned_volatile_write##bytes, rbx_plain_write(address, bytes))
+
+ACCESSES(1)
+ACCESSES(2)
+ACCESSES(4)
+ACCESSES(8)
+ACCESSES(16)
+ACCESS(vptr_read, rbx_plain_read(address, sizeof(void *)))
+
+void __tsan_read_range(void *address, size_t size)
+{
+    RBX_HOOK;
+    rbx_plain_read(address, size);
+}
+
+void __tsan_write_range(void *address, size_t size)
+{
+    RBX_HOOK;
+    rbx_plain_write(address, size);
+}
+
+/* A C++ destructor stores its class's table again, which races with nothing if it is the same. */
+void __tsan_vptr_update(void **address, void *table)
+{
+    RBX_HOOK;
+    if (*address != table)
+        rbx_plain_write(address, sizeof table);
+}
+
+enum rbx_order rbx_order_for(int order)
+{
+    enum { ORDER_BITS = 7 }; /* Those above are hints. */
+    return rbx_schedule.sc || (order & ORDER_BITS) > RBX_SEQ_CST
+               ? RBX_SEQ_CST
+               : (enum rbx_order)(order & ORDER_BITS);
+}
+
+struct rbx_atomic rbx_atomic_for(const volatile void *address, size_t size, int order)
+{
+    return (struct rbx_atomic){(volatile void *)address, size, rbx_order_for(order), false};
+}
+
+/* See prelude.h. */
+void rbx_fence_next_update(void)
+{
+    next_is_fenced |= RBX_BIT(rbx_self());
+}
+
+bool rbx_fails_spuriously(void)
+{
+    RBX_HOOK;
+    if (!rbx_choose(RBX_FAIL_SPURIOUSLY, 2))
+        return false;
+    rbx_result.oddities++;
+    if (rbx_trace_is_recording())
+        rbx_trace_add(RBX_NOTABLE, "fails to swap, SPURIOUSLY")->odd = true;
+    return true;
+}
+
+static struct rbx_atomic as_update(struct rbx_atomic at)
+{
+    at.fenced = next_is_fenced & RBX_BIT(rbx_self());
+    next_is_fenced &= ~RBX_BIT(rbx_self());
+    return at;
+}
+
+static __uint128_t load(const volatile void *address, size_t size, int order)
+{
+    if (is_statistic(address))
+        return rbx_value_at(address, size);
+    return rbx_atomic_load(rbx_atomic_for(address, size, order));
+}
+
+static void store(volatile void *address, size_t size, __uint128_t value, int order)
+{
+    if (is_statistic(address))
+        rbx_set_value_at(address, size, value);
+    else
+        rbx_atomic_store(rbx_atomic_for(address, size, order), value);
+}
+
+bool rbx_compare_exchange(struct rbx_atomic at, void *expected, __uint128_t desired,
+                          int failure_order, bool weak)
+{
+    rbx_plain_read(expected, at.size);
+    struct rbx_swap swap = {rbx_value_at(expected, at.size), desired, rbx_order_for(failure_order),
+                            weak, false};
+    __uint128_t old = rbx_atomic_swap(as_update(at), &swap);
+    if (!swap.succeeded) {
+        rbx_plain_write(expected, at.size);
+        rbx_set_value_at(expected, at.size, old);
+    }
+    return swap.succeeded;
+}
+
+#define UPDATE(bits, name, operator)                                                               \
+    word##bits __tsan_atomic##bits##_##name(volatile word##bits *address, word##bits operand,      \
+                                            int order)                                             \
+    {                                                                                              \
+        RBX_HOOK;                                                                                  \
+        return (word##bits)rbx_atomic_update(                                                      \
+            as_update(rbx_atomic_for(address, sizeof operand, order)), operator, operand);         \
+    }
+
+#define COMPARE_EXCHANGE(bits, name, weak)                                                         \
+    int __tsan_atomic##bits##_##name(volatile word##bits *address, word##bits *expected,           \
+                                     word##bits desired, int order, int failure_order)             \
+    {                                                                                              \
+        RBX_HOOK;                                                                                  \
+        return rbx_compare_exchange(rbx_atomic_for(address, sizeof desired, order), expected,      \
+                                    desired, failure_order, weak);                                 \
+    }
+
+#define ATOMIC_ACCESSES(bits, type)                                                                \
+    typedef type word##bits;                                                                       \
+    word##bits __tsan_atomic##bits##_load(const volatile word##bits *address, int order)           \
+    {                                                                                              \
+        RBX_HOOK;                                                                                  \
+        return (word##bits)load(address, sizeof *address, order);                                  \
+    }                                                                                              \
+    void __tsan_atomic##bits##_store(volatile word##bits *address, word##bits value, int order)    \
+    {                                                                                              \
+        RBX_HOOK;                                                                                  \
+        store(address, sizeof value, value, order);                                                \
+    }                                                                                              \
+    word##bits __tsan_atomic##bits##_compare_exchange_val(volatile word##bits *address,            \
+                                                          word##bits expected, word##bits desired, \
+                                                          int order, int failure_order)            \
+    {                                                                                              \
+        RBX_HOOK;                                                                                  \
+        struct rbx_swap swap = {expected, desired, rbx_order_for(failure_order), false, false};    \
+        return (word##bits)rbx_atomic_swap(                                                        \
+            as_update(rbx_atomic_for(address, sizeof desired, order)), &swap);                     \
+    }                                                                                              \
+    COMPARE_EXCHANGE(bits, compare_exchange_strong, false)                                         \
+    COMPARE_EXCHANGE(bits, compare_exchange_weak, true)                                            \
+    UPDATE(bits, exchange, RBX_EXCHANGE)                                                           \
+    UPDATE(bits, fetch_add, RBX_ADD)                                                               \
+    UPDATE(bits, fetch_sub, RBX_SUB)                                                               \
+    UPDATE(bits, fetch_and, RBX_AND)                                                               \
+    UPDATE(bits, fetch_or, RBX_OR)                                                                 \
+    UPDATE(bits, fetch_xor, RBX_XOR)                                                               \
+    UPDATE(bits, fetch_nand, RBX_NAND)
+
+ATOMIC_ACCESSES(8, uint8_t)
+ATOMIC_ACCESSES(16, uint16_t)
+ATOMIC_ACCESSES(32, uint32_t)
+ATOMIC_ACCESSES(64, uint64_t)
+ATOMIC_ACCESSES(128, __uint128_t)
+
+void __tsan_atomic_thread_fence(int order)
+{
+    RBX_HOOK;
+    rbx_trace(RBX_ROUTINE, "fences");
+    rbx_fence(rbx_order_for(order));
+}
+
+/* The tested code keeps frame pointers, so the first word of our frame is its own. */
+void __tsan_func_entry(void *caller)
+{
+    struct rbx_calls *calls = &rbx_calls[rbx_self()];
+    RBX_HOOK;
+    calls->calls[calls->depth++ % RBX_CALL_DEPTH] =
+        (struct rbx_call){caller, calls->latest, *(void **)__builtin_frame_address(0)};
+}
+
+void __tsan_func_exit(void)
+{
+    struct rbx_calls *calls = &rbx_calls[rbx_self()];
+    rbx_enter(calls->depth ? calls->calls[(calls->depth - 1) % RBX_CALL_DEPTH].from : NULL);
+    calls->depth -= calls->depth > 0;
+}
+
+/* These tell ThreadSanitizer of orderings that it cannot see. We go by what the code does. */
+#define IGNORED(name)                                                                              \
+    void name(void)                                                                                \
+    {                                                                                              \
+    }
+
+IGNORED(__tsan_init)
+IGNORED(__tsan_acquire)
+IGNORED(__tsan_release)
+IGNORED(__tsan_atomic_signal_fence)
+IGNORED(__tsan_mutex_create)
+IGNORED(__tsan_mutex_destroy)
+IGNORED(__tsan_mutex_pre_lock)
+IGNORED(__tsan_mutex_post_lock)
+IGNORED(__tsan_mutex_pre_unlock)
+IGNORED(__tsan_mutex_post_unlock)
+IGNORED(__tsan_mutex_pre_signal)
+IGNORED(__tsan_mutex_post_signal)
+IGNORED(__tsan_ignore_thread_begin)
+IGNORED(__tsan_ignore_thread_end)

@@ -1,0 +1,191 @@
+#include "explore/scenarios/stage.h"
+
+#include "explore/engine/trace.h"
+#include "explore/memory/heap.h"
+#include "explore/memory/memory.h"
+#include "explore/memory/names.h"
+#include "explore/runtime/hook.h"
+#include "explore/runtime/instrumentation.h"
+#include "explore/runtime/locks.h"
+#include "reclaim/scheme.h"
+
+enum { DELAY_MS = 50 };
+
+const struct rbx_scenario *rbx_scenario;
+struct rbx_scene rbx_scene;
+
+static struct rb_domain *domain;
+
+/* What each fiber has told the scheme. */
+static struct protection {
+    bool in_operation;
+    const struct rbx_block *guards[RB_GUARDS];
+    bool was_retired[RB_GUARDS]; /* already, when it was loaded */
+} protections[RBX_MAX_FIBERS] RBX_PER_SCHEDULE;
+
+/* These four are declared in sync/sanitizer.h. */
+
+void rb_note_locked(const void *lock)
+{
+    RBX_HOOK;
+    rbx_note_locked(lock, sizeof(uint32_t));
+}
+
+void rb_note_retired(const void *node)
+{
+    RBX_HOOK;
+    rbx_retire(node);
+}
+
+void rb_note_operation(bool begins)
+{
+    protections[rbx_self()] = (struct protection){.in_operation = begins};
+}
+
+void rb_note_guarded(unsigned guard, uintptr_t ref)
+{
+    if (!rbx_tracing || guard >= RB_GUARDS)
+        return;
+    const struct rbx_block *block = rbx_block_linked_by(ref);
+    protections[rbx_self()].guards[guard] = block;
+    protections[rbx_self()].was_retired[guard] = block && block->retired;
+}
+
+void rbx_stage_assign_blame(void)
+{
+    struct rbx_trace_extent extent = rbx_trace_extent();
+    const struct rbx_block *block = extent.end ? rbx_trace_entry(extent.end - 1)->block : NULL;
+    const struct protection *protection = &protections[rbx_self()];
+    if (!block || !block->retired || rbx_tested_scheme->left_to_structure)
+        return;
+    const char *remark = protection->in_operation ? NULL : ", outside rb_enter() and rb_leave()";
+    for (unsigned guard = 0; guard < RB_GUARDS; guard++) {
+        if (protection->guards[guard] != block)
+            continue;
+        rbx_story.scheme_at_fault |= protection->in_operation && !protection->was_retired[guard];
+        if (protection->in_operation && protection->was_retired[guard])
+            remark = "; it had been retired before this thread even loaded it";
+    }
+    size_t length = strlen(rbx_story.detail);
+    snprintf(rbx_story.detail + length, sizeof rbx_story.detail - length, "%s",
+             remark ? remark : "");
+}
+
+struct rb_domain *rbx_stage_set_up(uint32_t initial, bool reuse_addresses)
+{
+    const struct rb_algorithm *algorithm = rbx_scene.algorithm;
+    struct rb_domain_config config = {algorithm->node, rbx_scene.threads, DELAY_MS, &rbx_now_ns,
+                                      NULL};
+    rbx_memory_reset(reuse_addresses);
+    rbx_node_header_size = rbx_tested_scheme->header_size;
+    size_t node_size = rbx_node_header_size + config.node.size;
+    rbx_heap_expect(SIZE_MAX, RBX_SCHEME);
+    domain = rb_domain_create(rbx_tested_scheme, config);
+    rbx_statistics = (struct rbx_statistics){domain->records, offsetof(struct rb_thread, attached),
+                                             domain->record_size, config.threads};
+
+    rbx_scheme_states[0] =
+        (struct rbx_scheme_state){rb_scheme_shared(domain), rbx_tested_scheme->shared_size,
+                                  rbx_tested_scheme->shared_size, 1};
+    rbx_scheme_states[1] = (struct rbx_scheme_state){rb_scheme_local(rb_domain_thread(domain, 0)),
+                                                     rbx_tested_scheme->thread_size,
+                                                     domain->record_size, config.threads};
+
+    struct rb_thread *self = rb_attach(domain);
+    rbx_heap_expect(node_size, RBX_STRUCTURE);
+    rbx_scene.instance =
+        algorithm->create(self, (struct rb_sizing){rbx_scene.threads, initial, rbx_scene.range,
+                                                   rbx_scene.threads - rbx_scenario->has_consumer});
+    rbx_heap_expect(node_size, RBX_SCHEME);
+    rb_detach(self);
+    rbx_progress();
+    return domain;
+}
+
+static void trace_operation(const char *prefix, struct rb_operation op, bool with_result)
+{
+    char text[80] = "";
+    FILE *out = rbx_trace_is_recording() ? fmemopen(text, sizeof text - 1, "w") : NULL;
+    if (!out)
+        return;
+    rb_print_operation(out, rb_this_structure.kind, op, with_result);
+    fclose(out);
+    rbx_trace_add(RBX_HEADING, "%s %s", prefix, text)->deed = RBX_CALL_DEED;
+}
+
+void rbx_stage_perform(struct rb_thread *self, unsigned thread, struct rb_operation *op)
+{
+    if (rbx_scenario->revise)
+        rbx_scenario->revise(op, thread);
+    rbx_trace_pause(false);
+    trace_operation("calls", *op, false);
+    rbx_heap_label(op->verb == RB_ADD ? op->key : 0);
+    if (rbx_scenario->perform)
+        rbx_scenario->perform(&rbx_scene, self, thread, op);
+    else
+        rb_apply(rb_this_structure.kind, rbx_scene.algorithm, self, rbx_scene.instance, op);
+    rbx_settle();
+}
+
+void rbx_stage_finish(const struct rb_operation *op)
+{
+    rbx_progress();
+    trace_operation("ends", *op, true);
+}
+
+void rbx_stage_prologue_turn(struct rb_thread *self, unsigned thread, uint32_t n)
+{
+    for (enum rb_verb verb = RB_ADD; verb <= (rbx_scene.prologue == RBX_CHURN ? RB_REMOVE : RB_ADD);
+         verb++) {
+        struct rb_operation op = rbx_scenario->prologue(&rbx_scene, verb, n);
+        rbx_stage_perform(self, thread, &op);
+        rbx_stage_finish(&op);
+        if (!op.ok)
+            rbx_found(RBX_NOT_LINEARIZABLE, "with no other thread running, %s failed",
+                      verb == RB_ADD ? "adding a new element" : "removing the element just added");
+    }
+}
+
+void rbx_stage_read(struct rb_contents *contents)
+{
+    const char *defect = rb_read_contents(rbx_scene.algorithm, rbx_scene.instance,
+                                          rbx_scene.most_elements + 100, contents);
+    rbx_settle();
+    rbx_progress();
+    if (defect)
+        rbx_found(RBX_CORRUPT, "%s", defect);
+}
+
+/* A scheme that never frees is forgiven the nodes that it was handed. */
+static void look_for_leaks(void)
+{
+    size_t count, nodes = 0, others = 0;
+    const struct rbx_block *blocks = rbx_blocks(&count), *first = NULL;
+    for (const struct rbx_block *block = blocks; block < blocks + count; block++) {
+        if (block->freed || (block->retired && rbx_tested_scheme->leaks))
+            continue;
+        *(block->use == RBX_NODE ? &nodes : &others) += 1;
+        first = first ? first : block;
+    }
+    if (!first)
+        return;
+    rbx_note(first->allocation, "allocates %s", rbx_block_name(first));
+    rbx_note(first->retirement, "retires it, but it is never freed");
+    rbx_story.scheme_at_fault = first->retired || (rbx_tracing && rbx_is_schemes(first));
+    rbx_found(RBX_LEAK,
+              "%s was never %sfreed; in all, %zu of the nodes and %zu other blocks were left",
+              rbx_block_name(first), first->retired || first->use != RBX_NODE ? "" : "retired or ",
+              nodes, others);
+}
+
+void rbx_stage_tear_down(void)
+{
+    rbx_trace(RBX_HEADING, "tears the structure down");
+    struct rb_thread *self = rb_attach(domain);
+    rbx_scene.algorithm->destroy(self, rbx_scene.instance);
+    rb_drain(self);
+    rb_detach(self);
+    rbx_statistics.count = 0;
+    rb_domain_destroy(domain);
+    look_for_leaks();
+}

@@ -1,0 +1,258 @@
+/* The fiber of the highest priority runs. No one way of changing priorities suits every bug, so
+ * each schedule draws a style, and its own odds for everything (Groce et al. call that a swarm).
+ *
+ * Pauses: now and then the running fiber drops to the bottom, as in PCT (Burckhardt, Kothari,
+ * Musuvathi and Nagarakatte, 2010), and between operations the priorities may be dealt again. That
+ * finds the bugs in which one thread sleeps through whole operations of others.
+ *
+ * Conflicts: a fiber draws a new priority at each step, and so does any that is about to touch the
+ * same word, as in partial order sampling (Yuan, Yang and Gu, 2018). That finds the bugs that need
+ * many switches.
+ *
+ * Each part of a fiber's work has a generator of its own, so that leaving out one operation does
+ * not change the choices in the others. */
+#include "explore/search/sampler.h"
+
+#include "explore/engine/scheduler.h"
+
+enum {
+    LONG_TURN = 1000, /* so many steps with no operation begun is taken for spinning */
+    SPIN_REPEATS = 2,
+    NEVER = 0,
+};
+
+enum style { PAUSES, CONFLICTS };
+
+struct lane {
+    struct rb_random random;
+    int64_t priority;
+    unsigned part;
+    struct rbx_step next;
+    bool is_exposed;  /* it may be paused at any step of this part */
+    bool has_written; /* at its last step that was not minor */
+    bool met_retired; /* in this part */
+    uint64_t effects_before;
+
+    /* To notice a loop that only reads (Brent's method). */
+    const void *anchor_code;
+    const volatile void *anchor_address;
+    uint64_t effects;
+    unsigned since_anchor, anchor_period, repeats;
+};
+
+static struct lane lanes[RBX_MAX_FIBERS];
+
+static struct {
+    uint64_t seed;
+    enum style style;
+    uint32_t pause_odds, scheme_pause_odds, deal_odds;
+    uint32_t exposure_odds, after_write_odds, retired_odds;
+    bool one_pause_a_part;
+    uint32_t stale_odds, reorder_odds, spurious_odds, timeout_odds;
+    bool exact_rule;
+    unsigned spawned, turn;
+    int64_t lowest;
+} plan;
+
+static bool strikes(struct rb_random *random, uint32_t odds)
+{
+    return odds != NEVER && rb_random_below(random, odds) == 0;
+}
+
+#define ONE_OF(random, ...)                                                                        \
+    ((const uint32_t[]){                                                                           \
+        __VA_ARGS__}[rb_random_below(random, RB_LENGTH(((const uint32_t[]){__VA_ARGS__})))])
+
+static void begin(void)
+{
+    plan = (__typeof__(plan)){.seed = rb_mix(rbx_schedule.seed) + rb_mix(~rbx_schedule.variation)};
+    struct rb_random generator = {plan.seed}, *random = &generator;
+    plan.style = ONE_OF(random, PAUSES, PAUSES, CONFLICTS);
+    uint32_t doublings = 64 - (uint32_t)__builtin_clzll(rbx_pace.usual_steps | 4);
+    plan.pause_odds = 2U << rb_random_below(random, doublings - 1);
+    plan.scheme_pause_odds = plan.pause_odds * ONE_OF(random, NEVER, NEVER, NEVER, 1, 4);
+    plan.deal_odds = ONE_OF(random, NEVER, NEVER, NEVER, 2, 4);
+    plan.exposure_odds = ONE_OF(random, 1, 2, 2, 3);
+    plan.after_write_odds = ONE_OF(random, NEVER, 2, 3);
+    plan.retired_odds = ONE_OF(random, NEVER, 1, 1, 2);
+    plan.one_pause_a_part = ONE_OF(random, 0, 1);
+    plan.exact_rule = strikes(random, 8);
+    plan.timeout_odds = ONE_OF(random, NEVER, 2, 8);
+    if (rbx_schedule.sc)
+        return;
+    plan.stale_odds = ONE_OF(random, NEVER, 2, 2, 4, 16);
+    plan.reorder_odds = plan.stale_odds * ONE_OF(random, NEVER, 1, 4);
+    plan.spurious_odds = ONE_OF(random, NEVER, NEVER, 4, 16);
+}
+
+static void deal(struct lane *lane, struct rb_random *random)
+{
+    lane->priority = rb_random_below(random, UINT32_MAX);
+}
+
+static void spawned(unsigned fiber)
+{
+    struct lane *lane = &lanes[fiber];
+    unsigned part = plan.spawned++;
+    *lane = (struct lane){.random = rb_random_seeded(plan.seed, RBX_PARTS + part),
+                          .part = part % RBX_PARTS,
+                          .is_exposed = true};
+    deal(lane, &lane->random);
+}
+
+static void begin_part(unsigned part)
+{
+    struct lane *lane = &lanes[rbx_self()];
+    lane->random = rb_random_seeded(plan.seed, part);
+    lane->part = part;
+    lane->is_exposed = strikes(&lane->random, plan.exposure_odds);
+    lane->has_written = lane->met_retired = false;
+    plan.turn = 0;
+}
+
+static bool is_spinning(struct lane *lane, struct rbx_step step)
+{
+    const void *code = rbx_calls[rbx_self()].latest;
+    if (lane->effects != rbx_effects[rbx_self()]) {
+        lane->effects = rbx_effects[rbx_self()];
+        lane->anchor_period = lane->since_anchor = 0;
+    } else if (code == lane->anchor_code && step.address == lane->anchor_address) {
+        lane->since_anchor = 0;
+        return ++lane->repeats % SPIN_REPEATS == 0;
+    }
+    if (lane->since_anchor++ == lane->anchor_period) {
+        lane->anchor_code = code;
+        lane->anchor_address = step.address;
+        lane->anchor_period = 2 * lane->anchor_period + 1;
+        lane->since_anchor = lane->repeats = 0;
+    }
+    return false;
+}
+
+static void arrive_between_operations(struct lane *lane)
+{
+    if (!strikes(&lane->random, plan.deal_odds))
+        return;
+    RBX_EACH (fiber, rbx_unfinished())
+        deal(&lanes[fiber], &lane->random);
+}
+
+/* Two moments are worth more than others: half way through an update, when a fiber has made one
+ * write and not the next; and just before it uses a node that may soon be freed. */
+static bool pauses(struct lane *lane, struct rbx_step step)
+{
+    struct rbx_step done = lane->next;
+    lane->next = step;
+    if (!done.is_minor)
+        lane->has_written = (done.action == RBX_WRITES || done.action == RBX_UPDATES) &&
+                            lane->effects_before != rbx_effects[rbx_self()];
+    lane->effects_before = rbx_effects[rbx_self()];
+    if (step.on_retired && !lane->met_retired && strikes(&lane->random, plan.retired_odds))
+        return lane->met_retired = true;
+    if (!lane->is_exposed)
+        return false;
+    bool pause = strikes(&lane->random, step.is_minor ? plan.scheme_pause_odds : plan.pause_odds);
+    if (lane->has_written && !step.is_minor && step.action != RBX_RETURNS)
+        pause |= strikes(&lane->random, plan.after_write_odds);
+    lane->is_exposed = !(pause && plan.one_pause_a_part);
+    return pause;
+}
+
+static bool arrive_among_conflicts(struct lane *lane, struct rbx_step step)
+{
+    struct rbx_step done = lane->next;
+    lane->next = step;
+    if (step.is_minor && plan.scheme_pause_odds == NEVER)
+        return false;
+    RBX_EACH (fiber, rbx_unfinished()) {
+        struct lane *other = &lanes[fiber];
+        if (other == lane || (other->next.address == done.address &&
+                              (done.action != RBX_READS || other->next.action != RBX_READS)))
+            deal(other, &lane->random);
+    }
+    return true;
+}
+
+static bool arrive(struct rbx_step step)
+{
+    struct lane *lane = &lanes[rbx_self()];
+    if (step.action == RBX_YIELDS || is_spinning(lane, step) || ++plan.turn > LONG_TURN) {
+        /* A thread that yields usually lets the others run, but need not. */
+        if (step.action == RBX_YIELDS && strikes(&lane->random, 8))
+            return false;
+        lane->priority = --plan.lowest;
+        plan.turn = 0;
+        return true;
+    }
+    if (plan.style == CONFLICTS)
+        return arrive_among_conflicts(lane, step);
+    if (step.action == RBX_CALLS || step.action == RBX_RESTS)
+        arrive_between_operations(lane);
+    else if (pauses(lane, step))
+        lane->priority = --plan.lowest;
+    return true;
+}
+
+static unsigned pick(uint32_t runnable)
+{
+    unsigned best = (unsigned)__builtin_ctz(runnable);
+    RBX_EACH (fiber, runnable & (runnable - 1))
+        if (lanes[fiber].priority > lanes[best].priority)
+            best = fiber;
+    if (best != rbx_self())
+        plan.turn = 0;
+    return best;
+}
+
+static unsigned choose(enum rbx_question question, unsigned options)
+{
+    struct lane *lane = &lanes[rbx_self()];
+    uint32_t odds = NEVER;
+    switch (question) {
+    case RBX_WHICH_RULE:
+        return plan.exact_rule && plan.stale_odds != NEVER;
+    case RBX_WHICH_WAITER:
+        return rb_random_below(&lane->random, options);
+    case RBX_TIME_OUT:
+        return strikes(&lane->random, plan.timeout_odds);
+    case RBX_WHICH_STORE:
+        odds = plan.stale_odds;
+        break;
+    case RBX_WHICH_PLACE:
+        odds = plan.reorder_odds;
+        break;
+    case RBX_FAIL_SPURIOUSLY:
+    case RBX_WAKE_SPURIOUSLY:
+        odds = plan.spurious_odds;
+        break;
+    }
+    /* The same numbers are drawn either way, so that a trim changes nothing else. */
+    bool odd = strikes(&lane->random, odds);
+    unsigned option = odd ? 1 + rb_random_below(&lane->random, options - 1) : 0;
+    rbx_result.possible_trims |= (uint64_t)odd << (RBX_TRIM_ODDITIES + lane->part);
+    return rbx_trimmed(RBX_TRIM_ODDITIES + lane->part) ? 0 : option;
+}
+
+static void do_nothing(void)
+{
+}
+
+const struct rbx_strategy rbx_sampler = {.begin = begin,
+                                         .spawned = spawned,
+                                         .arrive = arrive,
+                                         .pick = pick,
+                                         .choose = choose,
+                                         .refused = do_nothing,
+                                         .begin_part = begin_part};
+
+static void begin_plainly(void)
+{
+    plan = (__typeof__(plan)){0};
+}
+
+const struct rbx_strategy rbx_plain_order = {.begin = begin_plainly,
+                                             .spawned = spawned,
+                                             .arrive = arrive,
+                                             .pick = pick,
+                                             .choose = choose,
+                                             .refused = do_nothing};

@@ -1,0 +1,51 @@
+#include "explore/search/trial.h"
+
+#include "explore/engine/signals.h"
+#include "explore/engine/trace.h"
+#include "explore/search/sampler.h"
+#include "explore/source/source.h"
+
+/* Of a long schedule, only so many steps before its end are traced. */
+#define TRACED_STEPS 20000
+
+static const struct rbx_subject *subject;
+static FILE *subject_out;
+
+void rbx_trials_setup(const struct rbx_subject *explored)
+{
+    subject = explored;
+    rbx_fibers_setup();
+    rbx_catch_signals(rbx_is_tested_code);
+}
+
+static void play(void)
+{
+    subject->play(subject_out);
+}
+
+static void run(struct rbx_schedule schedule, FILE *explanation, uint64_t first_traced_step)
+{
+    static uint32_t prepared; /* a set of algorithms */
+    if (!(prepared & RBX_BIT(schedule.algorithm))) {
+        prepared |= RBX_BIT(schedule.algorithm);
+        rbx_trace_reset(false, 0);
+        subject->prepare(schedule.algorithm);
+    }
+    rbx_schedule = schedule;
+    subject_out = explanation;
+    rbx_trace_reset(explanation != NULL, first_traced_step);
+    rbx_run(&rbx_sampler, play);
+}
+
+struct rbx_trial rbx_try(struct rbx_schedule schedule)
+{
+    run(schedule, NULL, 0);
+    return (struct rbx_trial){schedule, rbx_result};
+}
+
+bool rbx_retrace(const struct rbx_trial *trial, FILE *explanation)
+{
+    uint64_t end = trial->result.last_busy_step;
+    run(trial->schedule, explanation, end > TRACED_STEPS ? end - TRACED_STEPS : 0);
+    return rbx_result.finding == trial->result.finding;
+}

@@ -1,0 +1,22 @@
+/* One schedule of the subject, run once. */
+#ifndef RB_EXPLORE_SEARCH_TRIAL_H
+#define RB_EXPLORE_SEARCH_TRIAL_H
+
+#include "explore/engine/scheduler.h"
+#include "explore/engine/subject.h"
+
+struct rbx_trial {
+    struct rbx_schedule schedule;
+    struct rbx_result result;
+};
+
+/* Once, before all else. */
+void rbx_trials_setup(const struct rbx_subject *subject);
+
+struct rbx_trial rbx_try(struct rbx_schedule schedule);
+
+/* Runs it again with the trace on. The subject may add to `explanation`. Returns false if it did
+ * not end as it had. */
+bool rbx_retrace(const struct rbx_trial *trial, FILE *explanation);
+
+#endif

@@ -1,0 +1,34 @@
+/* A site, as the few source lines that a reader cares about. */
+#ifndef RB_EXPLORE_SOURCE_SOURCE_H
+#define RB_EXPLORE_SOURCE_SOURCE_H
+
+#include "explore/engine/site.h"
+#include "explore/source/lines.h"
+
+enum rbx_author { RBX_USER, RBX_SCHEME_CODE, RBX_SUPPORT, RBX_SYSTEM, RBX_EXPLORER };
+
+/* Whose file it is. The structure or the program under test is the user's. */
+enum rbx_author rbx_author_of(const char *file);
+
+/* Any of the lines may be missing. */
+struct rbx_spot {
+    struct rbx_line user;    /* the innermost of the user's own */
+    struct rbx_line caller;  /* the user's line that called that function */
+    struct rbx_line scheme;  /* if the site is inside a scheme */
+    struct rbx_line support; /* the innermost of ours otherwise */
+    bool in_lock;            /* it is inside one of our locks */
+};
+
+struct rbx_spot rbx_spot_of(rbx_site site);
+
+/* Whether the address is in code that the user or a scheme wrote, or that is inlined there. */
+bool rbx_is_tested_code(const void *address);
+
+/* "list.c:80", under the file's own name if the build knew it by a link. It lasts for a few calls.
+ */
+const char *rbx_line_name(struct rbx_line line);
+
+/* The line itself, trimmed; or NULL if the file cannot be found. It lasts until the next call. */
+const char *rbx_line_text(struct rbx_line line);
+
+#endif

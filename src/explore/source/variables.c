@@ -1,0 +1,236 @@
+#include "explore/source/variables.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "explore/source/dwarf.h"
+
+#define APPEND(text, ...) snprintf((text) + strlen(text), sizeof(text) - strlen(text), __VA_ARGS__)
+
+static bool is_record(Dwarf_Die *type)
+{
+    int tag = dwarf_tag(type);
+    return tag == DW_TAG_structure_type || tag == DW_TAG_class_type || tag == DW_TAG_union_type;
+}
+
+static bool is_data(Dwarf_Die *member)
+{
+    int tag = dwarf_tag(member);
+    return (tag == DW_TAG_member || tag == DW_TAG_inheritance) &&
+           !dwarf_hasattr(member, DW_AT_declaration);
+}
+
+/* An array of no stated length runs to the end of its block. */
+static bool is_open_array(Dwarf_Die *type)
+{
+    return dwarf_tag(type) == DW_TAG_array_type && rbx_size_of(type) == 0;
+}
+
+static bool enter_member(Dwarf_Die *type, size_t *offset, struct rbx_field *field)
+{
+    RBX_EACH_CHILD (member, type) {
+        Dwarf_Die inner;
+        size_t start = rbx_number_of(&member, DW_AT_data_member_location);
+        if (!is_data(&member) || *offset < start || !rbx_type_of(&member, &inner) ||
+            (*offset - start >= rbx_size_of(&inner) && !is_open_array(&inner)))
+            continue;
+        /* Such names are a library's own. */
+        if (*rbx_entry_name(&member) && *rbx_entry_name(&member) != '_')
+            APPEND(field->path, ".%s", rbx_entry_name(&member));
+        *offset -= start;
+        *type = inner;
+        return true;
+    }
+    return false;
+}
+
+static bool enter_element(Dwarf_Die *type, size_t *offset, struct rbx_field *field)
+{
+    Dwarf_Die element;
+    size_t stride = rbx_size_of(type);
+    if (!rbx_type_of(type, &element) || !rbx_size_of(&element))
+        return false;
+    RBX_EACH_CHILD (dimension, type) {
+        size_t length = dwarf_hasattr(&dimension, DW_AT_count)
+                            ? rbx_number_of(&dimension, DW_AT_count)
+                            : rbx_number_of(&dimension, DW_AT_upper_bound) + 1;
+        stride = stride && length ? stride / length : rbx_size_of(&element);
+        APPEND(field->path, "[%zu]", *offset / stride);
+        *offset %= stride;
+    }
+    *type = element;
+    return true;
+}
+
+/* Goes down through members and elements until the access covers the whole of one. */
+static void descend(Dwarf_Die type, size_t offset, size_t size, struct rbx_field *field)
+{
+    for (bool entered = true;
+         entered && (offset || rbx_size_of(&type) > size || is_open_array(&type));) {
+        if (dwarf_tag(&type) == DW_TAG_array_type)
+            entered = enter_element(&type, &offset, field);
+        else
+            entered = is_record(&type) && enter_member(&type, &offset, field);
+    }
+}
+
+static bool name_in_variable(Dwarf_Die *variable, size_t offset, size_t size,
+                             struct rbx_field *field)
+{
+    Dwarf_Die type;
+    if (!rbx_type_of(variable, &type) || offset >= rbx_size_of(&type) || !*rbx_entry_name(variable))
+        return false;
+    *field = (struct rbx_field){"", ""};
+    APPEND(field->path, "%s", rbx_entry_name(variable));
+    descend(type, offset, size, field);
+    return true;
+}
+
+static bool name_fixed(Dwarf_Addr place, bool thread_local, size_t size, struct rbx_field *field)
+{
+    Dwarf_Die variable;
+    size_t offset;
+    return rbx_variable_at(place, thread_local, &variable, &offset) &&
+           name_in_variable(&variable, offset, size, field);
+}
+
+bool rbx_static_variable(const void *address, size_t size, struct rbx_field *field)
+{
+    return name_fixed((Dwarf_Addr)address, false, size, field);
+}
+
+bool rbx_thread_local_variable(size_t offset, size_t size, struct rbx_field *field)
+{
+    return name_fixed(offset, true, size, field);
+}
+
+/* The one step of a location that has only one, or NULL. */
+static const Dwarf_Op *simple_location(Dwarf_Die *entry, unsigned attribute)
+{
+    Dwarf_Attribute found;
+    Dwarf_Op *steps;
+    size_t count;
+    return dwarf_attr(entry, attribute, &found) && !dwarf_getlocation(&found, &steps, &count) &&
+                   count == 1
+               ? steps
+               : NULL;
+}
+
+static bool name_in_scope(Dwarf_Die *scope, const char *base, const char *address, size_t size,
+                          struct rbx_field *field)
+{
+    RBX_EACH_CHILD (child, scope) {
+        const Dwarf_Op *place = simple_location(&child, DW_AT_location);
+        if (place && place->atom == DW_OP_fbreg &&
+            name_in_variable(&child, (size_t)(address - base) - place->number, size, field))
+            return true;
+        if (dwarf_tag(&child) == DW_TAG_lexical_block &&
+            name_in_scope(&child, base, address, size, field))
+            return true;
+    }
+    return false;
+}
+
+/* Clang counts from the frame pointer. GCC counts from above the return address, which is a fixed
+ * distance from it only on x86. */
+bool rbx_local_variable(const void *code, const void *frame, const void *address, size_t size,
+                        struct rbx_field *field)
+{
+    struct rbx_scopes scopes;
+    const Dwarf_Op *base =
+        rbx_scopes_of_call(code, &scopes) ? simple_location(&scopes.of[0], DW_AT_frame_base) : NULL;
+#if defined(__x86_64__)
+    if (base && base->atom == DW_OP_call_frame_cfa)
+        return name_in_scope(&scopes.of[0], (const char *)frame + 16, address, size, field);
+#endif
+    return base && base->atom != DW_OP_call_frame_cfa &&
+           name_in_scope(&scopes.of[0], frame, address, size, field);
+}
+
+struct guess {
+    size_t block_size;
+    int line;      /* of the code */
+    int best_line; /* of the best declaration so far, or -1 */
+    Dwarf_Die type;
+    const char *name;
+};
+
+static bool ends_openly(Dwarf_Die *type)
+{
+    bool open = false;
+    RBX_EACH_CHILD (member, type) {
+        Dwarf_Die inner;
+        if (is_data(&member))
+            open = rbx_type_of(&member, &inner) && is_open_array(&inner);
+    }
+    return open;
+}
+
+static void consider(Dwarf_Die *entry, int line, struct guess *guess)
+{
+    Dwarf_Attribute found;
+    Dwarf_Die pointer, target, as_written;
+    if (!strncmp(rbx_entry_name(entry), "__", 2) || line > guess->line || line < guess->best_line ||
+        !rbx_type_of(entry, &pointer) || dwarf_tag(&pointer) != DW_TAG_pointer_type ||
+        !rbx_type_of(&pointer, &target))
+        return;
+    size_t size = rbx_size_of(&target);
+    const char *home = dwarf_decl_file(&target);
+    bool is_array = line == guess->line && size > 1 && guess->block_size % size == 0;
+    bool fits = is_record(&target) &&
+                (size == guess->block_size || (size < guess->block_size && ends_openly(&target)));
+    if ((!fits && !is_array) ||
+        (home && (strstr(home, "reclaim/domain.h") || strstr(home, "reclaim/link.h"))))
+        return;
+    dwarf_formref_die(dwarf_attr_integrate(&pointer, DW_AT_type, &found), &as_written);
+    guess->best_line = line;
+    guess->type = target;
+    guess->name = *rbx_entry_name(&target) ? rbx_entry_name(&target) : rbx_entry_name(&as_written);
+}
+
+/* The compiler may have left a variable out of an inlined copy, but not out of the original. */
+static void consider_scope(Dwarf_Die *scope, struct guess *guess)
+{
+    Dwarf_Attribute found;
+    Dwarf_Die original;
+    if (dwarf_formref_die(dwarf_attr(scope, DW_AT_abstract_origin, &found), &original))
+        consider_scope(&original, guess);
+    RBX_EACH_CHILD (child, scope)
+        if (dwarf_tag(&child) == DW_TAG_variable || dwarf_tag(&child) == DW_TAG_formal_parameter)
+            consider(&child, (int)rbx_number_of(&child, DW_AT_decl_line), guess);
+}
+
+bool rbx_field_of_block(const void *code, size_t block_size, size_t offset, size_t size,
+                        struct rbx_field *field)
+{
+    struct rbx_scopes scopes;
+    struct guess guess = {.block_size = block_size, .best_line = -1};
+    if (!rbx_scopes_of_call(code, &scopes))
+        return false;
+    dwarf_lineno(dwarf_getsrc_die(&scopes.unit, scopes.pc), &guess.line);
+    for (size_t i = scopes.count; i-- > 0;) {
+        consider_scope(&scopes.of[i], &guess);
+        if (dwarf_tag(&scopes.of[i]) == DW_TAG_lexical_block)
+            continue;
+        consider(&scopes.of[i], 0, &guess); /* what the function returns */
+        if (guess.best_line >= 0)
+            break;
+        guess.line = (int)rbx_number_of(&scopes.of[i], DW_AT_call_line);
+    }
+    if (guess.best_line < 0)
+        return false;
+
+    size_t each = rbx_size_of(&guess.type);
+    bool is_array = each < block_size && !(is_record(&guess.type) && ends_openly(&guess.type));
+    *field = (struct rbx_field){"", ""};
+    if (*guess.name && *guess.name != '_')
+        APPEND(field->type, is_array ? "%s[%zu]" : "%s", guess.name,
+               block_size / (each ? each : 1));
+    if (is_array)
+        APPEND(field->path, "[%zu]", offset / each);
+    /* The first step goes down even into a record of one member, to name that. */
+    offset %= is_array ? each : SIZE_MAX;
+    if (size < block_size || !is_record(&guess.type) || size <= sizeof(__uint128_t))
+        descend(guess.type, offset, size < each ? size : each - (size <= sizeof(void *)), field);
+    return true;
+}

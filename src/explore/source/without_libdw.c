@@ -1,0 +1,40 @@
+/* The build takes this in place of the files that need libdw, where there is none. */
+#include "explore/source/lines.h"
+#include "explore/source/variables.h"
+
+size_t rbx_lines_of_call(const void *address, struct rbx_line lines[RBX_MAX_INLINED])
+{
+    (void)address, (void)lines;
+    return 0;
+}
+
+const char *rbx_why_no_lines(void)
+{
+    return "(built without libdw)";
+}
+
+bool rbx_static_variable(const void *address, size_t size, struct rbx_field *field)
+{
+    (void)address, (void)size, (void)field;
+    return false;
+}
+
+bool rbx_thread_local_variable(size_t offset, size_t size, struct rbx_field *field)
+{
+    (void)offset, (void)size, (void)field;
+    return false;
+}
+
+bool rbx_local_variable(const void *code, const void *frame, const void *address, size_t size,
+                        struct rbx_field *field)
+{
+    (void)code, (void)frame, (void)address, (void)size, (void)field;
+    return false;
+}
+
+bool rbx_field_of_block(const void *code, size_t block_size, size_t offset, size_t size,
+                        struct rbx_field *field)
+{
+    (void)code, (void)block_size, (void)offset, (void)size, (void)field;
+    return false;
+}
