@@ -1,6 +1,9 @@
 """Seeded bugs. Each is one small edit to the real source, which the explorer must then catch."""
 
+import re
 from typing import NamedTuple
+
+from support import make
 
 
 class Mutation(NamedTuple):
@@ -11,12 +14,32 @@ class Mutation(NamedTuple):
     new: str
     findings: str  # any of these counts
     flags: str = ""
+    env: dict = {}
+
+    def apply(self, text):
+        pattern = r"\s+".join(map(re.escape, self.old.split()))
+        mutant, edits = re.subn(pattern, lambda _: self.new, text)
+        assert edits == 1, self.name
+        return mutant
+
+    def build(self, tree):
+        """Returns the mutant's explorer, which lasts until the next is built in this tree."""
+        source = tree / self.file
+        original = source.read_text()
+        source.write_text(self.apply(original))
+        try:
+            make(tree, f"bin/explore/{self.pair}")
+        finally:
+            source.write_text(original)
+        return tree / "bin/explore" / self.pair
 
 
 LIST = "src/lazy-list/lazy_list.c"
 STACK = "src/stack/lockfree.h"
 TREE = "src/ltqueue/tree.h"
 ACCOUNTING = "src/seqlock-accounting/"
+SEQLOCK = ACCOUNTING + "ledger/seqlock.h"
+LOCK = "src/sync/lock.h"
 SCHEMES = "src/reclaim/schemes/"
 
 IGNORED_MARK = Mutation("contains ignores the mark", "lazy-list-ebr", LIST,
@@ -24,7 +47,7 @@ IGNORED_MARK = Mutation("contains ignores the mark", "lazy-list-ebr", LIST,
                         "bool found = find(self, head, key).curr->key == key;",
                         "not-linearizable", "-x frugal")
 
-CAUGHT = [
+INTERLEAVING_BUGS = [
     IGNORED_MARK,
     Mutation("insert without validation", "lazy-list-none", LIST,
              "while (!lock_and_validate(self, at));",
@@ -59,7 +82,7 @@ CAUGHT = [
     Mutation("a pop that ignores a failed swap", "stack-none", STACK,
              "rb_cas(self, &stack->top, rb_ref_to(top), rb_peek(&top->next))",
              "(rb_cas(self, &stack->top, rb_ref_to(top), rb_peek(&top->next)), true)",
-             "not-linearizable"),
+             "not-linearizable", "--prefer not-linearizable"),
     Mutation("EBR frees one epoch early", "lazy-list-ebr", SCHEMES + "ebr.h",
              "sealed_in + 2", "sealed_in + 1", "use-after-free"),
     Mutation("RCU frees one grace period early", "lazy-list-urcu", SCHEMES + "urcu.h",
@@ -114,6 +137,63 @@ CAUGHT = [
              "src/lockfree-list/list.h", "freed_guard = spare_guard; spare_guard = curr_guard;",
              "(void)spare_guard;", "use-after-free"),
 ]
+
+BROKEN_LOCK = "data-race not-linearizable corrupt double-free"
+FREED_TOO_SOON = "use-after-free data-race"
+
+
+def weakened(name, pair, file, code, findings, flags=""):
+    """The first order that `code` names becomes relaxed."""
+    return Mutation(name, pair, file, code,
+                    re.sub(r"memory_order_\w+", "memory_order_relaxed", code, count=1), findings,
+                    flags)
+
+
+# None of these can go wrong if memory is sequentially consistent.
+ORDERING_BUGS = [
+    Mutation("EBR without its heavy fence", "lazy-list-ebr", SCHEMES + "ebr.h",
+             "rb_fence_heavy();", "", FREED_TOO_SOON),
+    Mutation("hazard pointers without the heavy fence", "stack-hp", SCHEMES + "hp.h",
+             "rb_fence_heavy();", "", FREED_TOO_SOON, "-x lockfree"),
+    Mutation("a heavy fence that reaches no other thread", "lazy-list-hp", SCHEMES + "hp.h",
+             "rb_fence_heavy();", "atomic_thread_fence(memory_order_seq_cst);", FREED_TOO_SOON),
+    # With membarrier, the heavy fence nearly always stands in for this release.
+    weakened("an epoch left without a release", "lazy-list-ebr", SCHEMES + "ebr.h",
+             "~EBR_ACTIVE, memory_order_release",
+             "data-race")._replace(env={"RECLAIMBENCH_NO_MEMBARRIER": "1"}),
+    weakened("a hazard replaced without a release", "lazy-list-hp", SCHEMES + "hp.h",
+             "node, memory_order_release", "data-race"),
+    weakened("hazards collected without an acquire", "lazy-list-hp", SCHEMES + "hp.h",
+             "hazards[guard], memory_order_acquire", "data-race"),
+    weakened("a count dropped without ordering", "stack-refcount", SCHEMES + "refcount.h",
+             "counts, memory_order_acq_rel", FREED_TOO_SOON),
+    weakened("a node published without a release", "lazy-list-none", "src/reclaim/reclaim.h",
+             "ref, memory_order_release", "data-race"),
+    weakened("a lock taken without an acquire", "stack-none", LOCK,
+             "RB_LOCK_HELD, memory_order_acquire", BROKEN_LOCK),
+    weakened("a lock taken after a sleep without an acquire", "stack-none", LOCK,
+             "RB_LOCK_SLEEPERS, memory_order_acquire", BROKEN_LOCK),
+    weakened("an unlock without a release", "stack-none", LOCK,
+             "RB_LOCK_FREE, memory_order_release", BROKEN_LOCK),
+    weakened("a seqlock's writer without its fence", "seqlock-accounting", SEQLOCK,
+             "atomic_thread_fence(memory_order_release);", "corrupt"),
+    weakened("a seqlock's reader without its fence", "seqlock-accounting", SEQLOCK,
+             "atomic_thread_fence(memory_order_acquire);", "corrupt"),
+    weakened("a seqlock closed without a release", "seqlock-accounting", SEQLOCK,
+             "odd + 1, memory_order_release", "corrupt"),
+    weakened("a seqlock read without an acquire", "seqlock-accounting", SEQLOCK,
+             "(sequence, memory_order_acquire)", "corrupt"),
+    weakened("a double buffer's reader without its fence", "seqlock-accounting",
+             ACCOUNTING + "protocols.h", "atomic_thread_fence(memory_order_acquire);", "corrupt"),
+    Mutation("a lane's end changed by a release store", "ltqueue-announce", "src/ltqueue/lane.h",
+             "rb_cas(self, link, old, new);", "(void)old, rb_store(self, link, new);",
+             "use-after-free data-race corrupt not-linearizable"),
+    Mutation("a swap that is taken never to fail spuriously", "ltqueue-none",
+             "src/reclaim/reclaim.h", "compare_exchange_strong", "compare_exchange_weak",
+             "corrupt not-linearizable leak double-free use-after-free crash"),
+]
+
+CAUGHT = INTERLEAVING_BUGS + ORDERING_BUGS
 
 HARMLESS = [
     # Every node that a traversal reaches was linked at some moment of that traversal, so a lookup

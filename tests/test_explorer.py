@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from mutations import CAUGHT, HARMLESS
+from mutations import CAUGHT, HARMLESS, ORDERING_BUGS
 from support import BIN, BUILD, PAIRS, SAFE, copy_sources, make, reclaimbench, record, rows, run
 
 PLAIN = BUILD / "tests/plain/explore/plain-none"
@@ -45,6 +45,7 @@ def test_reused_addresses_show_aba():
     report = run(EXPLORE / "stack-unsafe", "-x lockfree --prefer not-linearizable",
                  "--schedules 3000000", status=1).stdout
     assert "at the address of" in report and "No order of the operations fits" in report
+    assert "ABA" in report.splitlines()[0]
 
 
 @pytest.mark.parametrize("arguments", ["--replay lazy-12", "--replay x", "--schedules 0", "-x no"])
@@ -63,6 +64,25 @@ def test_faults_in_plain_c_are_found_and_replayed(fault):
     assert record(PLAIN, "--replay", result["replay_id"], status=1)["finding"] == fault
 
 
+def test_a_crash_names_its_caller():
+    report = run(PLAIN, "-x crash", status=1).stdout
+    assert re.search(r"plain_c_set\.c:\d+, in look_or_crash\(\):  .*raise\(", report)
+
+
+# What the opening of a finding must say.
+TELLINGS = {
+    "a node retired twice": [r"(?s)retires it\n.*rb_retire\(.*retires it again\n.*rb_retire\("],
+    "a node never retired": [r"allocates node \d.*\n +lazy_list\.c:\d+.*rb_alloc\("],
+    "some threads take their locks in the wrong order": [
+        r"(?s)(waits for `lock` of [^\n]*, which thread \d holds.*took that lock.*){2}"],
+    "hazard pointers without the heavy fence": [
+        r"reads `hazards\[\d\]` .* STALE\n +hp\.h:\d+",
+        r"had made the store that this read missed\n +hp\.h:\d+"],
+    "a swap that is taken never to fail spuriously": ["SPURIOUSLY"],
+    "a one-lock insert without validation": [r"during the other's operation"],
+}
+
+
 @pytest.fixture(scope="module")
 def tree(tmp_path_factory):
     return copy_sources(tmp_path_factory.mktemp("mutants") / "tree")
@@ -70,19 +90,15 @@ def tree(tmp_path_factory):
 
 @pytest.mark.parametrize("mutation", CAUGHT + HARMLESS, ids=lambda mutation: mutation.name)
 def test_seeded_bug(tree, mutation):
-    source = tree / mutation.file
-    original = source.read_text()
-    pattern = r"\s+".join(map(re.escape, mutation.old.split()))
-    mutant, edits = re.subn(pattern, lambda _: mutation.new, original)
-    assert edits == 1
-    source.write_text(mutant)
-    try:
-        make(tree, f"bin/explore/{mutation.pair}")
-    finally:
-        source.write_text(original)
-    done = run(tree / "bin/explore" / mutation.pair, mutation.flags, "--format json --schedules",
-               50_000 if mutation in HARMLESS else 2_000_000, status=int(mutation in CAUGHT))
+    explorer = mutation.build(tree)
+    done = run(explorer, mutation.flags, "--format json --schedules",
+               50_000 if mutation in HARMLESS else 2_000_000, status=int(mutation in CAUGHT),
+               env=mutation.env)
     assert json.loads(done.stdout)["finding"] in mutation.findings.split()
+    for telling in TELLINGS.get(mutation.name, ()):
+        assert re.search(telling, done.stderr.partition("The schedule:")[0]), done.stderr
+    if mutation in ORDERING_BUGS:
+        assert record(explorer, mutation.flags, "--model sc -n 3000")["finding"] == "none"
 
 
 def test_verify_gives_each_pair_a_verdict(tmp_path):

@@ -11,6 +11,9 @@ SOURCE = ROOT / "src"
 STRUCTURE = {"sync", "reclaim", "structure"}
 PROGRAM = {"sync", "program"}
 HARNESS = STRUCTURE | {"check", "program"}
+# From the bottom up.
+EXPLORER = ["explore/engine", "explore/source", "explore/memory", "explore/runtime",
+            "explore/search", "explore/report", "explore"]
 
 # Besides its own headers. A folder that is not named here goes by the nearest one above it that
 # is, and failing that it is a structure.
@@ -24,10 +27,8 @@ MAY_INCLUDE = {
     "harness/state": HARNESS,
     "harness/workloads": HARNESS | {"harness/state"},
     "harness": HARNESS | {"harness/state", "harness/workloads"},
-    "explore/engine": PROGRAM,
-    "explore/runtime": STRUCTURE | {"explore/engine"},
-    "explore/scenarios": HARNESS | {"explore/engine", "explore/runtime", "seqlock-accounting"},
-    "explore": PROGRAM | {"explore/engine"},
+    **{part: PROGRAM | set(EXPLORER[:floor]) for floor, part in enumerate(EXPLORER)},
+    "explore/scenarios": HARNESS | set(EXPLORER[:-1]) | {"seqlock-accounting"},
     "experiments": PROGRAM,
     "experiments/memory-order": PROGRAM | {"experiments"},
     "experiments/receive-livelock": PROGRAM | {"experiments"},
