@@ -44,10 +44,15 @@ struct rb_log *rb_recorder_log(struct rb_recorder *recorder, unsigned thread);
  * more to do, and nothing is wrong so far. A violation is explained on stderr. */
 bool rb_recorder_meet(struct rb_recorder *recorder, bool has_more);
 
-/* The clock is seq_cst, so an operation whose return has the earlier tick happened before. */
+/* An operation whose return has the earlier tick happened before: the release fence of one tick
+ * pairs with the acquire fence of every later one. ThreadSanitizer ignores fences, so it sees no
+ * such order, which would hide the structure's races from it. On x86 the fences are free. */
 static inline uint64_t rb_log_tick(struct rb_log *log)
 {
-    return atomic_fetch_add(log->clock, 1);
+    atomic_thread_fence(memory_order_release);
+    uint64_t tick = atomic_fetch_add_explicit(log->clock, 1, memory_order_relaxed);
+    atomic_thread_fence(memory_order_acquire);
+    return tick;
 }
 
 static inline void rb_log_add(struct rb_log *log, uint64_t call, struct rb_operation op)
