@@ -20,6 +20,9 @@ $(OBJ)/%.o: %.c $(RULES)
 	@mkdir -p $(@D)
 	$(call SAY,CC) $(COMPILE) $< -o $@
 
+# The sanitizers call into this file from inside their runtimes.
+$(OBJ)/src/program/sanitizers.o: private CODE_FLAGS += -fno-sanitize=all -fno-lto
+
 $(LIBRARY): $(LIBRARY_SOURCES:%.c=$(OBJ)/%.o)
 	@rm -f $@
 	$(call SAY,AR) $(AR) rcs $@ $^
@@ -59,9 +62,10 @@ peer = $(eval PEERS += $(BIN)/peers/$(call pair_name,$1,$3))\
     $(eval $(call benchmark,$(call pair_name,$1,$3),$2,$3,$1,$(BIN)/peers))
 
 # $(call experiment,name): a program made of the C files in src/experiments/name.
+experiment_objects = $(patsubst %.c,$(OBJ)/%.o,$(wildcard src/experiments/*.c src/experiments/$1/*.c))
 define experiment_rule
 EXPERIMENTS += $(BIN)/$1
-$(BIN)/$1: $(patsubst %.c,$(OBJ)/%.o,$(wildcard src/experiments/*.c src/experiments/$1/*.c)) $(LIBRARY)
+$(BIN)/$1: $(call experiment_objects,$1) $(LIBRARY)
 	@mkdir -p $$(@D)
 	$$(call SAY,LD) $$(LINK) $$^ $$(LIBS) -o $$@
 endef

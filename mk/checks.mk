@@ -45,13 +45,22 @@ $(TEST_BIN)/ledger-client: examples/ledger_client.c $(LEDGER_LIBRARY)
 	@mkdir -p $(@D)
 	$(call SAY,CC) $(LINK) $(WARNINGS) -Isrc/seqlock-accounting/ledger $^ -o $@
 
+# Our programs, with a fault that only a sanitizer sees.
+UNCLEAN := $(addprefix $(TEST_BIN)/unclean/,faulty-ebr stack-ebr stack-none seqlock-accounting memory-order)
+$(filter-out %/memory-order,$(UNCLEAN)): $(TEST_BIN)/unclean/%: $(OBJ)/pairs/%/loop.o $(OBJ)/pairs/%/probed.o
+$(TEST_BIN)/unclean/memory-order: $(call experiment_objects,memory-order)
+$(UNCLEAN): $(OBJ)/tests/fixtures/unclean.o $(LIBRARY)
+	@mkdir -p $(@D)
+	$(call SAY,LD) $(LINK) -Wl,--wrap=rb_pin_thread,--wrap=rb_flush $(filter %.o,$^) $(LIBRARY) $(LIBS) -o $@
+
 # A sanitizer build has no use for the unsafe pairs, and ThreadSanitizer none for one-thread tests.
-SANITIZED = $(SUBMAKE_FLAGS) SANITIZE=$1 CFLAGS=-O1 BUILD=$(BUILD)/$1 BIN=$(BUILD)/$1/bin
+SANITIZED = $(SUBMAKE_FLAGS) SANITIZE=$1 CFLAGS=-O1 BUILD=$(BUILD)/$2$1 BIN=$(BUILD)/$2$1/bin
 SAFE_BINARIES = $(filter-out %-unsafe %-delay,$(BINARIES))
 
-.PHONY: test-programs sanitized-programs safe-binaries
+.PHONY: test-programs sanitized-programs safe-binaries unclean-programs
+unclean-programs: $(UNCLEAN)
 safe-binaries: $(SAFE_BINARIES)
-sanitized-programs: safe-binaries \
+sanitized-programs: safe-binaries unclean-programs \
     $(filter-out $(if $(filter thread,$(SANITIZE)),$(TEST_BIN)/unit/model-%),$(C_TESTS))
 test-programs: all $(C_TESTS) $(PEERS) $(FIXTURES)
 	@$(MAKE) -s MPI=mpich MPI_BIN=$(TEST_BIN)/mpich $(TEST_BIN)/mpich/ltqueue-mpi
@@ -60,6 +69,8 @@ test: ## Install packages, build, and run every test (TESTS='-k name' selects so
 	@scripts/install-packages test
 	@$(MAKE) -s $(SUBMAKE_FLAGS) SANITIZE= test-programs
 	@for kind in address thread; do $(MAKE) -s $(call SANITIZED,$$kind) sanitized-programs || exit; done
+	@for kind in address thread; do \
+	    $(MAKE) -s $(call SANITIZED,$$kind,clang-) CC=clang unclean-programs || exit; done
 	@$(PYTEST) $(TESTS)
 
 MINUTES ?= 30

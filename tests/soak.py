@@ -13,8 +13,6 @@ from rbench.results.records import parse_record
 from rbench.results.run import Outcome
 from support import BIN, BUILD, SAFE
 
-LEAKY_OUTCOMES = (Outcome.OK, Outcome.MEMORY_LIMIT)
-
 
 def flags_for(binary, rng):
     threads = rng.choice([3, 4, 8, 16, 32])
@@ -38,8 +36,7 @@ def main(minutes, seed):
         command = ["env", *settings, str(path), "-x", algorithm, *flags_for(binary, rng).split()]
         finished = process.run([*command, "--format", "json"], 600)
         record = parse_record(finished.stdout)
-        only_leaked = binary.leaks and record and record.outcome in LEAKY_OUTCOMES
-        # The scheme `none` is meant to leak, which LeakSanitizer reports after the record.
+        only_leaked = binary.leaks and record and record.outcome is Outcome.MEMORY_LIMIT
         if finished.status == 0 or only_leaked:
             passed += 1
         else:

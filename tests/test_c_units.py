@@ -32,8 +32,7 @@ def test_unit(unit, build):
 def test_contended_run_is_correct(binary, algorithm, build):
     folder = BIN if build == "plain" else BUILDS[build] / "bin"
     done = run(folder / binary.name, "-x", algorithm, "-t 4 -i 8 -u 50 -S 1 --timeout 60000",
-               "--format json -n", 40000 if build == "plain" else 6000, status=None)
-    assert_only_expected_reports(done, binary.leaks, build)
+               "--format json -n", 40000 if build == "plain" else 6000)
     result = json.loads(done.stdout)
     assert result["outcome"] == "ok"
     assert result["final_size"] == result["expected_size"]

@@ -6,6 +6,7 @@
 
 #include "program/describe.h"
 #include "program/host.h"
+#include "program/sanitizers.h"
 
 static unsigned spins_before_yield;
 
@@ -97,7 +98,7 @@ static void list_threads(void *context)
                              rb_counter_read(&threads[i].steps));
 }
 
-int rb_experiment_main(struct rb_experiment *experiment)
+void rb_experiment_main(struct rb_experiment *experiment)
 {
     static struct rb_record record;
     rb_put_count(&record, "format_version", NULL, RB_FORMAT_VERSION);
@@ -119,10 +120,9 @@ int rb_experiment_main(struct rb_experiment *experiment)
         verdict = experiment->verdict;
         record = experiment->record;
     }
+    rb_sanitizers_judge(&verdict, finished);
     rb_put_verdict(&record, &verdict);
     rb_record_print(&record, experiment->format);
     rb_flush_output();
-    if (!finished)
-        _exit((int)rb_outcome_status(verdict.outcome));
-    return (int)rb_outcome_status(verdict.outcome);
+    rb_exit_with(&verdict, finished);
 }

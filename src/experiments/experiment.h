@@ -32,8 +32,8 @@ struct rb_experiment {
 void rb_experiment_parse(struct rb_experiment *experiment, struct rb_options *options, int argc,
                          char **argv);
 
-/* Returns the exit status. */
-int rb_experiment_main(struct rb_experiment *experiment);
+/* Runs it, prints the record, and exits. */
+_Noreturn void rb_experiment_main(struct rb_experiment *experiment);
 
 /* Runs body(argument, 0) and body(argument, 1) on two threads, each pinned to a CPU of its own if
  * there are two, and waits for both. */

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "harness/workloads/kinds.h"
+#include "program/sanitizers.h"
 #include "program/watchdog.h"
 
 #define DEFAULT_PAUSE_MS 1000
@@ -198,6 +199,7 @@ static void perform_demo(void *argument)
         return; /* There is no safe way to take that stack apart. */
 
     demo->algorithm->destroy(self, demo->instance);
+    demo->instance = NULL; /* or it would hide a leak from LeakSanitizer */
     rb_drain(self);
     rb_detach(self);
 }
@@ -212,26 +214,24 @@ static void list_threads(void *context)
     rb_watchdog_list("thread", 1, atomic_load(&((struct demo *)context)->tid), 0);
 }
 
-static void report(const struct demo *demo, const struct rb_verdict *verdict, bool finished)
+static void report(const struct demo *demo, const struct rb_verdict *verdict, int64_t leaked)
 {
     const struct rb_program *program = demo->program;
     bool ok = verdict->outcome == RB_OK;
-    struct rb_totals totals = rb_domain_totals(demo->domain);
     struct rb_record record = {0};
     rb_put_count(&record, "format_version", NULL, RB_FORMAT_VERSION);
     rb_put_text(&record, "structure", NULL, program->structure->name);
     rb_put_text(&record, "scheme", NULL, program->scheme->name);
     rb_put_text(&record, "algorithm", NULL, demo->algorithm->name);
     rb_put_text(&record, "demo", NULL, demo->workload->demo.choices[demo->config->demo].name);
-    rb_put_count(&record, "leaked", NULL,
-                 finished && ok ? totals.allocated - totals.freed : RB_NO_COUNT);
+    rb_put_count(&record, "leaked", NULL, ok ? leaked : RB_NO_COUNT);
     rb_put_text(&record, "outcome", "Outcome", rb_outcome_name(verdict->outcome));
     rb_put_text(&record, "detail", "Detail", ok ? "the bug did not strike" : verdict->detail);
     rb_record_print(&record, demo->config->format);
     rb_flush_output();
 }
 
-int rb_demo_main(const struct rb_program *program, const struct rb_config *config)
+void rb_demo_main(const struct rb_program *program, const struct rb_config *config)
 {
     static struct demo demo = {.probe = {pause_thread_1}, .watch = {notice_free}};
     demo.program = program;
@@ -251,9 +251,11 @@ int rb_demo_main(const struct rb_program *program, const struct rb_config *confi
     bool finished = rb_watchdog_run(&watchdog, &verdict);
     if (finished)
         verdict = demo.verdict;
-    report(&demo, &verdict, finished);
-    if (!finished || (verdict.outcome != RB_OK && config->demo == RB_DEMO_ABA))
-        _exit((int)rb_outcome_status(verdict.outcome));
-    rb_domain_destroy(demo.domain);
-    return (int)rb_outcome_status(verdict.outcome);
+    struct rb_totals totals = rb_domain_totals(demo.domain);
+    bool all_freed = finished && (verdict.outcome == RB_OK || config->demo != RB_DEMO_ABA);
+    if (all_freed)
+        rb_domain_destroy(demo.domain);
+    rb_sanitizers_judge(&verdict, all_freed);
+    report(&demo, &verdict, totals.allocated - totals.freed);
+    rb_exit_with(&verdict, all_freed);
 }

@@ -4,7 +4,7 @@
 
 #include "harness/state/run.h"
 
-/* Returns the exit status: 1 if the bug struck. */
-int rb_demo_main(const struct rb_program *program, const struct rb_config *config);
+/* Exits, with 1 if the bug struck. */
+_Noreturn void rb_demo_main(const struct rb_program *program, const struct rb_config *config);
 
 #endif

@@ -1,6 +1,4 @@
 /* The driver that every benchmark binary shares: flags, run, report. */
-#include <unistd.h>
-
 #include "harness/conductor.h"
 #include "harness/demo.h"
 #include "harness/flags.h"
@@ -10,6 +8,7 @@
 #include "harness/workloads/kinds.h"
 #include "program/describe.h"
 #include "program/host.h"
+#include "program/sanitizers.h"
 #include "program/watchdog.h"
 
 /* While workers run, only finished operations count: a livelock can allocate and free for ever. */
@@ -87,14 +86,18 @@ static void set_up(struct rb_run *run)
     run->domain = rb_domain_create(run->program->scheme, domain);
 }
 
-static void clean_up(struct rb_run *run)
+static void free_heap(struct rb_run *run)
 {
     rb_domain_destroy(run->domain);
+    if (run->workload->clean_up)
+        run->workload->clean_up(run);
+}
+
+static void clean_up(struct rb_run *run)
+{
     if (run->workers[0].latency)
         rb_unmap_shared(run->workers[0].latency, histograms_size(run));
     rb_unmap_shared(run->workers, run->worker_count * sizeof *run->workers);
-    if (run->workload->clean_up)
-        run->workload->clean_up(run);
     if (run->cluster)
         run->cluster->leave();
 }
@@ -131,11 +134,13 @@ int main(int argc, char **argv)
     }
 
     rb_watchdog_prepare();
+    if (run->program->scheme->leaks)
+        rb_sanitizers_expect_leaks();
     if (run->cluster)
         run->first_local = run->cluster->join(&run->config);
     rb_config_complete(&run->config, run->program, run->cluster);
     if (run->config.demo != RB_NO_DEMO)
-        return rb_demo_main(run->program, &run->config);
+        rb_demo_main(run->program, &run->config);
     set_up(run);
     struct rb_watchdog watchdog = {
         run, run->config.timeout_ms, rb_conduct, progress, interrupt, list_threads};
@@ -143,13 +148,20 @@ int main(int argc, char **argv)
     bool finished = rb_watchdog_run(&watchdog, &verdict);
     if (finished)
         verdict = run->verdict;
+
+    struct rb_record record = {0};
     if (rb_is_reporter(run))
-        rb_report(run, &verdict, finished, allocator);
+        rb_report_figures(&record, run, finished, allocator);
+    bool all_freed = finished && run->torn_down;
+    if (all_freed)
+        free_heap(run);
+    rb_sanitizers_judge(&verdict, all_freed);
+    if (rb_is_reporter(run))
+        rb_report_verdict(&record, run, finished, &verdict);
     else if (verdict.outcome != RB_OK)
         rb_warn("worker %u: %s: %s", run->first_local, rb_outcome_name(verdict.outcome),
                 verdict.detail);
-    if (!finished || !run->torn_down)
-        _exit((int)rb_outcome_status(verdict.outcome));
-    clean_up(run);
-    return (int)rb_outcome_status(verdict.outcome);
+    if (all_freed)
+        clean_up(run);
+    rb_exit_with(&verdict, all_freed);
 }

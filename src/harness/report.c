@@ -153,32 +153,42 @@ static void warn_of_missed_rate(const struct rb_run *run, const struct rb_window
                       : run->workload->explain_shortfall(config));
 }
 
-void rb_report(const struct rb_run *run, const struct rb_verdict *verdict, bool finished,
-               const char *allocator)
+static bool was_measured(const struct rb_run *run, bool finished)
 {
-    bool measured = finished && atomic_load(&run->phase) == RB_DISMISS;
+    return finished && atomic_load(&run->phase) == RB_DISMISS;
+}
+
+void rb_report_figures(struct rb_record *record, const struct rb_run *run, bool finished,
+                       const char *allocator)
+{
+    bool measured = was_measured(run, finished);
     struct rb_window window = rb_measure(run, measured, 0, run->worker_count);
-    struct rb_record record = {0};
-    put_settings(&record, run, allocator);
+    put_settings(record, run, allocator);
     if (run->config.format == RB_TEXT) {
-        rb_record_print(&record, RB_TEXT);
+        rb_record_print(record, RB_TEXT);
         print_synchrobench_lines(run, &window);
-        record.count = 0;
+        record->count = 0;
     }
-    put_counts(&record, run, &window);
-    put_memory(&record, run, finished && run->torn_down);
-    rb_put_text(&record, "garbage_trace", NULL,
+    put_counts(record, run, &window);
+    put_memory(record, run, finished && run->torn_down);
+    rb_put_text(record, "garbage_trace", NULL,
                 measured && run->config.stall_ms ? rb_garbage_log_trace(&run->garbage) : NULL);
     static const struct rb_field_name latency[] = {{"latency_p50_ns", "p50 (ns)"},
                                                    {"latency_p99_ns", "p99 (ns)"},
                                                    {"latency_p999_ns", "p99.9 (ns)"},
                                                    {"latency_max_ns", "Max (ns)"}};
-    rb_put_latency(&record, run, measured && run->config.latency, ~0U, latency);
+    rb_put_latency(record, run, measured && run->config.latency, ~0U, latency);
     if (run->workload->put_fields)
-        run->workload->put_fields(&record, run, measured);
-    put_check(&record, run, measured);
-    rb_put_verdict(&record, verdict);
-    rb_record_print(&record, run->config.format);
+        run->workload->put_fields(record, run, measured);
+    put_check(record, run, measured);
+}
+
+void rb_report_verdict(struct rb_record *record, const struct rb_run *run, bool finished,
+                       const struct rb_verdict *verdict)
+{
+    struct rb_window window = rb_measure(run, was_measured(run, finished), 0, run->worker_count);
+    rb_put_verdict(record, verdict);
+    rb_record_print(record, run->config.format);
     rb_flush_output();
 
     if (verdict->outcome != RB_OK)

@@ -5,8 +5,12 @@
 #include "harness/state/run.h"
 
 /* Unless the run has `finished`, its threads may still be at work, and only what is safe to read
- * is reported. Allocates nothing. */
-void rb_report(const struct rb_run *run, const struct rb_verdict *verdict, bool finished,
-               const char *allocator);
+ * is reported. Neither call allocates. */
+void rb_report_figures(struct rb_record *record, const struct rb_run *run, bool finished,
+                       const char *allocator);
+
+/* Completes the record and prints it. The run's heap may have been freed in between. */
+void rb_report_verdict(struct rb_record *record, const struct rb_run *run, bool finished,
+                       const struct rb_verdict *verdict);
 
 #endif

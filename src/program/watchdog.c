@@ -8,17 +8,11 @@
 
 #include "program/alarm.h"
 #include "program/host.h"
+#include "program/sanitizers.h"
 #include "program/signal_name.h"
 #include "sync/os.h"
 
 #define TICK_NS (50 * RB_NS_PER_MS)
-
-/* Makes AddressSanitizer end in SIGABRT, so that its findings too are reported as a crash. */
-const char *__asan_default_options(void);
-const char *__asan_default_options(void)
-{
-    return "abort_on_error=1";
-}
 
 static void on_interrupt(int number)
 {
@@ -55,6 +49,7 @@ void rb_watchdog_prepare(void)
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
     rb_catch_crashes(on_crash);
+    rb_sanitizers_prepare();
 }
 
 static void run_experiment(void *argument)
@@ -81,6 +76,10 @@ bool rb_watchdog_run(const struct rb_watchdog *watchdog, struct rb_verdict *verd
     uint64_t quiet_ns = 0, last_progress = 0;
     while (quiet_ns < watchdog->timeout_ms * RB_NS_PER_MS) {
         uint32_t happened = rb_await_alarms(TICK_NS);
+        if (rb_sanitizers_halted()) {
+            RB_JUDGE(verdict, RB_CRASHED, "a sanitizer stopped a worker");
+            return false;
+        }
         if (happened & RB_ALARM_CRASHED) {
             RB_JUDGE(verdict, RB_CRASHED, "a worker died of SIG%s",
                      rb_signal_name(rb_crash_signal()));

@@ -20,7 +20,7 @@ struct rb_watchdog {
 };
 
 /* Returns true when the experiment has finished. Otherwise it is in no known state: the verdict
- * says why, and the caller must report without allocating and leave by _exit(). */
+ * says why, and the caller must report without allocating and run no exit handler. */
 bool rb_watchdog_run(const struct rb_watchdog *watchdog, struct rb_verdict *verdict);
 
 void rb_watchdog_list(const char *role, unsigned index, pid_t thread, int64_t operations);

@@ -69,5 +69,5 @@ int main(int argc, char **argv)
                                      "Shows what the CPU reorders, and what it costs to stop it."};
     rb_options_add(&options, flags, RB_LENGTH(flags));
     rb_experiment_parse(&experiment, &options, argc, argv);
-    return rb_experiment_main(&experiment);
+    rb_experiment_main(&experiment);
 }

@@ -82,5 +82,5 @@ int main(int argc, char **argv)
                                      "Offers packets to one CPU, and counts what becomes of them."};
     rb_options_add(&options, flags, RB_LENGTH(flags));
     rb_experiment_parse(&experiment, &options, argc, argv);
-    return rb_experiment_main(&experiment);
+    rb_experiment_main(&experiment);
 }
