@@ -71,7 +71,8 @@ def test_a_folders_one_allocator_parts_it_from_no_peer_and_no_other_folder(tmp_p
 
 def test_a_run_that_leaves_no_record_keeps_its_allocator(tmp_path):
     path = script(tmp_path / "list-ebr", "exit 1")
-    run = measure(Case(Binary(path, "list", "ebr", ("lazy",), build=Build(allocator="libc"))))
+    run = measure(Case(Binary(path, "list", "ebr", ("lazy",), build=Build(allocator="libc"))),
+                  tmp_path)
     assert (run.outcome, run["allocator"]) == (Outcome.CRASHED, "libc")
 
 

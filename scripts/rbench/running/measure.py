@@ -2,12 +2,14 @@
 
 import os
 import shlex
+from pathlib import Path
 
 from .. import process
 from ..errors import ResourceError, UsageError
 from ..results import synchrobench
 from ..results.records import parse_record
 from ..results.run import Outcome, Run
+from . import sanitizers
 from .plan import Case
 
 # Our binaries have a watchdog of their own, so this is only a backstop.
@@ -39,7 +41,13 @@ def without_record(finished: process.Finished) -> Run:
 
 
 def record_of(finished: process.Finished) -> Run:
-    return parse_record(finished.stdout) or without_record(finished)
+    """A record that says ok counts only if the process then ended well."""
+    record = parse_record(finished.stdout)
+    if not record:
+        return without_record(finished)
+    if record.is_ok and finished.status:
+        return record.updated(**without_record(finished))
+    return record
 
 
 def read_outcome(case: Case, finished: process.Finished) -> Run:
@@ -57,10 +65,12 @@ def _external_arguments(case: Case) -> list[str]:
     return words
 
 
-def _measure_external(case: Case) -> Run:
+def _measure_external(case: Case, folder: Path) -> Run:
     words = _external_arguments(case)
     preload = case.binary.build.preload
-    launcher = ["env", f"LD_PRELOAD={preload}"] if preload else []
+    launcher = sanitizers.launcher()
+    if preload:
+        launcher += ["env", f"LD_PRELOAD={preload}"]
     # Synchrobench fills a list in quadratic time.
     prefill_ms = min(case.number("initial") ** 2 * 1e-5, 1000 * BACKSTOP_SECONDS)
     grace_ms = case.number("timeout_ms", default=EXTERNAL_GRACE_MS)
@@ -71,7 +81,8 @@ def _measure_external(case: Case) -> Run:
         raise UsageError(f"--external: cannot run {case.binary.path}: {error.strerror}") from None
     if "cannot be preloaded" in finished.stderr:
         raise ResourceError(f"{preload} is missing; `scripts/install-packages build` adds it")
-    return without_record(finished) if finished.status else synchrobench.parse(finished.stdout)
+    run = without_record(finished) if finished.status else synchrobench.parse(finished.stdout)
+    return sanitizers.judge(case, run, finished.stderr, folder)
 
 
 def _launcher(case: Case) -> list[str]:
@@ -86,19 +97,21 @@ def _launcher(case: Case) -> list[str]:
     return [*command, "-n", str(case.number("threads") + 1)]
 
 
-def _measure_ours(case: Case) -> Run:
-    command = [*_launcher(case), str(case.binary.path)]
+def _measure_ours(case: Case, folder: Path) -> Run:
+    command = [*sanitizers.launcher(), *_launcher(case), str(case.binary.path)]
     if case.binary.unsafe:
         command += ["--timeout", str(UNSAFE_TIMEOUT_MS)]  # A later one, the user's, wins.
     command += [*case.arguments(), "--format", "json"]
     planned_ms = case.number("requested_ms") + case.number("warmup_ms")
-    run = read_outcome(case, process.run(command, planned_ms / 1000 + BACKSTOP_SECONDS))
+    finished = process.run(command, planned_ms / 1000 + BACKSTOP_SECONDS)
+    run = sanitizers.judge(case, read_outcome(case, finished), finished.stderr, folder)
     if "structure" not in run:
         # It left no record, and must still be counted with the other runs of its allocator.
         return run.updated(allocator=case.binary.build.allocator)
     return run
 
 
-def measure(case: Case) -> Run:
-    measured = _measure_external(case) if case.binary.is_external else _measure_ours(case)
-    return case.planned().updated(**measured)
+def measure(case: Case, folder: Path) -> Run:
+    """A sanitizer's report is kept under `folder`."""
+    measure_it = _measure_external if case.binary.is_external else _measure_ours
+    return case.planned().updated(**measure_it(case, folder))

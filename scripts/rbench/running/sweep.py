@@ -61,7 +61,7 @@ def measure_all(grids: Sequence[Grid], catalog: Catalog, externals: Sequence[Bin
         try:
             with Progress("sweep", len(cases), done) as progress:
                 for number in left:
-                    journal.add(number, measure(cases[number]))
+                    journal.add(number, measure(cases[number], folder))
                     progress.step(cases[number].label())
         except KeyboardInterrupt:
             note(f"{len(journal.done)} runs are saved; to resume, repeat the command with "

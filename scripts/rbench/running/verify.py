@@ -6,7 +6,7 @@ from typing import Optional, Sequence
 from .. import process
 from ..results.run import Run
 from ..text import slug
-from . import batch
+from . import batch, sanitizers
 from .batch import blame
 from .catalog import Binary, Catalog
 from .journal import make_manifest
@@ -48,7 +48,7 @@ def judge(binary: Binary, checked: Run, explored: Optional[Run]) -> str:
 
 def _examine(case: Case, folder: Path, schedules: int) -> Run:
     # A sum of accounts is not meant to be linearizable. Each run checks it for tearing instead.
-    checked = measure(case.updated(check=int(case.binary.kind != "accounts")))
+    checked = measure(case.updated(check=int(case.binary.kind != "accounts")), folder)
     explored, trace = _explore(case, schedules)
     trace_name = ""
     if trace:
@@ -57,7 +57,7 @@ def _examine(case: Case, folder: Path, schedules: int) -> Run:
         (folder / trace_name).write_text(trace)
     worst = explored if explored and not explored.is_ok else checked
     return case.planned().updated(
-        **checked.only("linearizable", "checked_ops"),
+        **checked.only("linearizable", "checked_ops", sanitizers.COLUMN),
         **(explored or Run({})).only("schedules", "finding", "replay_id"),
         trace=trace_name, verdict=judge(case.binary, checked, explored),
         detail=worst.detail, outcome=worst.outcome)
