@@ -7,7 +7,7 @@ from pathlib import Path
 from .. import process
 from ..folders import fresh_folder
 from ..reports.report import write_with_charts
-from ..reports.summary import summaries
+from ..reports.summary import open_questions, summaries
 from ..results.groups import by
 from ..results.origins import load
 from ..results.run import EXTERNAL
@@ -45,6 +45,8 @@ def run(args: argparse.Namespace) -> int:
     charts = write_with_charts(origins, plots)
     for summary in summaries(origins[0]):
         print(f"\n{summary.caption}\n{aligned(summary.rows)}")
+    for sentence in open_questions(origins[0].verdicts):
+        print(f"\n{sentence}")
     print(f"\nResults:       {folder / 'results.csv'}\nValgrind logs: {folder / 'valgrind'}\n"
           f"Plots:         {plots} ({len(charts)} charts, as PNG and SVG)\n"
           f"Report:        {plots / 'report.html'}")

@@ -4,6 +4,7 @@ import argparse
 
 from ..folders import fresh_folder
 from ..readers import whole
+from ..reports.summary import open_questions
 from ..running import batch, selection
 from ..running.catalog import Catalog
 from ..running.plan import Grid
@@ -12,7 +13,7 @@ from . import arguments
 
 SHOWN = {"structure": "structure", "scheme": "scheme", "algorithm": "variant",
          "checked_ops": "operations", "linearizable": "linearizable", "schedules": "schedules",
-         "replay_id": "replay", "verdict": "verdict"}
+         "model": "model", "replay_id": "replay", "verdict": "verdict"}
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -27,5 +28,6 @@ def run(args: argparse.Namespace) -> int:
     everything = Grid(catalog.checkable(), AXES, algorithms=["all"])
     grids = selection.apply(arguments.read_selection(args), [everything], catalog)
     runs = verify(grids, catalog, folder, args.first_seed, args.command_line, args.schedules)
-    print(f"{batch.table(runs, SHOWN)}\n\nTable: {folder / 'verify.csv'}")
+    print(batch.table(runs, SHOWN), *open_questions(runs), f"Table: {folder / 'verify.csv'}",
+          sep="\n\n")
     return int(batch.has_surprise(runs))

@@ -11,6 +11,7 @@ from .. import process
 from ..results.run import Run
 from ..running import valgrind
 from ..running.catalog import Binary, Catalog, describe
+from ..running.exploration import read_exploration
 from ..running.kit import Kit, diagnostics
 from ..running.measure import record_of, without_record
 from .marks import Mark
@@ -20,7 +21,7 @@ BUILD_SECONDS = 120
 MAX_FILE_BYTES = 64 << 20
 SPEED_REPEATS = 3
 
-# The criterion that each of the explorer's findings belongs to.
+# Every finding of the explorer's fails `schedules`. These belong to another criterion as well.
 CRITERION_OF = {"not-linearizable": "linearizable", "corrupt": "linearizable", "leak": "no_leak",
                 "use-after-free": "no_invalid_access", "double-free": "no_invalid_access"}
 
@@ -44,10 +45,13 @@ class Examiner:
         return [process.require("prlimit"), f"--as={self.memory_bytes}", "--core=0",
                 f"--fsize={MAX_FILE_BYTES}"]
 
-    def _run(self, program: Path, flags: str, seconds: float = 0) -> tuple[Run, str]:
-        """Returns the record, and the rest of what was printed."""
+    def _launch(self, program: Path, flags: str, seconds: float) -> process.Finished:
         command = [*self._limits, str(program), *shlex.split(flags), "--format", "json"]
-        finished = process.run(command, seconds or self.seconds, self.kit.out)
+        return process.run(command, seconds, self.kit.out)
+
+    def _run(self, program: Path, flags: str) -> tuple[Run, str]:
+        """Returns the record, and the rest of what was printed."""
+        finished = self._launch(program, flags, self.seconds)
         if finished.timed_out or finished.flooded:
             return without_record(finished), finished.stderr
         return record_of(finished), finished.stderr
@@ -73,6 +77,7 @@ class Examiner:
         return binary
 
     def _check_histories(self, binary: Binary, settings: Sequence[str]) -> Mark:
+        mark = Mark(1, "every result fits the sequential model")
         for each in settings:
             flags = f"--check --timeout {self.seconds * 500:.0f} {each}"
             record, said = self._run(binary.path, flags)
@@ -81,24 +86,30 @@ class Examiner:
             if not record.is_ok and not only_leaks:
                 return Mark(0, _how_it_ended(record), self._command(binary.path, flags), said)
             if not record.truth("linearizable"):
-                return Mark(0, "its history could not be checked",
-                            self._command(binary.path, flags))
-        return Mark(1, "every result fits the sequential model")
+                mark = Mark.undecided("its history could not be checked within the budget",
+                                      self._command(binary.path, flags))
+        return mark
 
     def _explore(self, binary: Binary) -> Mark:
         """What a schedule shows is certain, so it also settles the criterion that it belongs to."""
         flags = f"-x {shlex.quote(binary.algorithms[0])} --schedules {self.schedules}"
-        record, trace = self._run(binary.explorer, flags, self.seconds + self.schedules / 1000)
+        seconds = self.seconds + self.schedules / 1000
+        explored = read_exploration(self._launch(binary.explorer, flags, seconds))
+        record = explored.record
         if record.is_ok:
-            return Mark(1, f"none of {self.schedules} schedules fails")
+            return Mark(1, f"none of {self.schedules} schedules fails",
+                        evidence="\n".join(f"warning: {each}" for each in explored.warnings))
         if replay_id := record.text("replay_id"):
             flags = shlex.join(["--replay", replay_id])
-        mark = Mark(0, f"{record.finding}: {record.detail}", self._command(binary.explorer, flags),
-                    trace)
-        criterion = CRITERION_OF.get(record.finding)
-        if criterion and self.marks[criterion].credit:
-            self.marks[criterion] = Mark(0, f"a schedule shows it: {record.finding}", mark.command)
-        return mark
+        command = self._command(binary.explorer, flags)
+        if explored.obstacle:
+            return Mark.undecided(f"the explorer could not decide ({explored.obstacle}): "
+                                  f"{record.detail}", command, explored.story)
+        criterion = CRITERION_OF.get(record.finding, "")
+        if criterion in self.marks and self.marks[criterion].credit:
+            self.marks[criterion] = Mark(0, f"a schedule shows it: {record.finding}", command)
+        return Mark(0, f"{record.finding}: {record.detail}", command, explored.story,
+                    shows_the_fault=explored.has_finding)
 
     def _memcheck(self, binary: Binary) -> None:
         flags = f"-t 4 -i 16 -u 50 -n 3000 -S 1 --timeout {self.seconds * 1000:.0f}"
@@ -142,6 +153,10 @@ class Examiner:
         self.marks["sequential"] = self._check_histories(
             binary, [f"-t 1 -i {size} -u 50 -n 5000 -S 1" for size in (0, 8, 200)])
         if not self.marks["sequential"].credit:
+            # No more credit is to be had, but the explorer may be able to say where the fault is.
+            explored = self._explore(binary)
+            if explored.shows_the_fault:
+                self.marks["schedules"] = explored
             return self.marks
         self.marks["linearizable"] = self._check_histories(
             binary, ["-t 4 -i 8 -u 50 -n 50000 -S 1"])

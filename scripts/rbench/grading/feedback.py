@@ -17,14 +17,26 @@ def _code_block(text: str) -> list[str]:
     return ["", *("    " + line for line in lines)]
 
 
+def _evidence(mark: Mark) -> list[str]:
+    lines = _code_block(mark.evidence)
+    if mark.command:
+        lines += ["", "To see it again, in the folder that holds grades.csv:"]
+        lines += _code_block(mark.command)
+    return lines
+
+
 def feedback(grade: Grade) -> str:
     lines = [f"# {markdown(str(grade.source))}", "", f"Score: {grade.score} of 100."]
+    for mark in grade.marks.values():
+        if mark.shows_the_fault:
+            lines += ["", "## What went wrong", *_evidence(mark)]
     for name in CRITERIA:
         mark = grade.marks.get(name, NOT_TRIED)
         worth = grade.worth(name)
         lines += ["", f"## {name.replace('_', ' ')}: {mark.credit * worth:.1f} of {worth:.1f}"]
-        lines += ["", markdown(mark.summary), *_code_block(mark.evidence)]
-        if mark.command:
-            lines += ["", "To see it again, in the folder that holds grades.csv:"]
-            lines += _code_block(mark.command)
+        lines += ["", markdown(mark.summary)]
+        if mark.is_undecided:
+            lines += ["", "This check could not decide, so no points are taken off for it."]
+        if not mark.shows_the_fault:
+            lines += _evidence(mark)
     return "\n".join(lines) + "\n"

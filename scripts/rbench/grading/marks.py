@@ -8,6 +8,7 @@ from ..tables import Row
 from .rubric import CRITERIA
 
 COLUMNS = ("submission", "score", *CRITERIA, "summary", "feedback")
+REVIEW = "review"
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,12 @@ class Mark:
     command: str = ""
     evidence: str = ""
     figure: str = ""  # what the table shows in place of "pass"
+    is_undecided: bool = False  # a limit of ours, which costs the student nothing
+    shows_the_fault: bool = False  # the evidence leads to the faulty line
+
+    @staticmethod
+    def undecided(summary: str, command: str, evidence: str = "") -> "Mark":
+        return Mark(1, summary, command, evidence, figure=REVIEW, is_undecided=True)
 
 
 @dataclass(frozen=True)
@@ -39,8 +46,14 @@ class Grade:
 
     @property
     def summary(self) -> str:
-        """The first failure."""
-        return next((mark.summary for mark in self.marks.values() if not mark.credit), "correct")
+        """The first failure; or else the first check that a person must settle."""
+        for mark in self.marks.values():
+            if not mark.credit:
+                return mark.summary
+        for mark in self.marks.values():
+            if mark.is_undecided:
+                return f"{REVIEW}: {mark.summary}"
+        return "correct"
 
     def _cell(self, criterion: str) -> str:
         mark = self.marks.get(criterion)

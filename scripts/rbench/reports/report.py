@@ -15,7 +15,7 @@ from ..results.origins import Origin
 from ..results.run import Run
 from ..tables import write_file
 from ..text import markdown, one_line, plural
-from .summary import summaries
+from .summary import open_questions, summaries
 
 PAGE = Template((Path(__file__).parent / "report.html").read_text())
 TITLE = "Reclaimbench report"
@@ -72,6 +72,8 @@ def _blocks(origins: Sequence[Origin], charts: Sequence[Chart]) -> Iterator[Bloc
             yield summary.rows
             if summary.remark:
                 yield Text("p", summary.remark)
+        for sentence in open_questions(origin.verdicts):
+            yield Text("p", sentence)
         yield Text("h3", "Machine and command")
         yield from _provenance(origin)
     yield Text("h2", "Plots")

@@ -8,8 +8,8 @@ from ..charts.chart import in_order
 from ..results.captions import CELL_COLUMNS, cell_words
 from ..results.groups import by, group, spread
 from ..results.origins import Origin
-from ..results.run import Run
-from ..text import brief, joined
+from ..results.run import UNDECIDED, Run, pair_name
+from ..text import brief, joined, one_line
 
 PASSES = ("linearizable", "consistent")
 HEADER = ["scheme", "ops/s", "spread", "leaked", "peak garbage", "invalid reads", "Valgrind",
@@ -135,6 +135,17 @@ def _remark(cell: Sequence[Run], lines: Sequence[Line]) -> str:
     if best.low <= next_best.high:
         remark += " Their runs overlap, so the order may be noise."
     return remark
+
+
+def open_questions(verdicts: Sequence[Run]) -> list[str]:
+    """A sentence for each variant that `verify` could neither pass nor fail."""
+    sentences = []
+    for run in verdicts:
+        if run.verdict.startswith(UNDECIDED):
+            name = joined(" ", pair_name(run.structure, run.scheme), run.algorithm)
+            reason = one_line(run.detail) or "part of its history was left unchecked"
+            sentences.append(f"{name} is neither passed nor failed: {reason}")
+    return list(dict.fromkeys(sentences))
 
 
 def summaries(origin: Origin) -> Iterator[Summary]:

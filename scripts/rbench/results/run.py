@@ -6,6 +6,9 @@ from typing import Iterator, Mapping, Optional
 # The algorithm of a program that is not ours, such as Synchrobench.
 EXTERNAL = "external"
 
+# Starts a verdict that is neither a pass nor a failure.
+UNDECIDED = "undecided"
+
 # For runs that have no column "unsafe": these fail by design.
 UNSAFE_SCHEMES = ("unsafe", "delay")
 
@@ -17,13 +20,14 @@ class Outcome(Enum):
     HUNG = "hung"
     MEMORY_LIMIT = "memory-limit"
     INTERRUPTED = "interrupted"
+    UNSUPPORTED = "unsupported"  # the explorer cannot model the code
 
     def __str__(self) -> str:
         return self.value
 
     @property
     def is_failure(self) -> bool:
-        """A run that was stopped from outside has not failed."""
+        """A run that was stopped from outside, or that we could not judge, has not failed."""
         return self in (Outcome.CORRUPT, Outcome.CRASHED, Outcome.HUNG)
 
 

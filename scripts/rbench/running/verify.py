@@ -4,13 +4,14 @@ from pathlib import Path
 from typing import Optional, Sequence
 
 from .. import process
-from ..results.run import Run
+from ..results.run import UNDECIDED, Run
 from ..text import slug
 from . import batch, sanitizers
 from .batch import blame
 from .catalog import Binary, Catalog
+from .exploration import Exploration, read_exploration
 from .journal import make_manifest
-from .measure import measure, record_of
+from .measure import measure
 from .plan import Axes, Case, Grid, expand
 from .presets import axes
 
@@ -19,48 +20,64 @@ SCHEDULES = 5000
 SECONDS = 3600
 
 
-def _explore(case: Case, schedules: int) -> tuple[Optional[Run], str]:
-    """The explorer's record and its trace; nothing, if the binary has no explorer."""
+def _explore(case: Case, schedules: int) -> Optional[Exploration]:
+    """Nothing, if the binary has no explorer."""
     explorer = case.binary.explorer
     if not explorer.exists():
-        return None, ""
+        return None
     finished = process.run([str(explorer), "-x", str(case.settings["algorithm"]),
                             "--schedules", str(schedules), "--seed", str(case.number("seed")),
                             "--format", "json"], SECONDS)
-    return record_of(finished), finished.stderr
+    return read_exploration(finished)
 
 
-def judge(binary: Binary, checked: Run, explored: Optional[Run]) -> str:
+def judge(binary: Binary, checked: Run, explored: Optional[Exploration]) -> str:
     linearizable = checked.truth("linearizable")
-    if explored and not explored.is_ok:
-        return blame(binary, explored.finding)
+    if explored and explored.is_failure:
+        return blame(binary, explored.record.finding)
     if linearizable is False:
         return blame(binary, "not-linearizable")
     if not checked.is_ok:
         return blame(binary, str(checked.outcome))
+    if explored and explored.obstacle:
+        return f"{UNDECIDED}: {explored.obstacle}"
     if binary.kind != "accounts" and not linearizable:
-        return "undecided"
+        return UNDECIDED
     if checked.truth("may_tear"):
         return "tears, by design"
     passed = "consistent" if binary.kind == "accounts" else "linearizable"
     return passed if explored else f"{passed}, but not explored"
 
 
+def _worse(checked: Run, explored: Optional[Exploration]) -> Run:
+    if explored and (explored.is_failure or (explored.obstacle and checked.is_ok)):
+        return explored.record
+    return checked
+
+
+def _keep_trace(case: Case, folder: Path, story: str) -> str:
+    """Returns the name of the file, if there is anything to keep."""
+    if not story:
+        return ""
+    name = f"traces/{slug(case.label())}.txt"
+    (folder / "traces").mkdir(exist_ok=True)
+    (folder / name).write_text(story)
+    return name
+
+
 def _examine(case: Case, folder: Path, schedules: int) -> Run:
     # A sum of accounts is not meant to be linearizable. Each run checks it for tearing instead.
     checked = measure(case.updated(check=int(case.binary.kind != "accounts")), folder)
-    explored, trace = _explore(case, schedules)
-    trace_name = ""
-    if trace:
-        trace_name = f"traces/{slug(case.label())}.txt"
-        (folder / "traces").mkdir(exist_ok=True)
-        (folder / trace_name).write_text(trace)
-    worst = explored if explored and not explored.is_ok else checked
+    explored = _explore(case, schedules)
+    found = Run({})
+    if explored:
+        found = explored.record.updated(trace=_keep_trace(case, folder, explored.story),
+                                        warning="; ".join(explored.warnings))
+    worst = _worse(checked, explored)
     return case.planned().updated(
         **checked.only("linearizable", "checked_ops", sanitizers.COLUMN),
-        **(explored or Run({})).only("schedules", "finding", "replay_id"),
-        trace=trace_name, verdict=judge(case.binary, checked, explored),
-        detail=worst.detail, outcome=worst.outcome)
+        **found.only("model", "schedules", "finding", "replay_id", "trace", "warning"),
+        verdict=judge(case.binary, checked, explored), detail=worst.detail, outcome=worst.outcome)
 
 
 def verify(grids: Sequence[Grid], catalog: Catalog, folder: Path, seed: int, command: str,
