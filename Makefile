@@ -42,7 +42,7 @@ include mk/checks.mk
 include mk/install.mk
 
 # The explorer takes the place of a sanitizer's runtime, so it cannot be built with one.
-all: $(BINARIES) $(EXPERIMENTS) $(if $(SANITIZE),,$(EXPLORERS)) $(TOOLS) $(MPI_BINARIES) ## Build every binary into bin/
+all: $(BINARIES) $(EXPERIMENTS) $(if $(SANITIZE),,$(EXPLORERS) $(PROGRAM_KIT)) $(TOOLS) $(MPI_BINARIES) ## Build every binary into bin/
 	$(if $(MPI_BINARIES),,@echo 'Left out ltqueue-mpi: pkg-config finds no $(MPI). To add it: scripts/install-packages mpi')
 
 .PHONY: peers

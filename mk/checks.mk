@@ -98,8 +98,8 @@ test-aarch64: ## Cross-compile for aarch64, and run the functional tests under q
 	    $(patsubst $(BIN)/%,$(BUILD)/aarch64/bin/%,$(filter-out %-urcu,$(BINARIES) $(EXPERIMENTS)))
 	@$(PYTEST) tests/cross
 
-C_FILES = $(shell find src tests peers $(wildcard examples) -name '*.[ch]')
-SHELL_FILES = .ci/run scripts/install-packages
+C_FILES = $(shell find src tests peers $(wildcard examples) -name '*.[ch]' -o -name '*.cpp')
+SHELL_FILES = .ci/run scripts/install-packages mk/instrument mk/redirect
 
 # Each file is checked under one scheme, and each scheme under the file that tests it.
 TIDY = clang-tidy --quiet $1 -- $(INCLUDES) $(MPI_INCLUDES) -Isrc/seqlock-accounting/ledger \

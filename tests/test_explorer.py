@@ -107,3 +107,25 @@ def test_verify_gives_each_pair_a_verdict(tmp_path):
     hp, unsafe = rows(tmp_path / "verify.csv")
     assert (hp["verdict"], unsafe["verdict"]) == ("linearizable", "use-after-free")
     assert "FREED" in (tmp_path / unsafe["trace"]).read_text()
+
+
+def test_one_scenario_is_searched_to_the_end():
+    result = record(EXPLORE / "stack-ebr", "-x lockfree --exhaustive --threads 3 --seed 2")
+    assert (result["finding"], result["complete"]) == ("none", True)
+    assert result["scenario"].count("thread") == 3 and result["executions"] > 6
+
+
+def test_some_scenario_shows_an_exhaustive_search_the_unsafe_free():
+    results = [record(EXPLORE / "lazy-list-unsafe", "-x lazy --exhaustive --ops 2 -S", seed,
+                      status=None) for seed in range(1, 9)]
+    found = next(result for result in results if result["finding"] != "none")
+    assert found["finding"] == "use-after-free" and not found["complete"]
+    assert record(EXPLORE / "lazy-list-unsafe", "--replay", found["replay_id"],
+                  status=1)["finding"] == "use-after-free"
+
+
+def test_weakening_finds_the_heavy_fence_needed():
+    rows = record(EXPLORE / "stack-hp", "-x lockfree --weaken --schedules 2000")["weakenings"]
+    fence, = (row for row in rows if row["access"] == "membarrier")
+    assert fence["verdict"] == "needed" and fence["line"].startswith("fence.c:")
+    assert {row["verdict"] for row in rows} == {"needed", "no failure found"}

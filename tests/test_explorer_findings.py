@@ -33,6 +33,7 @@ def test_a_right_lock_passes(lock):
 
 @pytest.mark.parametrize("lock, findings", [
     ("by_nothing", "data-race"), ("by_relaxed_swap", "data-race"),
+    ("by_barriers_alone", "data-race use-after-free"),
     ("by_one_wait", "data-race use-after-free"),
     ("ignoring_the_timeout", "data-race corrupt use-after-free")])
 def test_a_wrong_lock_fails(lock, findings):
@@ -66,6 +67,13 @@ def test_what_cannot_be_modelled_is_unsupported(lock, what):
     assert (result["finding"], result["outcome"]) == ("unsupported", "unsupported")
     assert what in result["detail"] and re.search(r"guarded_stack\.c:\d+", result["detail"])
     assert result["schedules"] == 1
+
+
+def test_a_lock_that_is_right_only_on_x86_is_not_failed():
+    options = {"env": {"LOCK": "by_compiler_barrier"}, "status": 3}
+    result = record(GUARDED, **options)
+    assert "empty asm" in result["detail"]
+    assert record(GUARDED, "--replay", result["replay_id"], **options)["finding"] == "unsupported"
 
 
 def test_the_striped_set_is_right_without_a_fault():

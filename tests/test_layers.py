@@ -29,6 +29,7 @@ MAY_INCLUDE = {
     "harness": HARNESS | {"harness/state", "harness/workloads"},
     **{part: PROGRAM | set(EXPLORER[:floor]) for floor, part in enumerate(EXPLORER)},
     "explore/scenarios": HARNESS | set(EXPLORER[:-1]) | {"seqlock-accounting"},
+    "explore/programs": PROGRAM | set(EXPLORER[:-1]),
     "experiments": PROGRAM,
     "experiments/memory-order": PROGRAM | {"experiments"},
     "experiments/receive-livelock": PROGRAM | {"experiments"},

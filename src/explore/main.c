@@ -1,58 +1,45 @@
 /* The schedule explorer's command line: search, or replay one schedule. */
+#include <stdlib.h>
+
+#include "explore/report/finding_names.h"
 #include "explore/report/verdict.h"
+#include "explore/report/weaken.h"
+#include "explore/runtime/orders.h"
 #include "explore/search/replay_id.h"
 #include "explore/search/shrink.h"
 
-#define EVERY_ALGORITHM UINT32_MAX
+#define SAMPLED_SCHEDULES 10000
+#define EXHAUSTIVE_SCHEDULES 1000000
+
+/* Unless the user names a number of schedules, a search of long ones stops after about this many
+ * steps, so that it takes seconds and not hours. */
+#define DEFAULT_WORK 300000000
 
 enum { C11, SC };
 
 static struct {
-    uint64_t schedules, seed;
+    uint64_t schedules, seed, threads, operations;
     const char *replay;
     unsigned algorithm, format, prefer, model;
-    bool full_trace;
-} settings = {.schedules = 10000, .seed = 1, .algorithm = EVERY_ALGORITHM};
+    bool full_trace, exhaustive, unreduced, weaken, past_races;
+} settings = {.schedules = RB_UNSET, .seed = 1, .algorithm = RBX_EVERY_ALGORITHM};
 
 static struct rbx_subject subject;
 
-static struct rbx_schedule nth_schedule(uint64_t n)
+static void add_scenario_flags(struct rb_options *options)
 {
-    unsigned algorithms = 1;
-    while (subject.algorithms[algorithms].name)
-        algorithms++;
-    return (struct rbx_schedule){
-        .algorithm =
-            settings.algorithm == EVERY_ALGORITHM ? (unsigned)(n % algorithms) : settings.algorithm,
-        .seed = rb_random_seeded(settings.seed, n).state,
-        .sc = settings.model == SC,
-        .tolerate_races = settings.prefer && settings.prefer != RBX_DATA_RACE,
+    /* clang-format off */
+    const struct rb_option flags[] = {
+        {'x', {"algorithm"}, "NAME", "Explore this variant only. Default: each in turn.",
+         .choice = &settings.algorithm, .choices = subject.algorithms},
+        {'t', {"threads"}, "N",
+         "Use only scenarios of this many threads, with no prologue. Default under --exhaustive: 2.",
+         .number = &settings.threads, .min = 2, .max = 4},
+        {0, {"ops"}, "N", "The operations of each thread in such a scenario. Default: 1.",
+         .number = &settings.operations, .min = 1, .max = 6},
     };
-}
-
-/* A wrong result from reading a reused block is only a use after free again, unless it is ABA. */
-static bool is_preferred(const struct rbx_result *result)
-{
-    return result->finding == settings.prefer &&
-           (result->finding != RBX_NOT_LINEARIZABLE || !result->involves_free || result->met_reuse);
-}
-
-/* Returns the finding that was preferred, or failing that the first. */
-static struct rbx_trial search(uint64_t *count)
-{
-    struct rbx_trial first = {0};
-    while (*count < settings.schedules) {
-        struct rbx_trial trial = rbx_try(nth_schedule((*count)++));
-        enum rbx_finding finding = trial.result.finding;
-        if (finding && (!settings.prefer || is_preferred(&trial.result)))
-            return trial;
-        if (!first.result.finding ||
-            (finding == settings.prefer && first.result.finding != finding))
-            first = trial;
-        if (finding == RBX_UNSUPPORTED)
-            break;
-    }
-    return first;
+    /* clang-format on */
+    rb_options_add(options, flags, RB_LENGTH(flags));
 }
 
 static void parse_flags(int argc, char **argv)
@@ -64,12 +51,11 @@ static void parse_flags(int argc, char **argv)
     };
     /* clang-format off */
     const struct rb_option flags[] = {
-        {'n', {"schedules"}, "N", "How many schedules to try. Default: 10000.",
+        {'n', {"schedules"}, "N",
+         "How many schedules to try at most. Default: 10000, or 1000000 under --exhaustive.",
          .number = &settings.schedules, .min = 1, .max = UINT64_C(1) << 40},
         {'S', {"seed"}, "S", "Each seed gives other schedules. Default: 1.",
          .number = &settings.seed, .max = INT64_MAX},
-        {'x', {"algorithm"}, "NAME", "Explore this variant only. Default: each in turn.",
-         .choice = &settings.algorithm, .choices = subject.algorithms},
         {0, {"model"}, "NAME", "The memory model. Default: c11.",
          .choice = &settings.model, .choices = models},
         {0, {"replay"}, "ID", "Run the one schedule that a report named, and show its trace.",
@@ -77,6 +63,14 @@ static void parse_flags(int argc, char **argv)
         {0, {"prefer"}, "FINDING",
          "Search on past other findings for one of this kind, such as not-linearizable for ABA.",
          .choice = &settings.prefer, .choices = rbx_findings},
+        {0, {"past-races"}, NULL, "Note a data race, and search on.", .on = &settings.past_races},
+        {0, {"exhaustive"}, NULL,
+         "Go through every execution of the program, or of the one scenario that the seed gives.",
+         .on = &settings.exhaustive},
+        {0, {"no-reduction"}, NULL, "The same, but by trying every interleaving. It is far slower.",
+         .on = &settings.unreduced},
+        {0, {"weaken"}, NULL, "Try each memory order a step weaker, and say which are needed.",
+         .on = &settings.weaken},
         {0, {"full-trace"}, NULL, "Show every access in the trace.", .on = &settings.full_trace},
         rb_format_option(&settings.format),
     };
@@ -87,7 +81,65 @@ static void parse_flags(int argc, char **argv)
             "reports the first data race, use after free, double free, leak, deadlock,\n"
             "livelock or non-linearizable history."};
     rb_options_add(&options, flags, RB_LENGTH(flags));
+    if (subject.has_scenarios)
+        add_scenario_flags(&options);
     rb_options_parse(&options, argc, argv);
+    settings.exhaustive |= settings.unreduced;
+    if (settings.weaken && (settings.replay || settings.model == SC))
+        rb_fail(RB_EXIT_USAGE, "--weaken cannot be used with %s",
+                settings.replay ? "--replay; the ID already says what was weakened"
+                                : "--model sc, under which no order is weak");
+    if (settings.weaken && !rbx_has_lines())
+        rb_fail(RB_EXIT_RESOURCE, "--weaken needs source lines, and this was built without libdw");
+}
+
+static struct rbx_search plan_search(void)
+{
+    struct rbx_search search = {
+        .first = {.algorithm = settings.algorithm,
+                  .seed = settings.seed,
+                  .sc = settings.model == SC},
+        .most_schedules = settings.schedules,
+        .most_work = UINT64_MAX,
+        .prefer = settings.prefer,
+        .exhaustive = settings.exhaustive,
+        .unreduced = settings.unreduced,
+        .past_races = settings.past_races,
+        .shows_progress = true,
+    };
+    while (subject.algorithms[search.algorithm_count].name)
+        search.algorithm_count++;
+    if (settings.schedules == RB_UNSET) {
+        search.most_schedules = settings.exhaustive ? EXHAUSTIVE_SCHEDULES : SAMPLED_SCHEDULES;
+        search.most_work = DEFAULT_WORK;
+    }
+    if (subject.has_scenarios && (settings.exhaustive || settings.threads || settings.operations)) {
+        search.first.threads = settings.threads ? (unsigned)settings.threads : 2;
+        search.first.operations = settings.operations ? (unsigned)settings.operations : 1;
+    }
+    return search;
+}
+
+static void conduct(struct rbx_verdict *verdict)
+{
+    struct rbx_search search = plan_search();
+    if (settings.weaken)
+        rbx_collect_orderings();
+    uint64_t began = rb_now_ns();
+    verdict->found = rbx_search(&search);
+    verdict->seconds = (double)(rb_now_ns() - began) / 1e9;
+    verdict->seed = (int64_t)settings.seed;
+    verdict->all_algorithms = subject.has_scenarios && settings.algorithm == RBX_EVERY_ALGORITHM;
+    verdict->exhaustive = settings.exhaustive;
+
+    struct rbx_trial *last = &verdict->found.last;
+    if (last->result.finding && !settings.prefer && !settings.past_races)
+        *last = rbx_find_root_cause(*last);
+    if (last->result.finding)
+        *last = rbx_shrink(*last);
+    else if (settings.weaken)
+        verdict->weakenings =
+            rbx_weaken(search, subject.algorithms, settings.format == RB_TEXT ? stdout : NULL);
 }
 
 int main(int argc, char **argv)
@@ -97,24 +149,20 @@ int main(int argc, char **argv)
     parse_flags(argc, argv);
     rbx_trials_setup(&subject);
 
-    struct rbx_verdict verdict = {.subject = &subject,
-                                  .format = settings.format,
-                                  .full_trace = settings.full_trace,
-                                  .program = argv[0]};
+    /* `reclaimbench explore` says which files this was built from. */
+    const char *arguments = getenv("RECLAIMBENCH_EXPLORED");
+    static struct rbx_verdict verdict;
+    verdict = (struct rbx_verdict){.subject = &subject,
+                                   .format = settings.format,
+                                   .full_trace = settings.full_trace,
+                                   .program = argv[0],
+                                   .arguments = subject.has_scenarios ? NULL : arguments};
     if (settings.replay) {
-        verdict.last = rbx_try(rbx_parse_id(settings.replay, subject.algorithms));
+        verdict.found.last = rbx_try(rbx_parse_id(settings.replay, subject.algorithms));
+        verdict.found.schedules = 1;
         verdict.seed = RB_NO_COUNT;
-        verdict.schedules = 1;
-        return rbx_report(&verdict);
+    } else {
+        conduct(&verdict);
     }
-    uint64_t began = rb_now_ns();
-    verdict.last = search(&verdict.schedules);
-    verdict.seconds = (double)(rb_now_ns() - began) / 1e9;
-    verdict.seed = (int64_t)settings.seed;
-    verdict.all_algorithms = settings.algorithm == EVERY_ALGORITHM;
-    if (verdict.last.result.finding && !settings.prefer)
-        verdict.last = rbx_find_root_cause(verdict.last);
-    if (verdict.last.result.finding)
-        verdict.last = rbx_shrink(verdict.last);
     return rbx_report(&verdict);
 }

@@ -19,6 +19,13 @@ void rb_put_text(struct rb_record *record, const char *name, const char *label, 
     append(record, name, label)->text = value;
 }
 
+void rb_put_json(struct rb_record *record, const char *name, const char *json)
+{
+    struct rb_field *field = append(record, name, NULL);
+    field->text = json;
+    field->is_json = true;
+}
+
 void rb_put_count(struct rb_record *record, const char *name, const char *label, int64_t value)
 {
     struct rb_field *field = append(record, name, label);
@@ -76,29 +83,37 @@ static void print_csv(const struct rb_record *record)
     }
 }
 
-static void print_json_string(const char *text)
+static void write_json_string(const char *text, FILE *out)
 {
-    putchar('"');
+    fputc('"', out);
     for (; *text; text++) {
         if ((unsigned char)*text < ' ')
-            printf("\\u%04x", (unsigned)*text);
+            fprintf(out, "\\u%04x", (unsigned)*text);
         else
-            printf(*text == '"' || *text == '\\' ? "\\%c" : "%c", *text);
+            fprintf(out, *text == '"' || *text == '\\' ? "\\%c" : "%c", *text);
     }
-    putchar('"');
+    fputc('"', out);
+}
+
+void rb_record_write_json(const struct rb_record *record, FILE *out)
+{
+    for (size_t i = 0; i < record->count; i++) {
+        const struct rb_field *field = &record->fields[i];
+        fprintf(out, "%s\"%s\": ", i ? ", " : "{", field->name);
+        if (field->text && field->is_json)
+            fputs(field->text, out);
+        else if (field->text)
+            write_json_string(field->text, out);
+        else
+            fputs(field->literal[0] ? field->literal : "null", out);
+    }
+    fputc('}', out);
 }
 
 static void print_json(const struct rb_record *record)
 {
-    for (size_t i = 0; i < record->count; i++) {
-        const struct rb_field *field = &record->fields[i];
-        printf("%s\"%s\": ", i ? ", " : "{", field->name);
-        if (field->text)
-            print_json_string(field->text);
-        else
-            fputs(field->literal[0] ? field->literal : "null", stdout);
-    }
-    puts("}");
+    rb_record_write_json(record, stdout);
+    putchar('\n');
 }
 
 void rb_record_print(const struct rb_record *record, enum rb_format format)

@@ -28,6 +28,7 @@ struct rb_field {
     const char *name;
     const char *label; /* for text output, which skips a field that has none */
     const char *text;
+    bool is_json;     /* the text is JSON already */
     char literal[32]; /* a number or a truth value, where `text` is NULL; empty if not measured */
 };
 
@@ -42,10 +43,16 @@ void rb_put_count(struct rb_record *record, const char *name, const char *label,
 void rb_put_real(struct rb_record *record, const char *name, const char *label, double value);
 void rb_put_bool(struct rb_record *record, const char *name, const char *label, bool value);
 
+/* A value that is JSON already, such as an array. Text output leaves it out. */
+void rb_put_json(struct rb_record *record, const char *name, const char *json);
+
 /* Adds `outcome`, and `detail` unless all is well. */
 void rb_put_verdict(struct rb_record *record, const struct rb_verdict *verdict);
 
 void rb_record_print(const struct rb_record *record, enum rb_format format);
+
+/* With no newline. */
+void rb_record_write_json(const struct rb_record *record, FILE *out);
 
 /* The --format flag, which stores an enum rb_format. */
 struct rb_option rb_format_option(unsigned *format);

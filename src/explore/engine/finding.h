@@ -23,14 +23,17 @@ enum rbx_finding {
 
 struct rbx_result {
     enum rbx_finding finding;
-    bool raced;            /* there was a data race, whatever came after it */
-    bool involves_free;    /* the race was with a free, or with what took a freed block's place */
-    bool met_reuse;        /* a swap succeeded on an address that was reused during its operation */
+    bool raced;         /* there was a data race, whatever came after it */
+    bool involves_free; /* the race was with a free, or with what took a freed block's place */
+    bool met_reuse;     /* a swap succeeded on an address that was reused during its operation */
+    bool met_barrier, met_volatile; /* while other threads were about */
     bool abandoned;        /* it was cut short, as it could show nothing that another would not */
     bool timer_stopped_it; /* so it takes seconds to run */
     uint64_t steps, last_busy_step; /* the second is the last that changed anything */
+    uint64_t work;                  /* steps, and the like of them in plain accesses */
+    const char *gap;                /* why the model could not offer every option; or NULL */
     uint64_t possible_trims;
-    unsigned switches;
+    unsigned switches, timeouts;
     unsigned oddities; /* stale reads, spurious failures and the like */
 };
 

@@ -19,11 +19,19 @@ enum {
     RBX_TRIMS = 64,
 };
 
+/* What an empty asm that clobbers memory is taken for. Code from before C11 orders volatile
+ * accesses with it, which is right on x86 and on no weaker machine. */
+enum rbx_barriers { RBX_BARRIERS_IDLE, RBX_BARRIERS_AS_ON_X86, RBX_BARRIERS_UNSUPPORTED };
+
 struct rbx_schedule {
     unsigned algorithm;
     uint64_t seed; /* makes up the scenario and, with the variation, interleaves it */
     uint64_t variation;
     uint64_t trims;
+    uint64_t weakened; /* an order to take as weaker, or 0: see runtime/orders.h */
+    const char *path;  /* the choices of a systematic search, in place of random ones; or NULL */
+    unsigned threads, operations; /* of a scenario that is kept small, or 0 */
+    enum rbx_barriers barriers;
     bool sc;             /* every atomic access is seq_cst */
     bool tolerate_races; /* a data race is noted, and the schedule goes on */
 };

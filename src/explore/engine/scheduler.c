@@ -1,10 +1,15 @@
 #include "explore/engine/scheduler.h"
 
+#include "explore/engine/fingerprint.h"
+#include "explore/engine/liveness.h"
 #include "explore/engine/trace.h"
 
 enum {
     TICKS_A_STEP = 64,
+    BYTES_A_STEP = 64, /* of static variables, which are reset, and searched for pointers */
     TRACED_IDLE_STEPS = 200,
+    STEPS_AFTER_THE_END = 2000,
+    BUSY_BEFORE_TIMEOUT = 200000,
     IDLE_BEFORE_TIMEOUT = 500, /* steps of spinning after which the clock jumps to a deadline */
 };
 
@@ -22,19 +27,20 @@ struct thread {
 static struct thread threads[RBX_MAX_FIBERS];
 
 static struct {
-    const struct rbx_strategy *strategy;
     void (*body)(void);
     struct rb_random random;
     uint32_t started, unfinished, runnable, timed; /* sets of fibers */
     unsigned spawned;
     uint64_t idle_steps, busy_steps;
+    uint64_t last_step; /* of a program that has ended; or 0 */
 } run;
 
 static _Atomic uint64_t heartbeat;
 
 struct rbx_pace rbx_pace;
 uint64_t rbx_now_ns, rbx_effects[RBX_MAX_FIBERS];
-bool rbx_alone;
+const struct rbx_strategy *rbx_strategy;
+bool rbx_alone, rbx_choices_are_fixed;
 
 uint32_t rbx_below(uint32_t bound)
 {
@@ -85,6 +91,7 @@ static void expire_first_deadline(void)
     if (rbx_now_ns < threads[first].deadline_ns)
         rbx_now_ns = threads[first].deadline_ns;
     threads[first].timed_out = true;
+    rbx_result.timeouts++;
     unblock(first);
 }
 
@@ -108,13 +115,16 @@ static _Noreturn void report_deadlock(void)
     rbx_found(RBX_DEADLOCK, "every thread that has not finished is waiting, so none can go on");
 }
 
-static _Noreturn void report_endless(void)
+static _Noreturn void report_endless(bool proven)
 {
     if (rbx_tracing) {
         RBX_EACH (fiber, run.runnable)
             rbx_note(rbx_site_of(fiber), "is still looping");
         explain_waits();
     }
+    if (proven)
+        rbx_found(RBX_LIVELOCK, "the code never ends: every thread that can run is going round a "
+                                "loop that changes nothing");
     if (run.idle_steps > rbx_pace.idle_steps)
         rbx_found(
             RBX_LIVELOCK,
@@ -130,11 +140,13 @@ static _Noreturn void report_endless(void)
 
 static void reschedule(void)
 {
+    if (!run.runnable && rbx_strategy->stuck)
+        rbx_strategy->stuck();
     if (!run.runnable && run.timed)
         expire_first_deadline();
     if (!run.runnable)
         report_deadlock();
-    unsigned next = run.strategy->pick(run.runnable);
+    unsigned next = rbx_strategy->pick(run.runnable);
     if (next == rbx_self())
         return;
     if (run.runnable & RBX_BIT(rbx_self())) {
@@ -151,44 +163,67 @@ void rbx_arrive(struct rbx_step step)
 {
     atomic_store_explicit(&heartbeat, rbx_heartbeat() + 1, memory_order_relaxed);
     rbx_result.steps++;
+    rbx_result.work++;
     rbx_now_ns += rbx_pace.step_ns;
     if (RB_UNLIKELY(++run.idle_steps > rbx_pace.idle_steps ||
                     ++run.busy_steps > rbx_pace.busy_steps))
-        report_endless();
+        report_endless(false);
+    if (RB_UNLIKELY(run.idle_steps > RBX_SETTLED_STEPS) &&
+        rbx_is_proven_endless(run.idle_steps, run.runnable) && !run.timed)
+        report_endless(true);
     if (RB_UNLIKELY(rbx_tracing))
         rbx_trace_pause(run.idle_steps > TRACED_IDLE_STEPS && !rbx_alone);
     if (rbx_alone)
         return;
+    if (RB_UNLIKELY(rbx_result.steps == run.last_step)) {
+        rbx_result.gap = "a thread runs on after the program has ended";
+        rbx_fibers_end();
+    }
     /* Others may be spinning, or working, until a waiter gives up. */
-    if (RB_UNLIKELY(run.timed) && (run.idle_steps % IDLE_BEFORE_TIMEOUT == 0 ||
-                                   run.busy_steps % (rbx_pace.busy_steps / 16) == 0))
+    if (RB_UNLIKELY(run.timed) &&
+        (run.idle_steps % IDLE_BEFORE_TIMEOUT == 0 || rbx_result.steps % BUSY_BEFORE_TIMEOUT == 0))
         expire_first_deadline();
-    if (run.strategy->arrive(step))
+    if (rbx_strategy->wants_turn_ended && rbx_strategy->wants_turn_ended())
+        reschedule();
+    if (rbx_strategy->arrive(step))
         reschedule();
 }
 
 void rbx_tick(void)
 {
-    if (RB_UNLIKELY(++threads[rbx_self()].ticks % TICKS_A_STEP == 0))
-        rbx_arrive((struct rbx_step){.action = RBX_PASSES, .is_minor = true});
+    if (!RB_UNLIKELY(++threads[rbx_self()].ticks % TICKS_A_STEP == 0))
+        return;
+    rbx_result.work += TICKS_A_STEP / 2;
+    run.busy_steps += TICKS_A_STEP / 2;
+    rbx_arrive((struct rbx_step){.action = RBX_PASSES, .is_minor = true});
 }
 
 unsigned rbx_choose(enum rbx_question question, unsigned options)
 {
-    return options > 1 ? run.strategy->choose(question, options) : 0;
+    if (options < 2)
+        return 0;
+    if (run.idle_steps <= RBX_SETTLED_STEPS)
+        return rbx_strategy->choose(question, options);
+    rbx_result.gap = "a thread reads for too long without changing anything";
+    return 0;
 }
 
-void rbx_refuse_choice(void)
+void rbx_let_others_finish(void)
 {
-    run.strategy->refused();
+    if (!rbx_is_systematic()) {
+        rbx_step(NULL, RBX_PASSES);
+        return;
+    }
+    run.last_step = rbx_result.steps + STEPS_AFTER_THE_END;
+    rbx_block(&run, rbx_now_ns, NULL);
 }
 
 void rbx_begin_part(unsigned part)
 {
     threads[rbx_self()].ticks = 0;
     threads[rbx_self()].part_began = rbx_result.steps;
-    if (run.strategy->begin_part)
-        run.strategy->begin_part(part);
+    if (rbx_strategy->begin_part)
+        rbx_strategy->begin_part(part);
 }
 
 uint64_t rbx_part_began(void)
@@ -284,7 +319,7 @@ unsigned rbx_spawn(void *(*body)(void *), void *argument, const char *name)
     run.runnable |= RBX_BIT(fiber);
     rbx_alone = false;
     rbx_fiber_prepare(fiber, fiber_main);
-    run.strategy->spawned(fiber);
+    rbx_strategy->spawned(fiber);
     return fiber;
 }
 
@@ -307,10 +342,13 @@ static void *run_body(void *unused)
 
 void rbx_run(const struct rbx_strategy *strategy, void (*body)(void))
 {
-    run = (__typeof__(run)){.strategy = strategy, .body = body, .random = {rbx_schedule.seed}};
+    run = (__typeof__(run)){.body = body, .random = {rbx_schedule.seed}};
+    rbx_strategy = strategy;
     rbx_now_ns = 0;
+    rbx_wiping = rbx_choices_are_fixed = false;
     atomic_store_explicit(&heartbeat, rbx_heartbeat() + 1, memory_order_relaxed);
     rbx_findings_reset();
+    rbx_result.work = rbx_static_memory().size / BYTES_A_STEP;
     strategy->begin();
     rbx_spawn(run_body, NULL, "main");
     rbx_fibers_run();

@@ -61,7 +61,20 @@ static inline void rbx_step(const volatile void *address, enum rbx_action action
 void rbx_tick(void);
 
 unsigned rbx_choose(enum rbx_question question, unsigned options);
-void rbx_refuse_choice(void);
+
+/* For what else the memory model has to tell it or ask it. */
+extern const struct rbx_strategy *rbx_strategy;
+
+static inline bool rbx_is_systematic(void)
+{
+    return rbx_strategy->stuck != NULL;
+}
+
+/* While this is set, a systematic search takes the ordinary option at every choice. */
+extern bool rbx_choices_are_fixed;
+
+/* At a program's end. A systematic search waits until no other fiber can go on. */
+void rbx_let_others_finish(void);
 
 /* The calling fiber begins one of the RBX_PARTS of the scenario. */
 void rbx_begin_part(unsigned part);

@@ -66,15 +66,20 @@ static void on_crash(int number, siginfo_t *cause, void *context)
 static void on_timer(int number, siginfo_t *cause, void *context)
 {
     static uint64_t last_heartbeat, still_ticks;
+    static const char *last_place;
+    static bool has_moved;
     (void)number, (void)cause;
     still_ticks = rbx_inside_fiber() && rbx_heartbeat() == last_heartbeat ? still_ticks + 1 : 0;
     last_heartbeat = rbx_heartbeat();
+    has_moved = still_ticks > 1 && (has_moved || interrupted_at(context) != last_place);
+    last_place = interrupted_at(context);
     if (still_ticks < (uint64_t)STUCK_CPU_SECONDS * TIMER_TICKS_A_SECOND)
         return;
     rbx_result.timer_stopped_it = true;
     note_place(context, "is still looping");
-    rbx_found(RBX_LIVELOCK,
-              "%s ran for %d s without finishing, in a loop that reads no shared memory",
+    /* A program may have a long sum to do, unless its loop is one jump to itself. */
+    rbx_found(rbx_pace.must_finish || !has_moved ? RBX_LIVELOCK : RBX_UNSUPPORTED,
+              "%s ran for %d s without ending, in a loop that reads no shared memory",
               rbx_calls[rbx_self()].thread, STUCK_CPU_SECONDS);
 }
 

@@ -18,6 +18,7 @@ struct rbx_call {
 
 struct rbx_calls {
     const void *latest; /* where the tested code last called the explorer from */
+    uint64_t hooks;     /* how often it has */
     const void *stack;  /* all of the tested code's state lies on the stack above this */
     unsigned depth;
     const char *thread;                    /* as reports name it */

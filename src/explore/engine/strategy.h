@@ -18,6 +18,7 @@ enum rbx_action {
     RBX_RETURNS,
     RBX_FENCES_ALL, /* membarrier */
     RBX_PASSES,     /* nothing whose place among other threads' steps matters to right code */
+    RBX_AWAITS,     /* the same, but it would take a lock if that were not held */
     RBX_RESTS,      /* the same, between operations */
     RBX_YIELDS,
     RBX_ACTIONS,
@@ -59,6 +60,21 @@ struct rbx_strategy {
 
     /* Optional. The calling fiber begins this part of its work. */
     void (*begin_part)(unsigned part);
+
+    /* The rest is for a systematic strategy, which has them all. */
+
+    /* Before each arrival: whether to pick again first. */
+    bool (*wants_turn_ended)(void);
+
+    /* Numbers each store, from 1. The access in hand is to read only those from a number on. */
+    uint64_t (*stored)(const volatile void *address);
+    uint64_t (*first_wanted_store)(void);
+
+    /* That leaves out the newest store, or all of them; in which case it does not return. */
+    void (*lacks_newest)(bool lacks_all);
+
+    /* No fiber can run. It may wake some. */
+    void (*stuck)(void);
 };
 
 #endif

@@ -10,6 +10,7 @@ struct rbx_subject {
     const char *structure;
     const char *scheme; /* or NULL */
     struct rb_choice algorithms[RB_MAX_CHOICES];
+    bool has_scenarios; /* as a structure has, and a program has not */
 
     /* Once for each algorithm, before its first schedule. It may run schedules of its own. */
     void (*prepare)(unsigned algorithm);
@@ -18,8 +19,11 @@ struct rbx_subject {
      * `out`. */
     void (*play)(FILE *out);
 
-    /* After a traced schedule, however it ended. It may add to the story, and to `out`. */
-    void (*conclude)(FILE *out);
+    /* Optional. After a traced schedule, however it ended. It may add to the story. */
+    void (*conclude)(void);
+
+    /* Optional. What the threads of the last schedule were given to do. */
+    void (*describe)(FILE *out);
 };
 
 struct rbx_subject rbx_subject(void);

@@ -13,6 +13,11 @@ struct options {
     struct rbx_store *stores[RBX_HISTORY + 1];
 };
 
+static bool is_sc(enum rbx_order order)
+{
+    return order == RBX_SEQ_CST || rbx_schedule.sc;
+}
+
 static bool is_known(const struct rbx_store *store, enum rbx_order order)
 {
     const struct rbx_view *view = rbx_own_view();
@@ -23,7 +28,7 @@ static bool is_known(const struct rbx_store *store, enum rbx_order order)
             return true;
     if (rbx_sc.is_exact)
         return !rbx_graph_is_whole();
-    if (order == RBX_SEQ_CST)
+    if (is_sc(order))
         return store->sc_number || rbx_is_visible(&rbx_sc.fenced, store->fiber, store->time);
     return store->sc_number && store->sc_number <= view->sc_stores;
 }
@@ -38,13 +43,31 @@ static void list_options(const struct rbx_location *location, enum rbx_order ord
                          struct options *options)
 {
     options->count = 0;
-    for (struct rbx_store *store = location->newest; store && options->count < RBX_HISTORY;
+    for (struct rbx_store *store = location->newest; options->count < RBX_HISTORY;
          store = store->older) {
         if (!(writes && is_taken(store)))
             options->stores[options->count++] = store;
         if (location->is_mixed || is_known(store, order))
+            return;
+        if (!store->older)
             break;
     }
+    rbx_result.gap = "a read could be staler than the explorer remembers";
+}
+
+/* A read that a systematic search has put off is not offered the stores that it has turned down. */
+static void keep_wanted(const struct rbx_location *location, struct options *options)
+{
+    uint64_t first = rbx_is_systematic() ? rbx_strategy->first_wanted_store() : 0;
+    if (!first)
+        return;
+    unsigned count = options->count;
+    options->count = 0;
+    for (unsigned i = 0; i < count; i++)
+        if (options->stores[i]->number >= first)
+            options->stores[options->count++] = options->stores[i];
+    if (location->newest->number < first || !options->count)
+        rbx_strategy->lacks_newest(!options->count);
 }
 
 /* Whether the model lets the access act on this store. If so, it is entered in the graph. */
@@ -57,10 +80,12 @@ static bool admit(struct rbx_location *location, const struct rbx_store *store,
     for (const struct rbx_store *later = store->newer; later; later = later->newer)
         first_passed = !first_passed || later->event < first_passed ? later->event : first_passed;
     double rank = writes ? rbx_rank_after(store) : store->rank;
-    if (writes && store->newer && (rank <= store->rank || rank >= store->newer->rank))
-        return false; /* There is no number left between the two. */
+    if (writes && store->newer && (rank <= store->rank || rank >= store->newer->rank)) {
+        rbx_result.gap = "too many stores fall between two others";
+        return false;
+    }
     return rbx_graph_add(
-        (struct rbx_access){&location->place, rank, writes, order == RBX_SEQ_CST,
+        (struct rbx_access){&location->place, rank, writes, is_sc(order),
                             reads && rbx_acquires(order) ? &store->released : NULL},
         first_passed);
 }
@@ -70,10 +95,12 @@ static struct rbx_store *choose_store(struct rbx_location *location, enum rbx_or
 {
     struct options options;
     list_options(location, order, writes, &options);
+    if (reads)
+        keep_wanted(location, &options);
     struct rbx_store *store =
         options.stores[rbx_choose(writes ? RBX_WHICH_PLACE : RBX_WHICH_STORE, options.count)];
     if (!admit(location, store, order, reads, writes)) {
-        rbx_refuse_choice();
+        rbx_strategy->refused();
         store = location->newest;
         admit(location, store, order, reads, writes);
     }
@@ -91,6 +118,10 @@ static struct rbx_location *arrive(struct rbx_atomic *at, enum rbx_action action
     struct rbx_location *location = rbx_location_at(at->address, at->size);
     if (location->is_mixed && at->order != RBX_SEQ_CST)
         at->order = RBX_ACQ_REL;
+    if (location->is_mixed)
+        rbx_result.gap = "one variable is accessed atomically in two sizes";
+    if (rbx_sc.is_exact && !rbx_graph_is_whole())
+        rbx_result.gap = "an execution is too long";
     return location;
 }
 
@@ -131,8 +162,9 @@ static struct rbx_store *write_after(struct rbx_location *location, struct rbx_s
     const struct rbx_clocks *clocks = &rbx_clocks[rbx_self()];
     struct rbx_store *store = rbx_add_store(location, older, 0);
     store->is_update = is_update;
+    store->number = rbx_is_systematic() ? rbx_strategy->stored(location->tenant.address) : 0;
     store->event = rbx_graph_last();
-    store->sc_number = order == RBX_SEQ_CST ? ++rbx_sc.stores : 0;
+    store->sc_number = is_sc(order) ? ++rbx_sc.stores : 0;
     if (order == RBX_NOT_ATOMIC)
         return store;
     struct rbx_view *head = rbx_release_head(location, rbx_releases(order));
@@ -241,6 +273,7 @@ static struct rbx_store *choose_for_swap(struct rbx_atomic at, struct rbx_locati
     struct options all, options = {0};
     list_options(location, swap->failure_order == RBX_SEQ_CST ? RBX_SEQ_CST : at.order, false,
                  &all);
+    keep_wanted(location, &all);
     bool can_match = false;
     for (unsigned i = 0; i < all.count; i++)
         can_match |= value_of(at, all.stores[i]) == swap->expected;
@@ -250,13 +283,15 @@ static struct rbx_store *choose_for_swap(struct rbx_atomic at, struct rbx_locati
         if (spurious ? matches : !(matches && is_taken(all.stores[i])))
             options.stores[options.count++] = all.stores[i];
     }
+    if (!options.count)
+        rbx_strategy->lacks_newest(true);
     for (struct rbx_store *store = options.stores[rbx_choose(RBX_WHICH_PLACE, options.count)];;
          store = location->newest) {
         swap->succeeded = !spurious && value_of(at, store) == swap->expected;
         if (admit(location, store, swap->succeeded ? at.order : swap->failure_order, true,
                   swap->succeeded))
             return store;
-        rbx_refuse_choice();
+        rbx_strategy->refused();
     }
 }
 

@@ -131,7 +131,6 @@ struct rbx_store *rbx_add_store(struct rbx_location *location, struct rbx_store 
         struct rbx_store *oldest = location->oldest;
         location->oldest = oldest->newer;
         location->oldest->older = NULL;
-        location->has_forgotten = true;
         give_back(&spares.stores, oldest);
     }
     return store;

@@ -12,7 +12,8 @@
 struct rbx_store {
     struct rbx_store *older, *newer;
     __uint128_t value;
-    double rank;    /* rises along modification order */
+    uint64_t number; /* from a systematic strategy */
+    double rank;     /* rises along modification order */
     unsigned fiber; /* that made it, and that fiber's time; 0 for the value that was there before */
     uint32_t time;
     uint32_t sc_number; /* among the seq_cst stores in the order they ran, or 0 */
@@ -35,7 +36,6 @@ struct rbx_location {
     struct rbx_tenant tenant;
     struct rbx_store *newest, *oldest;
     unsigned count;
-    bool has_forgotten;
     /* It is accessed in more than one size, which C11 does not define. It then acts as a lock
      * does: every access sees the last, and acquires and releases. */
     bool is_mixed;

@@ -3,7 +3,7 @@
 #include "explore/engine/scheduler.h"
 #include "explore/memory/narration.h"
 
-enum pending { PLAIN_WRITE, STALE_READ, VOLATILE_WRITE };
+enum pending { PLAIN_WRITE, STALE_READ, OPEN_STORE };
 
 static struct {
     enum pending kind;
@@ -15,7 +15,14 @@ static struct {
 
 static const void *shared_volatile;
 
+static bool plain_is_weak RBX_PER_SCHEDULE;
+
 bool rbx_unsettled;
+
+void rbx_weaken_plain_accesses(void)
+{
+    plain_is_weak = true;
+}
 
 void rbx_plain_reset(void)
 {
@@ -47,7 +54,7 @@ void rbx_settle_now(void)
     __uint128_t value = rbx_value_at(pending.address, pending.size);
     if (pending.kind == STALE_READ) {
         rbx_set_value_at(pending.address, pending.size, pending.before);
-    } else if (pending.kind == VOLATILE_WRITE) {
+    } else if (pending.kind == OPEN_STORE) {
         rbx_atomic_end_store(&pending.store, value);
     } else {
         if (value != pending.before)
@@ -72,8 +79,57 @@ static void access(const volatile void *address, size_t size, unsigned traits)
     rbx_check_access(address, size, traits);
 }
 
+/* A stale value stands in memory for as long as the tested code takes to read it. */
+static void read_as(volatile void *address, size_t size, enum rbx_order order)
+{
+    __uint128_t value = rbx_atomic_load((struct rbx_atomic){address, size, order, false});
+    if (!shared_volatile && order != RBX_NOT_ATOMIC && !rbx_alone) {
+        const struct rbx_store *last = rbx_location_at(address, size)->newest;
+        if (last->time && !rbx_is_ordered(rbx_own_view(), last->fiber, last->time))
+            shared_volatile = rbx_calls[rbx_self()].latest;
+    }
+    if (value != rbx_value_at(address, size)) {
+        leave_pending(STALE_READ, address, size);
+        rbx_set_value_at(address, size, value);
+    }
+}
+
+static void write_as(volatile void *address, size_t size, enum rbx_order order)
+{
+    struct rbx_open_store store =
+        rbx_atomic_begin_store((struct rbx_atomic){address, size, order, false});
+    leave_pending(OPEN_STORE, address, size);
+    pending.store = store;
+}
+
+static enum rbx_order volatile_order(const volatile void *address)
+{
+    rbx_result.met_volatile |= !rbx_alone && rbx_stack_owner(address) != rbx_self();
+    return rbx_schedule.sc ? RBX_SEQ_CST : RBX_RELAXED;
+}
+
+void rbx_volatile_read(volatile void *address, size_t size)
+{
+    read_as(address, size, volatile_order(address));
+}
+
+void rbx_volatile_write(volatile void *address, size_t size)
+{
+    write_as(address, size, volatile_order(address));
+}
+
+static bool has_history(const volatile void *address, size_t size)
+{
+    return RB_UNLIKELY(plain_is_weak) && is_number(size) &&
+           rbx_span_holds(rbx_static_memory(), address);
+}
+
 void rbx_plain_read(const volatile void *address, size_t size)
 {
+    if (has_history(address, size)) {
+        read_as((volatile void *)address, size, RBX_NOT_ATOMIC);
+        return;
+    }
     access(address, size, RBX_PLAIN);
     if (RB_UNLIKELY(rbx_tracing)) {
         __uint128_t value = is_number(size) ? rbx_value_at(address, size) : 0;
@@ -84,6 +140,10 @@ void rbx_plain_read(const volatile void *address, size_t size)
 
 void rbx_plain_write(const volatile void *address, size_t size)
 {
+    if (has_history(address, size)) {
+        write_as((volatile void *)address, size, RBX_NOT_ATOMIC);
+        return;
+    }
     access(address, size, RBX_PLAIN | RBX_WRITE);
     rbx_forget_locations(address, size);
     if (rbx_stack_owner(address) == rbx_self())
@@ -95,31 +155,4 @@ void rbx_plain_write(const volatile void *address, size_t size)
     rbx_effect();
     rbx_narrate(
         (struct rbx_narration){"writes", RBX_WRITE_DEED, address, size, 0, 0, .is_plain = true});
-}
-
-static struct rbx_atomic as_atomic(volatile void *address, size_t size)
-{
-    return (struct rbx_atomic){address, size, rbx_schedule.sc ? RBX_SEQ_CST : RBX_RELAXED, false};
-}
-
-/* A stale value stands in memory for as long as the tested code takes to read it. */
-void rbx_volatile_read(volatile void *address, size_t size)
-{
-    __uint128_t value = rbx_atomic_load(as_atomic(address, size));
-    if (!shared_volatile && !rbx_alone) {
-        const struct rbx_store *last = rbx_location_at(address, size)->newest;
-        if (last->time && !rbx_is_ordered(rbx_own_view(), last->fiber, last->time))
-            shared_volatile = rbx_calls[rbx_self()].latest;
-    }
-    if (value != rbx_value_at(address, size)) {
-        leave_pending(STALE_READ, address, size);
-        rbx_set_value_at(address, size, value);
-    }
-}
-
-void rbx_volatile_write(volatile void *address, size_t size)
-{
-    struct rbx_open_store store = rbx_atomic_begin_store(as_atomic(address, size));
-    leave_pending(VOLATILE_WRITE, address, size);
-    pending.store = store;
 }

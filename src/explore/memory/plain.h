@@ -13,6 +13,9 @@ void rbx_plain_write(const volatile void *address, size_t size);
 void rbx_volatile_read(volatile void *address, size_t size);
 void rbx_volatile_write(volatile void *address, size_t size);
 
+/* For a litmus test: a plain read of a static variable may be stale too, as it may be in a race. */
+void rbx_weaken_plain_accesses(void);
+
 /* Where a volatile variable was first seen to pass between threads, in any schedule; or NULL. */
 const void *rbx_shared_volatile(void);
 

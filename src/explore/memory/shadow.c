@@ -129,6 +129,14 @@ static _Noreturn void report_use_after_free(const struct rbx_block *block,
               name);
 }
 
+static _Noreturn void report_overrun(const struct rbx_block *block, unsigned traits)
+{
+    rbx_note(block->allocation, "allocates it");
+    rbx_note(rbx_here(), "goes past its end");
+    rbx_found(RBX_CORRUPT, "%s %s past the end of %s", rbx_calls[rbx_self()].thread,
+              verb_for(traits), rbx_block_name(block));
+}
+
 /* Only the first race of a schedule is told. */
 static void report_race(rbx_site earlier, const char *earlier_verb, const volatile void *address,
                         size_t size, unsigned traits)
@@ -189,6 +197,8 @@ void rbx_check_access(const volatile void *address, size_t size, unsigned traits
     const struct rbx_block *block = rbx_block_at(address);
     if (block && RB_UNLIKELY(block->freed))
         report_use_after_free(block, address, size, traits);
+    if (block && RB_UNLIKELY((const char *)address >= block->start + block->size) && size)
+        report_overrun(block, traits);
     if (block &&
         RB_UNLIKELY(!rbx_is_ordered(rbx_own_view(), block->allocator, block->allocated_at)))
         report_race(block->allocation, allocates, address, size, traits);

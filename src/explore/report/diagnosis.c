@@ -193,12 +193,27 @@ static void explain_last_access(void)
     }
 }
 
+/* A step that a note speaks of belongs in the trace, however routine it is. */
+static void show_noted_steps(void)
+{
+    for (unsigned i = 0; i < rbx_story.note_count; i++) {
+        size_t n = extent.end;
+        while (n-- > extent.start && (rbx_trace_entry(n)->site != rbx_story.notes[i].site ||
+                                      rbx_trace_entry(n)->deed == RBX_PREEMPTION))
+            continue;
+        if (n + 1 > extent.start && !rbx_trace_entry(n)->in_scheme &&
+            !rbx_spot_of(rbx_trace_entry(n)->site).in_lock)
+            rbx_trace_entry(n)->is_cited = true;
+    }
+}
+
 void rbx_diagnose(void)
 {
     enum rbx_finding finding = rbx_result.finding;
     extent = rbx_trace_extent();
     if (finding == RBX_NOTHING || finding == RBX_UNSUPPORTED)
         return;
+    show_noted_steps();
     bool explained = false;
     for (size_t n = extent.start; n < extent.end && !explained; n++)
         explained = rbx_trace_entry(n)->deed == RBX_SWAP_DEED && explain_aba(n);
@@ -206,8 +221,8 @@ void rbx_diagnose(void)
     if (explained ||
         (finding != RBX_NOT_LINEARIZABLE && finding != RBX_CORRUPT && finding != RBX_ASSERTION))
         return;
-    if (!explain_unnoticed_change())
+    if (!explain_unnoticed_change() && finding != RBX_ASSERTION)
         explain_last_preemption();
-    if (rbx_story.note_count == 0)
+    if (rbx_story.note_count == 0 && finding != RBX_ASSERTION)
         explain_last_access();
 }

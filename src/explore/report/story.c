@@ -36,6 +36,8 @@ static void print_note(FILE *out, const struct rbx_note *note)
 {
     struct rbx_spot spot = rbx_spot_of(note->site);
     fprintf(out, "  %s %s\n", rbx_site_thread(note->site), note->text);
+    if (spot.header.file && rbx_result.finding == RBX_UNSUPPORTED)
+        print_line(out, "inside ", spot.header);
     if (spot.scheme.file && (rbx_story.scheme_at_fault || !spot.user.file))
         print_line(out, "", spot.scheme);
     else if (!spot.user.file)
@@ -94,7 +96,8 @@ static bool is_shown(size_t n, struct rbx_trace_extent extent)
     if (rbx_result.finding == RBX_LIVELOCK && n + LOOP_LINES >= extent.end && is_access &&
         !entry->in_scheme)
         return true;
-    if (spot.in_lock && is_access)
+    if ((spot.in_lock && is_access) ||
+        (rbx_has_lines() && !spot.user.file && !spot.scheme.file && !spot.support.file))
         return false;
     /* Of a scheme's own work, only what it does to the nodes concerns the structure. */
     bool is_schemes = entry->in_scheme ||

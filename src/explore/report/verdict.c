@@ -4,25 +4,13 @@
 
 #include "explore/memory/plain.h"
 #include "explore/report/diagnosis.h"
+#include "explore/report/finding_names.h"
 #include "explore/report/story.h"
+#include "explore/runtime/files.h"
+#include "explore/runtime/outcomes.h"
 #include "explore/search/replay_id.h"
 #include "explore/source/source.h"
-
-const struct rb_choice rbx_findings[] = {
-    [RBX_NOTHING] = {.name = "none"},
-    [RBX_USE_AFTER_FREE] = {.name = "use-after-free"},
-    [RBX_DOUBLE_FREE] = {.name = "double-free"},
-    [RBX_LEAK] = {.name = "leak"},
-    [RBX_DEADLOCK] = {.name = "deadlock"},
-    [RBX_LIVELOCK] = {.name = "livelock"},
-    [RBX_NOT_LINEARIZABLE] = {.name = "not-linearizable"},
-    [RBX_CORRUPT] = {.name = "corrupt"},
-    [RBX_CRASH] = {.name = "crash"},
-    [RBX_DATA_RACE] = {.name = "data-race"},
-    [RBX_ASSERTION] = {.name = "assertion"},
-    [RBX_UNSUPPORTED] = {.name = "unsupported"},
-    {0},
-};
+#include "program/text_stream.h"
 
 static enum rb_outcome outcome_of(enum rbx_finding finding)
 {
@@ -44,14 +32,13 @@ static enum rb_outcome outcome_of(enum rbx_finding finding)
 static void tell_story(const struct rbx_verdict *verdict)
 {
     FILE *out = verdict->format == RB_TEXT ? stdout : stderr;
-    char *text = NULL;
-    size_t size = 0;
-    FILE *explanation = open_memstream(&text, &size);
-    if (!explanation)
-        rb_fail(RB_EXIT_RESOURCE, "out of memory: cannot record the trace");
-    bool repeats = rbx_retrace(&verdict->last, explanation);
-    verdict->subject->conclude(explanation);
-    fclose(explanation);
+    struct rb_text_stream stream;
+    FILE *explanation = rb_open_text(&stream);
+    bool repeats = rbx_retrace(&verdict->found.last, explanation);
+    if (verdict->subject->conclude)
+        verdict->subject->conclude();
+    rbx_print_output(explanation);
+    char *text = rb_close_text(&stream);
     rbx_diagnose();
     rbx_print_story(out, verdict->full_trace);
     fprintf(out, "%s%s\n", *text ? "\n" : "", text);
@@ -82,17 +69,42 @@ static void warn_of_volatile(void)
             rbx_line_name(lines[0]));
 }
 
+/* NULL unless the search was of one scenario. The caller frees it. */
+static char *describe_scenario(const struct rbx_verdict *verdict)
+{
+    if (!verdict->exhaustive || !verdict->subject->describe)
+        return NULL;
+    struct rb_text_stream stream;
+    verdict->subject->describe(rb_open_text(&stream));
+    return rb_close_text(&stream);
+}
+
+static void put_coverage(struct rb_record *record, const struct rbx_verdict *verdict)
+{
+    static char words[200];
+    const struct rbx_search_result *found = &verdict->found;
+    snprintf(words, sizeof words, found->complete ? "complete" : "not complete: %s",
+             found->gap ? found->gap : "it stopped at the finding");
+    rb_put_bool(record, "complete", NULL, found->complete);
+    rb_put_text(record, "search", "Search", verdict->exhaustive ? words : NULL);
+    rb_put_count(record, "executions", "Executions",
+                 verdict->exhaustive ? (int64_t)found->executions : RB_NO_COUNT);
+}
+
 int rbx_report(const struct rbx_verdict *verdict)
 {
     const struct rbx_subject *subject = verdict->subject;
-    const struct rbx_schedule *schedule = &verdict->last.schedule;
-    enum rbx_finding finding = verdict->last.result.finding;
+    const struct rbx_schedule *schedule = &verdict->found.last.schedule;
+    enum rbx_finding finding = verdict->found.last.result.finding;
     bool is_replay = verdict->seed == RB_NO_COUNT;
     if (finding || is_replay)
         tell_story(verdict);
     const char *where = finding ? location() : NULL,
                *id = rbx_format_id(schedule, subject->algorithms);
-    char detail[sizeof rbx_story.detail + 300];
+    const char *algorithm =
+        verdict->all_algorithms && !finding ? "all" : subject->algorithms[schedule->algorithm].name;
+    char detail[sizeof rbx_story.detail + 300], *scenario = describe_scenario(verdict),
+                                                *outcomes = rbx_outcomes_as_json();
     snprintf(detail, sizeof detail, where && finding == RBX_UNSUPPORTED ? "%s, at %s" : "%s",
              rbx_story.detail, where);
 
@@ -100,23 +112,28 @@ int rbx_report(const struct rbx_verdict *verdict)
     rb_put_count(&record, "format_version", NULL, RB_FORMAT_VERSION);
     rb_put_text(&record, "structure", "Structure", subject->structure);
     rb_put_text(&record, "scheme", "Scheme", subject->scheme);
-    rb_put_text(&record, "algorithm", "Algorithm",
-                verdict->all_algorithms && !finding
-                    ? "all"
-                    : subject->algorithms[schedule->algorithm].name);
+    rb_put_text(&record, "algorithm", "Algorithm", subject->has_scenarios ? algorithm : NULL);
     rb_put_count(&record, "seed", "Seed", verdict->seed);
-    rb_put_count(&record, "schedules", "Schedules", (int64_t)verdict->schedules);
+    rb_put_count(&record, "schedules", "Schedules", (int64_t)verdict->found.schedules);
     rb_put_real(&record, "schedules_per_sec", "Schedules / s",
-                is_replay ? RB_NO_REAL : round((double)verdict->schedules / verdict->seconds));
+                is_replay ? RB_NO_REAL
+                          : round((double)verdict->found.schedules / verdict->seconds));
     rb_put_text(&record, "finding", "Finding", rbx_findings[finding].name);
     rb_put_text(&record, "detail", "Detail", finding ? detail : NULL);
     rb_put_text(&record, "replay_id", "Replay ID", finding ? id : NULL);
     rb_put_text(&record, "outcome", "Outcome", rb_outcome_name(outcome_of(finding)));
     rb_put_text(&record, "model", "Model", schedule->sc ? "sc" : "c11");
+    rb_put_text(&record, "scenario", "Scenario", scenario);
+    put_coverage(&record, verdict);
+    rb_put_json(&record, "outcomes", outcomes);
+    rb_put_json(&record, "weakenings", verdict->weakenings);
     rb_record_print(&record, verdict->format);
     if (finding && verdict->format == RB_TEXT)
-        printf("\nTo see it again: %s --replay %s\n", verdict->program, id);
+        printf("\nTo see it again: %s --replay %s%s%s\n", verdict->program, id,
+               verdict->arguments ? " " : "", verdict->arguments ? verdict->arguments : "");
     rb_flush_output();
     warn_of_volatile();
+    free(scenario);
+    free(outcomes);
     return (int)rb_outcome_status(outcome_of(finding));
 }

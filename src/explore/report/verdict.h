@@ -2,22 +2,19 @@
 #ifndef RB_EXPLORE_REPORT_VERDICT_H
 #define RB_EXPLORE_REPORT_VERDICT_H
 
-#include "explore/search/trial.h"
+#include "explore/search/search.h"
 #include "program/record.h"
-
-/* By enum rbx_finding. */
-extern const struct rb_choice rbx_findings[];
 
 struct rbx_verdict {
     const struct rbx_subject *subject;
-    struct rbx_trial last; /* the failure, if there was one */
-    bool all_algorithms;
+    struct rbx_search_result found;
+    bool all_algorithms, exhaustive;
     int64_t seed; /* or RB_NO_COUNT for a replay */
-    uint64_t schedules;
     double seconds;
+    const char *weakenings; /* JSON, or NULL */
     enum rb_format format;
     bool full_trace;
-    const char *program; /* how to run the explorer again */
+    const char *program, *arguments; /* what goes before and after --replay, to run it again */
 };
 
 /* Tells the story of a failure or a replay, then prints the record. Returns the exit status. */

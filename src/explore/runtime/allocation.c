@@ -55,9 +55,9 @@ static void *reallocate(void *old, size_t size)
 {
     const struct rbx_block *block = rbx_block_at(old);
     if (old && !block)
-        return realloc(old, size);
+        return realloc(old, size ? size : 1);
     void *memory = old && !size ? NULL : rbx_allocate(size, 1);
-    if (block && memory)
+    if (old && memory)
         memcpy(memory, old, block->size < size ? block->size : size);
     rbx_release(old);
     return memory;
@@ -104,6 +104,7 @@ void *standin_mmap(void *hint, size_t size, int protection, int flags)
     (void)hint, (void)protection;
     if (!(flags & MAP_ANONYMOUS) || flags & MAP_FIXED)
         rbx_unsupported("maps a file, or maps memory at a fixed address");
+    size = product((size - 1) / PAGE + 1, PAGE);
     return memset(rbx_allocate(size, PAGE), 0, size);
 }
 
@@ -111,8 +112,7 @@ int standin_munmap(void *memory, size_t size)
 {
     RBX_HOOK;
     const struct rbx_block *block = rbx_block_at(memory);
-    if (!block || block->start != memory ||
-        (block->size + PAGE - 1) / PAGE != (size + PAGE - 1) / PAGE)
+    if (!block || block->start != memory || block->size / PAGE != (size + PAGE - 1) / PAGE)
         rbx_unsupported("unmaps part of a mapping");
     rbx_release(memory);
     return 0;

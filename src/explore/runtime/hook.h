@@ -6,17 +6,31 @@
 #define RB_EXPLORE_RUNTIME_HOOK_H
 
 #include "explore/engine/coverage.h"
+#include "explore/engine/fingerprint.h"
 #include "explore/engine/scheduler.h"
 #include "explore/memory/plain.h"
 
-#define RBX_HOOK rbx_enter(__builtin_return_address(0))
+/* It puts the caller's registers on the stack, where a fingerprint and the search for leaks find
+ * them. */
+#define RBX_HOOK                                                                                   \
+    __builtin_unwind_init();                                                                       \
+    __attribute__((cleanup(rbx_leave), unused)) char hook =                                        \
+        (rbx_mark_stack(), rbx_enter(__builtin_return_address(0)), 0)
 
 static inline void rbx_enter(const void *caller)
 {
     rbx_settle();
     rbx_calls[rbx_self()].latest = caller;
+    rbx_calls[rbx_self()].hooks++;
     if (RB_UNLIKELY(rbx_covering))
         rbx_cover(caller);
+}
+
+static inline void rbx_leave(const char *hook)
+{
+    (void)hook;
+    if (RB_UNLIKELY(rbx_wiping))
+        rbx_wipe_stack();
 }
 
 /* Declares one stand-in to be another. */

@@ -58,23 +58,37 @@ void __tsan_vptr_update(void **address, void *table)
         rbx_plain_write(address, sizeof table);
 }
 
-enum rbx_order rbx_order_for(int order)
+struct rbx_atomic rbx_atomic_for(const volatile void *address, size_t size, int order,
+                                 enum rbx_use_of_order use)
 {
-    enum { ORDER_BITS = 7 }; /* Those above are hints. */
-    return rbx_schedule.sc || (order & ORDER_BITS) > RBX_SEQ_CST
-               ? RBX_SEQ_CST
-               : (enum rbx_order)(order & ORDER_BITS);
+    bool fenced = use != RBX_IN_LOAD && use != RBX_IN_STORE && next_is_fenced & RBX_BIT(rbx_self());
+    if (fenced)
+        next_is_fenced &= ~RBX_BIT(rbx_self());
+    return (struct rbx_atomic){(volatile void *)address, size,
+                               fenced ? RBX_SEQ_CST : rbx_order_for(order, use), fenced};
 }
 
-struct rbx_atomic rbx_atomic_for(const volatile void *address, size_t size, int order)
+static enum rbx_order failure_order_for(struct rbx_atomic at, int order)
 {
-    return (struct rbx_atomic){(volatile void *)address, size, rbx_order_for(order), false};
+    return at.fenced ? RBX_SEQ_CST : rbx_order_for(order, RBX_IN_FAILED_SWAP);
 }
 
 /* See prelude.h. */
 void rbx_fence_next_update(void)
 {
     next_is_fenced |= RBX_BIT(rbx_self());
+}
+
+void rbx_compiler_barrier(void)
+{
+    RBX_HOOK;
+    rbx_result.met_barrier |= !rbx_alone;
+    if (rbx_schedule.barriers == RBX_BARRIERS_AS_ON_X86)
+        rbx_fence(RBX_ACQ_REL);
+    if (rbx_schedule.barriers == RBX_BARRIERS_UNSUPPORTED && !rbx_alone)
+        rbx_unsupported(
+            "synchronises by volatile accesses and an empty asm, which stops only the compiler; "
+            "nothing failed with that taken to order them as on x86, but C does not promise it");
 }
 
 bool rbx_fails_spuriously(void)
@@ -88,38 +102,53 @@ bool rbx_fails_spuriously(void)
     return true;
 }
 
-static struct rbx_atomic as_update(struct rbx_atomic at)
-{
-    at.fenced = next_is_fenced & RBX_BIT(rbx_self());
-    next_is_fenced &= ~RBX_BIT(rbx_self());
-    return at;
-}
+/* These are never inlined, so that a hook's own frame holds nothing but its arguments. */
+#define OUT_OF_LINE static __attribute__((noinline))
 
-static __uint128_t load(const volatile void *address, size_t size, int order)
+OUT_OF_LINE __uint128_t load(const volatile void *address, size_t size, int order)
 {
     if (is_statistic(address))
         return rbx_value_at(address, size);
-    return rbx_atomic_load(rbx_atomic_for(address, size, order));
+    return rbx_atomic_load(rbx_atomic_for(address, size, order, RBX_IN_LOAD));
 }
 
-static void store(volatile void *address, size_t size, __uint128_t value, int order)
+OUT_OF_LINE void store(volatile void *address, size_t size, __uint128_t value, int order)
 {
     if (is_statistic(address))
         rbx_set_value_at(address, size, value);
     else
-        rbx_atomic_store(rbx_atomic_for(address, size, order), value);
+        rbx_atomic_store(rbx_atomic_for(address, size, order, RBX_IN_STORE), value);
 }
 
-bool rbx_compare_exchange(struct rbx_atomic at, void *expected, __uint128_t desired,
-                          int failure_order, bool weak)
+OUT_OF_LINE __uint128_t update(volatile void *address, size_t size, enum rbx_operator operator,
+                               __uint128_t operand, int order)
 {
-    rbx_plain_read(expected, at.size);
-    struct rbx_swap swap = {rbx_value_at(expected, at.size), desired, rbx_order_for(failure_order),
-                            weak, false};
-    __uint128_t old = rbx_atomic_swap(as_update(at), &swap);
+    return rbx_atomic_update(rbx_atomic_for(address, size, order, RBX_IN_UPDATE), operator,
+                             operand);
+}
+
+OUT_OF_LINE __uint128_t swap_value(volatile void *address, size_t size, __uint128_t expected,
+                                   __uint128_t desired, int order, int failure_order)
+{
+    struct rbx_atomic at = rbx_atomic_for(address, size, order, RBX_IN_SWAP);
+    return rbx_atomic_swap(
+        at,
+        &(struct rbx_swap){expected, desired, failure_order_for(at, failure_order), false, false});
+}
+
+__attribute__((noinline)) bool rbx_compare_exchange(volatile void *address, size_t size,
+                                                    void *expected, __uint128_t desired, int order,
+                                                    int failure_order, bool weak)
+{
+    struct rbx_atomic at = rbx_atomic_for(address, size, order, RBX_IN_SWAP);
+    rbx_plain_read(expected, size);
+    struct rbx_swap swap = {rbx_value_at(expected, size), desired,
+                            failure_order_for(at, failure_order), weak, false};
+    rbx_settle();
+    __uint128_t old = rbx_atomic_swap(at, &swap);
     if (!swap.succeeded) {
-        rbx_plain_write(expected, at.size);
-        rbx_set_value_at(expected, at.size, old);
+        rbx_plain_write(expected, size);
+        rbx_set_value_at(expected, size, old);
     }
     return swap.succeeded;
 }
@@ -129,8 +158,7 @@ bool rbx_compare_exchange(struct rbx_atomic at, void *expected, __uint128_t desi
                                             int order)                                             \
     {                                                                                              \
         RBX_HOOK;                                                                                  \
-        return (word##bits)rbx_atomic_update(                                                      \
-            as_update(rbx_atomic_for(address, sizeof operand, order)), operator, operand);         \
+        return (word##bits)update(address, sizeof operand, operator, operand, order);              \
     }
 
 #define COMPARE_EXCHANGE(bits, name, weak)                                                         \
@@ -138,8 +166,8 @@ bool rbx_compare_exchange(struct rbx_atomic at, void *expected, __uint128_t desi
                                      word##bits desired, int order, int failure_order)             \
     {                                                                                              \
         RBX_HOOK;                                                                                  \
-        return rbx_compare_exchange(rbx_atomic_for(address, sizeof desired, order), expected,      \
-                                    desired, failure_order, weak);                                 \
+        return rbx_compare_exchange(address, sizeof desired, expected, desired, order,             \
+                                    failure_order, weak);                                          \
     }
 
 #define ATOMIC_ACCESSES(bits, type)                                                                \
@@ -159,9 +187,8 @@ bool rbx_compare_exchange(struct rbx_atomic at, void *expected, __uint128_t desi
                                                           int order, int failure_order)            \
     {                                                                                              \
         RBX_HOOK;                                                                                  \
-        struct rbx_swap swap = {expected, desired, rbx_order_for(failure_order), false, false};    \
-        return (word##bits)rbx_atomic_swap(                                                        \
-            as_update(rbx_atomic_for(address, sizeof desired, order)), &swap);                     \
+        return (word##bits)swap_value(address, sizeof desired, expected, desired, order,           \
+                                      failure_order);                                              \
     }                                                                                              \
     COMPARE_EXCHANGE(bits, compare_exchange_strong, false)                                         \
     COMPARE_EXCHANGE(bits, compare_exchange_weak, true)                                            \
@@ -183,14 +210,14 @@ void __tsan_atomic_thread_fence(int order)
 {
     RBX_HOOK;
     rbx_trace(RBX_ROUTINE, "fences");
-    rbx_fence(rbx_order_for(order));
+    rbx_fence(rbx_order_for(order, RBX_IN_FENCE));
 }
 
 /* The tested code keeps frame pointers, so the first word of our frame is its own. */
 void __tsan_func_entry(void *caller)
 {
     struct rbx_calls *calls = &rbx_calls[rbx_self()];
-    RBX_HOOK;
+    rbx_enter(__builtin_return_address(0));
     calls->calls[calls->depth++ % RBX_CALL_DEPTH] =
         (struct rbx_call){caller, calls->latest, *(void **)__builtin_frame_address(0)};
 }
@@ -200,6 +227,7 @@ void __tsan_func_exit(void)
     struct rbx_calls *calls = &rbx_calls[rbx_self()];
     rbx_enter(calls->depth ? calls->calls[(calls->depth - 1) % RBX_CALL_DEPTH].from : NULL);
     calls->depth -= calls->depth > 0;
+    rbx_leave(NULL);
 }
 
 /* These tell ThreadSanitizer of orderings that it cannot see. We go by what the code does. */
@@ -222,3 +250,10 @@ IGNORED(__tsan_mutex_pre_signal)
 IGNORED(__tsan_mutex_post_signal)
 IGNORED(__tsan_ignore_thread_begin)
 IGNORED(__tsan_ignore_thread_end)
+IGNORED(AnnotateHappensBefore)
+IGNORED(AnnotateHappensAfter)
+IGNORED(AnnotateBenignRaceSized)
+IGNORED(AnnotateIgnoreReadsBegin)
+IGNORED(AnnotateIgnoreReadsEnd)
+IGNORED(AnnotateIgnoreWritesBegin)
+IGNORED(AnnotateIgnoreWritesEnd)

@@ -4,6 +4,7 @@
 #define RB_EXPLORE_RUNTIME_INSTRUMENTATION_H
 
 #include "explore/memory/atomic.h"
+#include "explore/runtime/orders.h"
 
 /* `count` runs of `size` bytes, `spacing` apart, hold statistics: their accesses are no steps, and
  * order nothing. */
@@ -14,12 +15,12 @@ struct rbx_statistics {
 
 extern struct rbx_statistics rbx_statistics;
 
-/* An access or a fence as the model is to take it, given the order that the compiler passed. */
-enum rbx_order rbx_order_for(int order);
-struct rbx_atomic rbx_atomic_for(const volatile void *address, size_t size, int order);
+/* An access as the model is to take it, given the order that the compiler passed. */
+struct rbx_atomic rbx_atomic_for(const volatile void *address, size_t size, int order,
+                                 enum rbx_use_of_order use);
 
 /* Reads and writes *expected as the tested code would. */
-bool rbx_compare_exchange(struct rbx_atomic at, void *expected, __uint128_t desired,
-                          int failure_order, bool weak);
+bool rbx_compare_exchange(volatile void *address, size_t size, void *expected, __uint128_t desired,
+                          int order, int failure_order, bool weak);
 
 #endif

@@ -62,12 +62,22 @@ static void touch(int *state, size_t size, enum rbx_action action)
               rbx_name_of(state, size));
 }
 
+static bool is_held(int state, bool shared)
+{
+    return shared ? state == EXCLUSIVE : state != 0;
+}
+
 /* What readers release is kept apart, at the second byte, as it is not for other readers. */
 static int take(int *state, size_t size, bool shared, uint64_t deadline_ns)
 {
-    enum rbx_action action = deadline_ns == RB_FOREVER ? RBX_LOCKS : RBX_USES;
-    for (touch(state, size, action); shared ? *state == EXCLUSIVE : *state != 0;
-         touch(state, size, action)) {
+    for (;;) {
+        /* To find it held and wait for it changes nothing, whenever that happens. */
+        enum rbx_action action = is_held(*state, shared) ? RBX_AWAITS : RBX_LOCKS;
+        touch(state, size, deadline_ns == RB_FOREVER ? action : RBX_USES);
+        if (!is_held(*state, shared) && (action == RBX_LOCKS || deadline_ns != RB_FOREVER))
+            break;
+        if (!is_held(*state, shared))
+            continue;
         if (deadline_ns == RBX_NO_WAIT)
             return EBUSY;
         if (rbx_times_out_early(deadline_ns))

@@ -1,4 +1,4 @@
-/* The build puts this before the tested code. It tells the explorer two things that the compiler's
+/* The build puts this before the tested code. It tells the explorer the things that the compiler's
  * instrumentation leaves out. */
 #ifndef RB_EXPLORE_RUNTIME_PRELUDE_H
 #define RB_EXPLORE_RUNTIME_PRELUDE_H
@@ -8,9 +8,11 @@
 #ifdef __cplusplus
 extern "C" void rbx_fence_next_update(void) noexcept;
 extern "C" bool rbx_fails_spuriously(void) noexcept;
+extern "C" void rbx_compiler_barrier(void) noexcept;
 #else
 void rbx_fence_next_update(void);
 _Bool rbx_fails_spuriously(void);
+void rbx_compiler_barrier(void); /* mk/instrument puts in the calls */
 #endif
 
 /* A __sync builtin is a full barrier, which is more than a seq_cst update is. */

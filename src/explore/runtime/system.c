@@ -1,18 +1,15 @@
-/* Stand-ins for raw system calls and random numbers, and for the ways in which code gives up. */
+/* Stand-ins for raw system calls and random numbers. */
 #include <errno.h>
 #include <linux/futex.h>
 #include <linux/membarrier.h>
 #include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <sys/syscall.h>
 
 #include "explore/runtime/hook.h"
+#include "explore/runtime/orders.h"
+#include "explore/runtime/threads.h"
 #include "explore/runtime/time.h"
 #include "explore/runtime/waiting.h"
-#include "sync/fail.h"
-
-pthread_t standin_pthread_self(void);
 
 static long futex(uint32_t *word, int operation, uint32_t value, const struct timespec *time,
                   uint32_t bits)
@@ -37,7 +34,7 @@ static long membarrier(int command)
     if (command == MEMBARRIER_CMD_QUERY)
         return barriers | MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED |
                MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED;
-    if (command & barriers)
+    if (command & barriers && rbx_order_for(RBX_SEQ_CST, RBX_IN_MEMBARRIER) == RBX_SEQ_CST)
         rbx_fence_everywhere();
     return 0;
 }
@@ -74,7 +71,7 @@ long standin_syscall(long number, ...)
     case SYS_membarrier:
         return membarrier((int)words[0]);
     case SYS_gettid:
-        return (long)standin_pthread_self();
+        return (long)rbx_thread_id(rbx_self());
     case SYS_getrandom:
         return fill_randomly((unsigned char *)words[0], (size_t)words[1]);
     case SYS_sched_yield:
@@ -88,6 +85,12 @@ long standin_syscall(long number, ...)
 long standin_getrandom(unsigned char *bytes, size_t size)
 {
     return fill_randomly(bytes, size);
+}
+
+/* std::random_device, as libstdc++ has it. */
+unsigned standin__ZNSt13random_device9_M_getvalEv(void)
+{
+    return (unsigned)draw();
 }
 
 long standin_random(void)
@@ -109,41 +112,3 @@ long standin_rand(void) SAME_AS(standin_random);
 long standin_lrand48(void) SAME_AS(standin_random);
 void standin_srand(unsigned seed) SAME_AS(standin_srandom);
 void standin_srand48(unsigned seed) SAME_AS(standin_srandom);
-
-void standin___assert_fail(const char *claim)
-{
-    RBX_HOOK;
-    rbx_note(rbx_here(), "finds it false");
-    rbx_found(RBX_ASSERTION, "the assertion `%.300s` failed", claim);
-}
-
-void standin_abort(void)
-{
-    RBX_HOOK;
-    rbx_note(rbx_here(), "aborts");
-    rbx_found(RBX_ASSERTION, "%s called abort()", rbx_calls[rbx_self()].thread);
-}
-
-void standin_exit(int status)
-{
-    RBX_HOOK;
-    rbx_note(rbx_here(), "exits");
-    rbx_found(RBX_ASSERTION, "%s called exit(%d)", rbx_calls[rbx_self()].thread, status);
-}
-
-void standin__exit(int status) SAME_AS(standin_exit);
-void standin__Exit(int status) SAME_AS(standin_exit);
-void standin_quick_exit(int status) SAME_AS(standin_exit);
-
-void standin_rb_fail(enum rb_exit status, const char *format, ...)
-{
-    RBX_HOOK;
-    char message[256];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
-    rbx_note(rbx_here(), "gives up");
-    rbx_found(status == RB_EXIT_INCORRECT ? RBX_ASSERTION : RBX_UNSUPPORTED, "the code gave up: %s",
-              message);
-}

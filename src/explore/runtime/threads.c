@@ -5,12 +5,17 @@
 #include <limits.h>
 #include <pthread.h>
 #include <threads.h>
+#include <unwind.h>
 
 #include "explore/engine/region.h"
 #include "explore/engine/trace.h"
+#include "explore/runtime/ending.h"
 #include "explore/runtime/hook.h"
 
 enum { KEYS = 64, FIRST_ID = 1000 };
+
+/* It is there only in a program that has C++ in it. */
+extern void __gxx_personality_v0(void) __attribute__((weak));
 
 struct thread {
     void *(*body)(void *);
@@ -27,6 +32,12 @@ static struct {
     void (*destructors[KEYS])(void *);
 } keys RBX_PER_SCHEDULE;
 
+struct rbx_span rbx_key_values(unsigned fiber)
+{
+    void **values = threads[fiber].values;
+    return (struct rbx_span){(char *)values, values ? KEYS * sizeof *values : 0};
+}
+
 static void run_key_destructors(void)
 {
     void **values = threads[rbx_self()].values;
@@ -42,6 +53,7 @@ static void run_key_destructors(void)
 
 static _Noreturn void end_thread(void *result)
 {
+    rbx_run_thread_handlers();
     run_key_destructors();
     rbx_settle();
     rbx_note_other_access();
@@ -51,8 +63,10 @@ static _Noreturn void end_thread(void *result)
 static void *thread_main(void *unused)
 {
     (void)unused;
-    const struct thread *self = &threads[rbx_self()];
-    end_thread(self->body(self->argument));
+    struct thread *self = &threads[rbx_self()];
+    void *argument = self->argument;
+    self->argument = NULL; /* or it would hide a leak */
+    end_thread(self->body(argument));
 }
 
 unsigned rbx_thread_start(void *(*body)(void *), void *argument, const char *name)
@@ -69,9 +83,16 @@ void *rbx_thread_join(unsigned fiber)
     return rbx_join(fiber);
 }
 
-static pthread_t id_of(unsigned fiber)
+pthread_t rbx_thread_id(unsigned fiber)
 {
     return FIRST_ID + (pthread_t)fiber;
+}
+
+static const char *next_name RBX_PER_SCHEDULE;
+
+void rbx_name_next_thread(const char *name)
+{
+    next_name = name;
 }
 
 /* The new thread may run before the call returns, but finds its ID in place, as it does in glibc.
@@ -80,9 +101,10 @@ static int create(pthread_t *id, void *(*body)(void *), void *argument, bool det
 {
     rbx_plain_write(id, sizeof *id);
     rbx_settle();
-    unsigned fiber = rbx_thread_start(body, argument, NULL);
+    unsigned fiber = rbx_thread_start(body, argument, next_name);
+    next_name = NULL;
     threads[fiber].is_gone = detached;
-    *id = id_of(fiber);
+    *id = rbx_thread_id(fiber);
     rbx_trace(RBX_NOTABLE, "starts %s", rbx_calls[fiber].thread);
     rbx_step(NULL, RBX_PASSES);
     return 0;
@@ -117,7 +139,7 @@ static int give_up(pthread_t id)
 
 static int join(pthread_t id, void **result)
 {
-    int error = id == id_of(rbx_self()) ? EDEADLK : give_up(id);
+    int error = id == rbx_thread_id(rbx_self()) ? EDEADLK : give_up(id);
     if (error)
         return error;
     *result = rbx_thread_join((unsigned)(id - FIRST_ID));
@@ -148,11 +170,27 @@ int standin_pthread_detach(pthread_t id)
     return give_up(id);
 }
 
+static _Unwind_Reason_Code end_at_last_frame(int version, _Unwind_Action actions,
+                                             _Unwind_Exception_Class class,
+                                             struct _Unwind_Exception *exception,
+                                             struct _Unwind_Context *context, void *result)
+{
+    (void)version, (void)class, (void)exception, (void)context;
+    if (actions & _UA_END_OF_STACK)
+        end_thread(result);
+    return _URC_NO_REASON;
+}
+
+/* As in glibc, the stack is unwound, so that C++ destructors run. */
 void standin_pthread_exit(void *result)
 {
     RBX_HOOK;
     if (threads[rbx_self()].cleanup_handlers)
         rbx_unsupported("calls pthread_exit() under pthread_cleanup_push()");
+    if (__gxx_personality_v0)
+        _Unwind_ForcedUnwind(memset(rbx_take_scratch(sizeof(struct _Unwind_Exception)), 0,
+                                    sizeof(struct _Unwind_Exception)),
+                             end_at_last_frame, result);
     end_thread(result);
 }
 
@@ -168,7 +206,7 @@ void standin___pthread_unregister_cancel(void)
 
 pthread_t standin_pthread_self(void)
 {
-    return id_of(rbx_self());
+    return rbx_thread_id(rbx_self());
 }
 
 int standin_pthread_key_create(pthread_key_t *key, void (*destructor)(void *))

@@ -2,10 +2,20 @@
 #ifndef RB_EXPLORE_RUNTIME_THREADS_H
 #define RB_EXPLORE_RUNTIME_THREADS_H
 
+#include <pthread.h>
+
 #include "explore/engine/scheduler.h"
 
 /* `name` may be NULL. Returns the fiber. */
 unsigned rbx_thread_start(void *(*body)(void *), void *argument, const char *name);
 void *rbx_thread_join(unsigned fiber);
+
+/* For a litmus test: what reports are to call the thread that is created next. */
+void rbx_name_next_thread(const char *name);
+
+/* What pthread_self() gives there. */
+pthread_t rbx_thread_id(unsigned fiber);
+
+struct rbx_span rbx_key_values(unsigned fiber);
 
 #endif

@@ -31,7 +31,15 @@ FOUR_UNSUPPORTED(pause, setitimer, timer_create, pthread_cancel)
 FOUR_UNSUPPORTED(swapcontext, setcontext, dlopen, pthread_getattr_np)
 FOUR_UNSUPPORTED(pthread_tryjoin_np, pthread_timedjoin_np, pthread_clockjoin_np,
                  pthread_getcpuclockid)
-FOUR_UNSUPPORTED(pthread_getaffinity_np, pthread_getschedparam, pthread_getname_np, flockfile)
+FOUR_UNSUPPORTED(pthread_getaffinity_np, pthread_getschedparam, pthread_getname_np, freopen)
+
+/* In place of every function of a shared library that has threads or locks of its own. */
+void rbx_unseen_library(void)
+{
+    RBX_HOOK;
+    rbx_unsupported("calls into a compiled library that has threads or locks of its own; give its "
+                    "source files instead");
+}
 
 /* The build puts a call to this before any instruction that the compiler did not instrument, and
  * that touches memory or orders it. It never returns, so it need keep no register. */

@@ -36,40 +36,40 @@ static bool under_lock(size_t size, void *object, void *old, const void *desired
 __uint128_t standin___atomic_load_16(void *object, int order)
 {
     RBX_HOOK;
-    return rbx_atomic_load(rbx_atomic_for(object, 16, order));
+    return rbx_atomic_load(rbx_atomic_for(object, 16, order, RBX_IN_LOAD));
 }
 
 void standin___atomic_store_16(void *object, __uint128_t value, int order)
 {
     RBX_HOOK;
-    rbx_atomic_store(rbx_atomic_for(object, 16, order), value);
+    rbx_atomic_store(rbx_atomic_for(object, 16, order, RBX_IN_STORE), value);
 }
 
 __uint128_t standin___atomic_exchange_16(void *object, __uint128_t value, int order)
 {
     RBX_HOOK;
-    return rbx_atomic_update(rbx_atomic_for(object, 16, order), RBX_EXCHANGE, value);
+    return rbx_atomic_update(rbx_atomic_for(object, 16, order, RBX_IN_UPDATE), RBX_EXCHANGE, value);
 }
 
 __uint128_t standin___atomic_fetch_add_16(void *object, __uint128_t value, int order)
 {
     RBX_HOOK;
-    return rbx_atomic_update(rbx_atomic_for(object, 16, order), RBX_ADD, value);
+    return rbx_atomic_update(rbx_atomic_for(object, 16, order, RBX_IN_UPDATE), RBX_ADD, value);
 }
 
 bool standin___atomic_compare_exchange_16(void *object, void *expected, __uint128_t desired,
                                           int order, int failure_order)
 {
     RBX_HOOK;
-    return rbx_compare_exchange(rbx_atomic_for(object, 16, order), expected, desired, failure_order,
-                                false);
+    return rbx_compare_exchange(object, 16, expected, desired, order, failure_order, false);
 }
 
 void standin___atomic_load(size_t size, void *object, void *result, int order)
 {
     RBX_HOOK;
     if (is_word(size, object))
-        rbx_set_value_at(result, size, rbx_atomic_load(rbx_atomic_for(object, size, order)));
+        rbx_set_value_at(result, size,
+                         rbx_atomic_load(rbx_atomic_for(object, size, order, RBX_IN_LOAD)));
     else
         under_lock(size, object, result, NULL, NULL);
 }
@@ -78,7 +78,8 @@ void standin___atomic_store(size_t size, void *object, void *value, int order)
 {
     RBX_HOOK;
     if (is_word(size, object))
-        rbx_atomic_store(rbx_atomic_for(object, size, order), rbx_value_at(value, size));
+        rbx_atomic_store(rbx_atomic_for(object, size, order, RBX_IN_STORE),
+                         rbx_value_at(value, size));
     else
         under_lock(size, object, NULL, value, NULL);
 }
@@ -88,8 +89,8 @@ void standin___atomic_exchange(size_t size, void *object, void *value, void *res
     RBX_HOOK;
     if (is_word(size, object))
         rbx_set_value_at(result, size,
-                         rbx_atomic_update(rbx_atomic_for(object, size, order), RBX_EXCHANGE,
-                                           rbx_value_at(value, size)));
+                         rbx_atomic_update(rbx_atomic_for(object, size, order, RBX_IN_UPDATE),
+                                           RBX_EXCHANGE, rbx_value_at(value, size)));
     else
         under_lock(size, object, result, value, NULL);
 }
@@ -99,7 +100,7 @@ bool standin___atomic_compare_exchange(size_t size, void *object, void *expected
 {
     RBX_HOOK;
     if (is_word(size, object))
-        return rbx_compare_exchange(rbx_atomic_for(object, size, order), expected,
-                                    rbx_value_at(desired, size), failure_order, false);
+        return rbx_compare_exchange(object, size, expected, rbx_value_at(desired, size), order,
+                                    failure_order, false);
     return under_lock(size, object, expected, desired, expected);
 }

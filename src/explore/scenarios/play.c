@@ -38,13 +38,19 @@ static struct {
 static struct {
     struct rb_domain *domain;
     uint64_t clock;
-    unsigned attached; /* threads */
+    unsigned attached, done; /* threads */
     struct rb_event events[RBX_PARTS];
     size_t event_count;
 } run;
 
 static struct rbx_survey surveys[RB_MAX_ALGORITHMS];
 static struct rb_contents before, after;
+
+/* Small enough to be searched to the end: only the operations themselves run side by side. */
+static bool is_small(void)
+{
+    return rbx_schedule.threads > 0;
+}
 
 /* The threads start a turn or a few before a threshold. */
 static void plan_prologue(const struct rbx_survey *survey)
@@ -74,13 +80,14 @@ static void plan_scripts(void)
     unsigned longest = lengths[rbx_below(RB_LENGTH(lengths))], flush_odds = 1U << rbx_below(4);
     longest = longest < RBX_PARTS / rbx_scene.threads ? longest : RBX_PARTS / rbx_scene.threads;
     for (unsigned thread = 0; thread < rbx_scene.threads; thread++) {
-        plan.scripts[thread] =
-            (struct script){.first = plan.count, .length = 1 + rbx_below(longest)};
+        plan.scripts[thread] = (struct script){.first = plan.count,
+                                               .length = is_small() ? rbx_schedule.operations
+                                                                    : 1 + rbx_below(longest)};
         for (unsigned i = 0; i < plan.scripts[thread].length; i++, plan.count++) {
             plan.operations[plan.count] =
                 rbx_scenario->choose(&rbx_scene, mix[rbx_below(RB_LENGTH(*mixes))], thread);
             plan.flush_after[plan.count] =
-                rbx_one_in(flush_odds) && rbx_scene.prologue != RBX_CHURN;
+                rbx_one_in(flush_odds) && rbx_scene.prologue != RBX_CHURN && !is_small();
         }
     }
 }
@@ -93,7 +100,10 @@ static void make_plan(void)
         (struct rbx_scene){.algorithm = &rb_this_structure.algorithms[rbx_schedule.algorithm],
                            .threads = thread_counts[rbx_below(RB_LENGTH(thread_counts))],
                            .widest_range = survey->widest_range};
-    plan_prologue(survey);
+    if (is_small())
+        rbx_scene.threads = rbx_schedule.threads;
+    else
+        plan_prologue(survey);
     bool grows = rbx_scene.prologue == RBX_GROWTH;
     rbx_scene.most_elements = (grows ? rbx_scene.prologue_length : MOST_PREFILL) + RBX_PARTS;
     rbx_scenario->begin(&rbx_scene);
@@ -102,8 +112,8 @@ static void make_plan(void)
     plan.leader = rbx_below(rbx_scene.threads);
     if (rbx_scenario->has_consumer && rbx_scene.prologue == RBX_CHURN && !rbx_one_in(3))
         plan.leader = rbx_scene.threads - 1;
-    plan.reuse_addresses = rbx_one_in(3);
-    plan.attach_late = rbx_one_in(4);
+    plan.reuse_addresses = rbx_one_in(3) && !is_small();
+    plan.attach_late = rbx_one_in(4) && !is_small();
     plan.prefill_count = rbx_scenario->starts_empty || grows || rbx_one_in(4)
                              ? 0
                              : rbx_below(rbx_scene.key_count + 2);
@@ -135,19 +145,23 @@ static struct rb_thread *attach(unsigned thread)
     return self;
 }
 
-/* Usually all attach before any begins, as in a benchmark. This orders nothing between them. */
-static void wait_for_the_others(void)
+/* It orders nothing between the threads. Returns true in the last to arrive. */
+static bool meet(unsigned *arrived, bool wait)
 {
-    if (++run.attached == rbx_scene.threads)
-        rbx_wake(&run.attached, RBX_EVERYONE);
-    while (!plan.attach_late && run.attached < rbx_scene.threads)
-        rbx_block(&run.attached, RB_FOREVER, NULL);
+    bool is_last = ++*arrived == rbx_scene.threads;
+    if (is_last)
+        rbx_wake(arrived, RBX_EVERYONE);
+    while (wait && *arrived < rbx_scene.threads)
+        rbx_block(arrived, RB_FOREVER, NULL);
+    return is_last;
 }
 
+/* Usually all attach before any begins, as in a benchmark. */
 static void follow_script(struct rb_thread *self, unsigned thread)
 {
     const struct script *script = &plan.scripts[thread];
-    wait_for_the_others();
+    if (meet(&run.attached, !plan.attach_late))
+        rbx_choices_are_fixed = false;
     for (unsigned part = script->first; part < script->first + script->length; part++) {
         if (rbx_trimmed(RBX_TRIM_OPERATION + part))
             continue;
@@ -156,6 +170,11 @@ static void follow_script(struct rb_thread *self, unsigned thread)
             rbx_step(NULL, RBX_RESTS);
             rb_flush(self);
         }
+    }
+    if (is_small()) {
+        rb_idle(self);
+        if (meet(&run.done, true))
+            rbx_choices_are_fixed = true;
     }
     rbx_step(NULL, RBX_RESTS);
     rb_detach(self);
@@ -219,7 +238,8 @@ static void offer_trims(void)
 
 static void play(FILE *out)
 {
-    run.clock = run.attached = 0;
+    run.clock = run.attached = run.done = 0;
+    rbx_choices_are_fixed = true;
     run.event_count = 0;
     make_plan();
     offer_trims();
@@ -248,9 +268,25 @@ static void prepare(unsigned algorithm)
     surveys[algorithm] = rbx_survey(&rb_this_structure.algorithms[algorithm]);
 }
 
-static void conclude(FILE *out)
+static void describe(FILE *out)
 {
-    (void)out;
+    fputs(plan.prefill_count ? "after" : "from empty", out);
+    for (unsigned i = 0; i < plan.prefill_count; i++) {
+        fputs(i ? ", " : " ", out);
+        rb_print_operation(out, rb_this_structure.kind, plan.prefill[i], false);
+    }
+    for (unsigned thread = 0; thread < rbx_scene.threads; thread++) {
+        fprintf(out, "; thread %u:", thread);
+        for (unsigned i = 0; i < plan.scripts[thread].length; i++) {
+            fputs(i ? ", " : " ", out);
+            rb_print_operation(out, rb_this_structure.kind,
+                               plan.operations[plan.scripts[thread].first + i], false);
+        }
+    }
+}
+
+static void conclude(void)
+{
     if (rbx_result.finding == RBX_USE_AFTER_FREE || rbx_result.involves_free)
         rbx_stage_assign_blame();
 }
@@ -266,8 +302,9 @@ struct rbx_subject rbx_subject(void)
                                  .must_finish = true,
                                  .usual_steps = 64};
     rbx_scenario = rbx_scenario_for(rb_this_structure.kind);
-    struct rbx_subject subject = {rb_this_structure.name, rbx_tested_scheme->name,
-                                  .prepare = prepare, .play = play, .conclude = conclude};
+    struct rbx_subject subject = {
+        rb_this_structure.name, rbx_tested_scheme->name, .prepare = prepare,  .play = play,
+        .has_scenarios = true,  .conclude = conclude,    .describe = describe};
     rb_algorithm_choices(&rb_this_structure, subject.algorithms);
     return subject;
 }

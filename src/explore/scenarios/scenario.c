@@ -27,12 +27,14 @@ void rbx_pick_keys(struct rbx_scene *scene)
 {
     static const unsigned counts[] = {1, 2, 2, 2, 3, 3, 4, RBX_MAX_KEYS};
     scene->key_count = counts[rbx_below(RB_LENGTH(counts))];
+    if (rbx_schedule.threads && scene->key_count > 2)
+        scene->key_count = 2;
     uint32_t layout = rbx_below(8), stride = strides[rbx_below(RB_LENGTH(strides))];
     if (scene->prologue == RBX_GROWTH) {
         pick_beside_growth(scene);
         return;
     }
-    bool plain = rbx_trimmed(RBX_TRIM_KEYS);
+    bool plain = rbx_trimmed(RBX_TRIM_KEYS) || rbx_schedule.threads;
     uint32_t offset = rbx_below(stride);
     if (layout == 0 && !plain) {
         pick_extremes(scene, offset % 2);

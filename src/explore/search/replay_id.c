@@ -5,18 +5,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sync/fail.h"
+#include "program/text_stream.h"
 
 static const char digits[] = "0123456789abcdef";
 
 const char *rbx_format_id(const struct rbx_schedule *schedule, const struct rb_choice *algorithms)
 {
     static char *id;
-    size_t size;
+    struct rb_text_stream stream;
+    FILE *out = rb_open_text(&stream);
     free(id);
-    FILE *out = open_memstream(&id, &size);
-    if (!out)
-        rb_fail(RB_EXIT_RESOURCE, "out of memory: cannot write a replay ID");
     fprintf(out, "%s-%016" PRIx64, algorithms[schedule->algorithm].name, schedule->seed);
     if (schedule->variation)
         fprintf(out, ".v%" PRIx64, schedule->variation);
@@ -26,8 +24,39 @@ const char *rbx_format_id(const struct rbx_schedule *schedule, const struct rb_c
         fputs(".s", out);
     if (schedule->tolerate_races)
         fputs(".r", out);
-    fclose(out);
-    return id;
+    if (schedule->weakened)
+        fprintf(out, ".w%" PRIx64, schedule->weakened);
+    if (schedule->barriers)
+        fprintf(out, ".b%x", schedule->barriers);
+    if (schedule->threads)
+        fprintf(out, ".n%x%x", schedule->threads, schedule->operations);
+    if (schedule->path)
+        fprintf(out, ".p%s", schedule->path);
+    return id = rb_close_text(&stream);
+}
+
+static bool parse_number(char letter, uint64_t number, struct rbx_schedule *schedule)
+{
+    switch (letter) {
+    case 'v':
+        schedule->variation = number;
+        return true;
+    case 't':
+        schedule->trims = number;
+        return true;
+    case 'w':
+        schedule->weakened = number;
+        return number % 8 <= __ATOMIC_SEQ_CST;
+    case 'b':
+        schedule->barriers = (enum rbx_barriers)number;
+        return number <= RBX_BARRIERS_UNSUPPORTED;
+    case 'n':
+        schedule->threads = (unsigned)(number / 16);
+        schedule->operations = number % 16;
+        return number / 16 >= 2 && number / 16 <= 4 && number % 16 >= 1 && number % 16 <= 6;
+    default:
+        return false;
+    }
 }
 
 static bool parse_parts(const char *text, struct rbx_schedule *schedule)
@@ -35,16 +64,14 @@ static bool parse_parts(const char *text, struct rbx_schedule *schedule)
     while (text[0] == '.' && text[1]) {
         char letter = text[1];
         size_t length = strspn(text += 2, digits);
-        uint64_t number = length ? strtoull(text, NULL, 16) : 0;
-        if (letter == 'v' && length && length <= 16)
-            schedule->variation = number;
-        else if (letter == 't' && length && length <= 16)
-            schedule->trims = number;
-        else if (letter == 's' && !length)
-            schedule->sc = true;
-        else if (letter == 'r' && !length)
-            schedule->tolerate_races = true;
-        else
+        if (letter == 'p') {
+            schedule->path = text;
+            return *text && !text[strspn(text, "0123456789abcdef:,u")];
+        }
+        if (!length && (letter == 's' || letter == 'r'))
+            *(letter == 's' ? &schedule->sc : &schedule->tolerate_races) = true;
+        else if (!length || length > 16 ||
+                 !parse_number(letter, strtoull(text, NULL, 16), schedule))
             return false;
         text += length;
     }

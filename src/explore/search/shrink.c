@@ -3,7 +3,7 @@
 
 enum {
     BUDGET_STEPS = 4000000,
-    STUCK_COST = BUDGET_STEPS / 4, /* of a schedule that ran until a timer stopped it */
+    STUCK_COST = BUDGET_STEPS, /* of a schedule that ran until a timer stopped it */
     CAUSE_VARIATIONS = 20000,
     TRIM_VARIATIONS = 40,
     POLISH_VARIATIONS = 300,
@@ -15,8 +15,8 @@ static int64_t budget;
 static struct rbx_trial attempt(struct rbx_schedule schedule)
 {
     struct rbx_trial trial = rbx_try(schedule);
-    bool stuck = trial.result.finding == RBX_LIVELOCK || trial.result.finding == RBX_UNSUPPORTED;
-    budget -= 100 + (int64_t)trial.result.steps + (stuck ? STUCK_COST : 0);
+    bool stuck = trial.result.timer_stopped_it || trial.result.finding == RBX_UNSUPPORTED;
+    budget -= 100 + (int64_t)trial.result.work + (stuck ? STUCK_COST : 0);
     return trial;
 }
 
@@ -24,8 +24,8 @@ struct rbx_trial rbx_find_root_cause(struct rbx_trial failure)
 {
     enum rbx_finding finding = failure.result.finding;
     bool with_free = finding == RBX_DATA_RACE && failure.result.involves_free;
-    if (finding == RBX_USE_AFTER_FREE || finding == RBX_LIVELOCK || finding == RBX_UNSUPPORTED ||
-        (finding == RBX_DATA_RACE && !with_free))
+    if (failure.schedule.path || finding == RBX_USE_AFTER_FREE || finding == RBX_LIVELOCK ||
+        finding == RBX_UNSUPPORTED || (finding == RBX_DATA_RACE && !with_free))
         return failure;
     struct rbx_schedule schedule = failure.schedule;
     schedule.trims |= UINT64_C(1) << RBX_TRIM_REUSE;
@@ -46,7 +46,7 @@ static uint64_t cost_of(const struct rbx_trial *trial)
 {
     const struct rbx_result *result = &trial->result;
     return result->steps + UINT64_C(40) * result->switches + UINT64_C(400) * result->oddities +
-           RBX_TRIMS - (unsigned)__builtin_popcountll(trial->schedule.trims);
+           (uint64_t)__builtin_popcountll(~trial->schedule.trims);
 }
 
 /* Tries the schedule as it is, then under other variations, for one that fails more simply. */
@@ -82,12 +82,14 @@ static bool try_trims(struct rbx_trial *best, unsigned variations)
 
 struct rbx_trial rbx_shrink(struct rbx_trial best)
 {
-    budget =
-        best.result.finding == RBX_UNSUPPORTED || best.result.timer_stopped_it ? 0 : BUDGET_STEPS;
+    budget = best.schedule.path || best.result.work > BUDGET_STEPS ||
+                     best.result.finding == RBX_UNSUPPORTED || best.result.timer_stopped_it
+                 ? 0
+                 : BUDGET_STEPS;
     while (try_trims(&best, 0))
         continue;
     for (unsigned round = 0; round < ROUNDS; round++) {
-        try_trims(&best, TRIM_VARIATIONS << 2 * round);
+        try_trims(&best, (unsigned)TRIM_VARIATIONS << 2 * round);
         while (improve(&best, best.schedule, POLISH_VARIATIONS, round * POLISH_VARIATIONS))
             continue;
         try_trims(&best, 0);

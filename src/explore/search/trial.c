@@ -2,7 +2,9 @@
 
 #include "explore/engine/signals.h"
 #include "explore/engine/trace.h"
+#include "explore/runtime/files.h"
 #include "explore/search/sampler.h"
+#include "explore/search/systematic.h"
 #include "explore/source/source.h"
 
 /* Of a long schedule, only so many steps before its end are traced. */
@@ -23,9 +25,11 @@ static void play(void)
     subject->play(subject_out);
 }
 
-static void run(struct rbx_schedule schedule, FILE *explanation, uint64_t first_traced_step)
+static void run(const struct rbx_strategy *strategy, struct rbx_schedule schedule,
+                FILE *explanation, uint64_t first_traced_step)
 {
     static uint32_t prepared; /* a set of algorithms */
+    rbx_files_begin();
     if (!(prepared & RBX_BIT(schedule.algorithm))) {
         prepared |= RBX_BIT(schedule.algorithm);
         rbx_trace_reset(false, 0);
@@ -34,18 +38,25 @@ static void run(struct rbx_schedule schedule, FILE *explanation, uint64_t first_
     rbx_schedule = schedule;
     subject_out = explanation;
     rbx_trace_reset(explanation != NULL, first_traced_step);
-    rbx_run(&rbx_sampler, play);
+    rbx_run(schedule.path ? &rbx_systematic : strategy, play);
+    rbx_files_end();
 }
 
 struct rbx_trial rbx_try(struct rbx_schedule schedule)
 {
-    run(schedule, NULL, 0);
+    run(&rbx_sampler, schedule, NULL, 0);
+    return (struct rbx_trial){schedule, rbx_result};
+}
+
+struct rbx_trial rbx_try_next(struct rbx_schedule schedule)
+{
+    run(&rbx_systematic, schedule, NULL, 0);
     return (struct rbx_trial){schedule, rbx_result};
 }
 
 bool rbx_retrace(const struct rbx_trial *trial, FILE *explanation)
 {
     uint64_t end = trial->result.last_busy_step;
-    run(trial->schedule, explanation, end > TRACED_STEPS ? end - TRACED_STEPS : 0);
+    run(&rbx_sampler, trial->schedule, explanation, end > TRACED_STEPS ? end - TRACED_STEPS : 0);
     return rbx_result.finding == trial->result.finding;
 }

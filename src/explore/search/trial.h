@@ -15,6 +15,9 @@ void rbx_trials_setup(const struct rbx_subject *subject);
 
 struct rbx_trial rbx_try(struct rbx_schedule schedule);
 
+/* The next of a systematic search. */
+struct rbx_trial rbx_try_next(struct rbx_schedule schedule);
+
 /* Runs it again with the trace on. The subject may add to `explanation`. Returns false if it did
  * not end as it had. */
 bool rbx_retrace(const struct rbx_trial *trial, FILE *explanation);

@@ -2,6 +2,7 @@
 #ifndef RB_EXPLORE_SOURCE_LINES_H
 #define RB_EXPLORE_SOURCE_LINES_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #define RBX_MAX_INLINED 16
@@ -10,13 +11,14 @@ struct rbx_line {
     const char *file; /* NULL if there is none */
     int number;
     const char *function;
+    int column;
 };
 
 /* The line of the call that returns to `address`, then that of each call that it was inlined into.
  * Returns how many there are. */
 size_t rbx_lines_of_call(const void *address, struct rbx_line lines[RBX_MAX_INLINED]);
 
-/* What to show in place of a line. */
-const char *rbx_why_no_lines(void);
+/* False if the explorer was built without libdw. */
+bool rbx_has_lines(void);
 
 #endif

@@ -49,7 +49,8 @@ enum rbx_author rbx_author_of(const char *file)
     if (is_under(file, "src/reclaim/") || is_under(file, "src/sync/"))
         return RBX_SUPPORT;
     bool is_system = is_under(file, "/usr/include/") || is_under(file, "/usr/lib/") ||
-                     is_under(file, "/usr/bin/../") || strstr(file, "/include/c++/");
+                     is_under(file, "/usr/bin/../") || strstr(file, "/include/c++/") ||
+                     strstr(file, "/explore/runtime/") || strstr(file, "/explore/programs/");
     return is_system ? RBX_SYSTEM : RBX_USER;
 }
 
@@ -60,6 +61,8 @@ static void take_in(struct rbx_spot *spot, struct rbx_line line)
         *(spot->user.file ? &spot->caller : &spot->user) = line;
     if (spot->user.file)
         return;
+    if (author == RBX_SYSTEM && !spot->header.file)
+        spot->header = line;
     if (author == RBX_SCHEME_CODE && !spot->scheme.file)
         spot->scheme = line;
     if (author == RBX_SUPPORT && !spot->support.file)
@@ -110,7 +113,7 @@ const char *rbx_line_name(struct rbx_line line)
     static unsigned turn;
     char path[PATH_MAX], *name = names[turn++ % RB_LENGTH(names)];
     if (!line.file)
-        return rbx_why_no_lines();
+        return rbx_has_lines() ? "(no source line)" : "(built without libdw)";
     bool is_linked = is_under(line.file, "own/") && locate(line.file, path);
     snprintf(name, sizeof *names, "%.*s:%d", NAME_MAX, basename(is_linked ? path : line.file),
              line.number);

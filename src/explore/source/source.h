@@ -16,6 +16,7 @@ struct rbx_spot {
     struct rbx_line caller;  /* the user's line that called that function */
     struct rbx_line scheme;  /* if the site is inside a scheme */
     struct rbx_line support; /* the innermost of ours otherwise */
+    struct rbx_line header;  /* the innermost of all, if that is in one of the system's headers */
     bool in_lock;            /* it is inside one of our locks */
 };
 

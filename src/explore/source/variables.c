@@ -221,16 +221,16 @@ bool rbx_field_of_block(const void *code, size_t block_size, size_t offset, size
         return false;
 
     size_t each = rbx_size_of(&guess.type);
-    bool is_array = each < block_size && !(is_record(&guess.type) && ends_openly(&guess.type));
     *field = (struct rbx_field){"", ""};
     if (*guess.name && *guess.name != '_')
-        APPEND(field->type, is_array ? "%s[%zu]" : "%s", guess.name,
-               block_size / (each ? each : 1));
-    if (is_array)
+        APPEND(field->type, "%s", guess.name);
+    if (each && each < block_size && !(is_record(&guess.type) && ends_openly(&guess.type))) {
+        APPEND(field->type, *field->type ? "[%zu]" : "%zu elements", block_size / each);
         APPEND(field->path, "[%zu]", offset / each);
-    /* The first step goes down even into a record of one member, to name that. */
-    offset %= is_array ? each : SIZE_MAX;
-    if (size < block_size || !is_record(&guess.type) || size <= sizeof(__uint128_t))
-        descend(guess.type, offset, size < each ? size : each - (size <= sizeof(void *)), field);
+        offset %= each;
+    }
+    /* A word that is the whole of its record still has a member's name. */
+    bool is_only_member = size == each && size <= sizeof(void *);
+    descend(guess.type, offset, size - is_only_member, field);
     return true;
 }

@@ -8,9 +8,9 @@ size_t rbx_lines_of_call(const void *address, struct rbx_line lines[RBX_MAX_INLI
     return 0;
 }
 
-const char *rbx_why_no_lines(void)
+bool rbx_has_lines(void)
 {
-    return "(built without libdw)";
+    return false;
 }
 
 bool rbx_static_variable(const void *address, size_t size, struct rbx_field *field)

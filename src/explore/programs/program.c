@@ -1,0 +1,96 @@
+/* A whole program as the subject. Its constructors, its main() and its destructors run afresh in
+ * each schedule. `reclaimbench explore` links it with this. */
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "explore/engine/subject.h"
+#include "explore/engine/trace.h"
+#include "explore/memory/memory.h"
+#include "explore/programs/leaks.h"
+#include "explore/runtime/ending.h"
+#include "explore/runtime/files.h"
+#include "explore/runtime/hook.h"
+#include "explore/search/sampler.h"
+
+#define PROBED_STEPS 100000
+
+typedef void initialiser(int argc, char **argv, char **environment);
+
+int rbx_program_main(int argc, char **argv, char **environment);
+
+extern initialiser *__start_rbx_constructors[] __attribute__((weak)),
+    *__stop_rbx_constructors[] __attribute__((weak));
+extern initialiser *__start_rbx_destructors[] __attribute__((weak)),
+    *__stop_rbx_destructors[] __attribute__((weak));
+
+static char name[] RBX_PER_SCHEDULE = "program";
+static char *arguments[] RBX_PER_SCHEDULE = {name, NULL};
+
+/* Other threads may still be running. A systematic search lets them go as far as they can, since
+ * the end could have come at any point of that. */
+static _Noreturn void end(bool tidily, bool from_main)
+{
+    const void *stack = from_main ? NULL : rbx_calls[rbx_self()].stack;
+    if (tidily) {
+        rbx_run_thread_handlers();
+        rbx_run_exit_handlers();
+        for (initialiser **next = __stop_rbx_destructors; next != __start_rbx_destructors;)
+            (*--next)(1, arguments, environ);
+    }
+    rbx_settle();
+    if (rbx_unfinished() != RBX_BIT(rbx_self()))
+        rbx_let_others_finish();
+    rbx_calls[rbx_self()].stack = stack;
+    if (tidily)
+        rbx_look_for_leaks();
+    rbx_fibers_end();
+}
+
+static void on_exit_call(bool tidily)
+{
+    end(tidily, false);
+}
+
+static void play(FILE *out)
+{
+    (void)out;
+    rbx_memory_reset(rbx_one_in(3) && !rbx_is_systematic());
+    for (initialiser **next = __start_rbx_constructors; next != __stop_rbx_constructors; next++)
+        (*next)(1, arguments, environ);
+    rbx_trace_mark_start();
+    optind = 0;
+    int status = rbx_program_main(1, arguments, environ);
+    rbx_settle();
+    if (status % 256)
+        rbx_found(RBX_ASSERTION, "main() returned %d", status);
+    end(true, true);
+}
+
+static void play_quietly(void)
+{
+    play(NULL);
+}
+
+/* One schedule shows how long the others are, and so how seldom to pause in them. */
+static void prepare(unsigned algorithm)
+{
+    struct rbx_pace pace = rbx_pace;
+    rbx_schedule = (struct rbx_schedule){.algorithm = algorithm};
+    rbx_pace.busy_steps = PROBED_STEPS;
+    rbx_run(&rbx_plain_order, play_quietly);
+    rbx_pace = pace;
+    rbx_pace.usual_steps =
+        rbx_result.steps > pace.usual_steps ? rbx_result.steps : pace.usual_steps;
+}
+
+struct rbx_subject rbx_subject(void)
+{
+    rbx_pace = (struct rbx_pace){.step_ns = 10,
+                                 .switch_ns = 1000,
+                                 .patience_ns = 999 * RB_NS_PER_MS,
+                                 .idle_steps = 5000000,
+                                 .busy_steps = 40000000,
+                                 .usual_steps = 16};
+    rbx_on_exit = on_exit_call;
+    return (struct rbx_subject){.algorithms = {{.name = "main"}}, .prepare = prepare, .play = play};
+}

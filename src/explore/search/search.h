@@ -1,0 +1,30 @@
+/* A whole search of the subject, by sampling or systematically. */
+#ifndef RB_EXPLORE_SEARCH_SEARCH_H
+#define RB_EXPLORE_SEARCH_SEARCH_H
+
+#include "explore/search/trial.h"
+
+#define RBX_EVERY_ALGORITHM UINT32_MAX
+
+struct rbx_search {
+    struct rbx_schedule
+        first; /* its algorithm may be RBX_EVERY_ALGORITHM; its seed is the user's */
+    unsigned algorithm_count;
+    uint64_t most_schedules, most_work;
+    enum rbx_finding prefer;
+    bool exhaustive, unreduced;
+    bool past_races; /* a race is remembered, and the search goes on */
+    bool shows_progress;
+};
+
+struct rbx_search_result {
+    struct rbx_trial last; /* the failure, if there was one */
+    uint64_t schedules;
+    uint64_t executions; /* of those, the ones that were not abandoned */
+    bool complete;
+    const char *gap; /* why an exhaustive search is not complete; or NULL */
+};
+
+struct rbx_search_result rbx_search(const struct rbx_search *search);
+
+#endif

@@ -1,0 +1,22 @@
+/* For a systematic search: notices when a fiber has gone round a loop for nothing. */
+#ifndef RB_EXPLORE_SEARCH_SPINS_H
+#define RB_EXPLORE_SEARCH_SPINS_H
+
+#include "explore/engine/strategy.h"
+
+enum rbx_spin {
+    RBX_MOVED_ON,
+    RBX_SPUN,       /* it is in a state that it was in before, and has changed nothing since */
+    RBX_SPUN_ODDLY, /* the same, and on the way it took an option that was not the first */
+};
+
+/* Before a search, and before a fiber starts. */
+void rbx_spins_start(void);
+void rbx_forget_visits(unsigned fiber);
+
+/* At each step of the calling fiber. `deviations` counts such options. Each comparison of states
+ * goes through `keep`, which may give the answer that it gave in an earlier schedule instead. */
+enum rbx_spin rbx_visit(struct rbx_step step, unsigned deviations,
+                        unsigned (*keep)(unsigned answer));
+
+#endif
