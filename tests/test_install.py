@@ -67,6 +67,12 @@ def test_the_main_job_runs_anywhere(prefix, tmp_path):
     assert len(list(tmp_path.glob("plots/*/report.html"))) == 1
 
 
+def test_a_program_is_explored(prefix, tmp_path):
+    example = prefix / "lib/reclaimbench/examples/programs/peterson.c"
+    done = shell(prefix, f"reclaimbench explore {example}", tmp_path, status=1)
+    assert "counter++;" in done.stdout
+
+
 def test_the_ledger_links_through_pkg_config(prefix, tmp_path):
     done = shell(prefix, f"cc {prefix}/lib/reclaimbench/examples/ledger_client.c "
                  "$(pkg-config --cflags --libs rbledger) -o client; ./client ledger 3", tmp_path)

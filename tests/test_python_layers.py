@@ -19,7 +19,8 @@ MAY_IMPORT = {
     "reports": {"results", "charts"},
     "grading": {"results", "running"},
     "peers": {"results", "running"},
-    "commands": {"results", "running", "charts", "reports", "grading", "peers"},
+    "exploring": set(),
+    "commands": {"results", "running", "charts", "reports", "grading", "peers", "exploring"},
 }
 
 

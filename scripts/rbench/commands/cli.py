@@ -11,10 +11,11 @@ from typing import NoReturn, Sequence
 
 from .. import machine, process
 from ..errors import Failure, ResourceError, UsageError, note
-from . import bench, build, compare, grade, memcheck, new, peers, plot, sweep, verify
+from . import bench, build, compare, explore, grade, memcheck, new, peers, plot, sweep, verify
 
 COMMANDS = {"bench": bench, "sweep": sweep, "memcheck": memcheck, "verify": verify, "plot": plot,
-            "compare": compare, "new": new, "build": build, "grade": grade, "peers": peers}
+            "compare": compare, "new": new, "build": build, "explore": explore, "grade": grade,
+            "peers": peers}
 
 INTERRUPTED = 130
 
@@ -37,6 +38,14 @@ def _parser() -> Parser:
     return parser
 
 
+def _parse(argv: Sequence[str]) -> argparse.Namespace:
+    """For `explore`, what follows "--" is the compiler's."""
+    end = argv.index("--") if argv[0] == "explore" and "--" in argv else len(argv)
+    args = _parser().parse_args(argv[:end])
+    args.compiler_flags = list(argv[end + 1:])
+    return args
+
+
 def _shareable(argv: Sequence[str]) -> str:
     """The command, with absolute paths cut to their last part."""
     words = [re.sub(r"(^|=)[/~].*/(?=.)", r"\1", word) for word in argv]
@@ -49,7 +58,7 @@ def main(argv: Sequence[str]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        args = _parser().parse_args(argv or ["bench"])
+        args = _parse(argv or ["bench"])
         args.command_line = _shareable(argv)
         status: int = args.run(args)
         sys.stdout.flush()

@@ -99,6 +99,12 @@ static bool c11_allows_weak(enum litmus test, enum order order)
     return order == RELAXED || (order == ACQ_REL && test == SB);
 }
 
+/* The explorer's model differs in one thing: no load sees a store that comes after it. */
+static bool rc11_allows_weak(enum litmus test, enum order order)
+{
+    return c11_allows_weak(test, order) && test != LB;
+}
+
 /* x86 lets a load pass an earlier store, and nothing else. Any other CPU is held to C11 alone. */
 static bool cpu_allows_weak(enum litmus test, enum order order)
 {
@@ -126,12 +132,14 @@ void run_litmus(struct rb_experiment *experiment, enum litmus test, enum order o
     FILE *out = rb_experiment_out(experiment);
     struct rb_record *record = &experiment->record;
     unsigned weak = programs[test].weak_outcome;
-    fprintf(out, "%s\n\nr0 r1       rounds    share  C11        this CPU\n", programs[test].source);
+    fprintf(out, "%s\n\nr0 r1       rounds    share  C11        RC11       this CPU\n",
+            programs[test].source);
     for (unsigned outcome = 0; outcome < OUTCOMES; outcome++) {
         int64_t count = bench->histogram[outcome];
-        fprintf(out, "%2u %2u %12" PRId64 " %7.3f%%  %-10s %s%s\n", outcome / 2, outcome % 2, count,
-                100 * (double)count / (double)rounds,
+        fprintf(out, "%2u %2u %12" PRId64 " %7.3f%%  %-10s %-10s %s%s\n", outcome / 2, outcome % 2,
+                count, 100 * (double)count / (double)rounds,
                 outcome != weak || c11_allows_weak(test, order) ? "allowed" : "forbidden",
+                outcome != weak || rc11_allows_weak(test, order) ? "allowed" : "forbidden",
                 outcome != weak || cpu_allows_weak(test, order) ? "allowed" : "forbidden",
                 outcome == weak ? "  <-- weak" : "");
         rb_put_count(record, fields[outcome], NULL, count);
@@ -142,6 +150,7 @@ void run_litmus(struct rb_experiment *experiment, enum litmus test, enum order o
     rb_put_real(record, "weak_pct", NULL, 100 * (double)bench->histogram[weak] / (double)rounds);
     rb_put_bool(record, "c11_allows_weak", NULL, c11_allows_weak(test, order));
     rb_put_bool(record, "cpu_allows_weak", NULL, cpu_allows_weak(test, order));
+    rb_put_bool(record, "rc11_allows_weak", NULL, rc11_allows_weak(test, order));
     if (bench->histogram[weak] && !cpu_allows_weak(test, order))
         RB_JUDGE(&experiment->verdict, RB_CORRUPT, "a forbidden outcome was seen");
     free(bench);

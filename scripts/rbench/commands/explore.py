@@ -1,0 +1,130 @@
+"""reclaimbench explore: look for concurrency bugs in a C or C++ program, or run litmus tests.
+
+The files are one program with a main(), or any number of herd-style C .litmus tests. Flags for the
+compiler go after "--". CC and CXX choose it.
+"""
+
+import argparse
+import json
+import os
+import shlex
+import signal
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from .. import machine
+from ..errors import Failure, ResourceError, UsageError
+from ..exploring import litmus, outcomes, program
+from ..exploring.toolchain import prebuilt
+from ..readers import whole
+
+LITMUS_SUFFIX = ".litmus"
+VALUED_FLAGS = ("schedules", "seed", "replay", "model", "prefer")
+SWITCHES = ("exhaustive", "no_reduction", "weaken", "full_trace")
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE")
+    add("--schedules", type=whole(1, 1 << 40), metavar="N",
+        help="how many to try at most; default: 10000, or 1000000 in an exhaustive search")
+    add("--seed", type=whole(0, (1 << 63) - 1), metavar="S",
+        help="each gives other schedules; default: 1")
+    add("--replay", metavar="ID", help="run the one schedule that a report named")
+    add("--model", choices=("c11", "sc"), help="default: c11, which is RC11")
+    add("--prefer", metavar="FINDING", help="search on past other findings for one of this kind")
+    add("--exhaustive", action="store_true",
+        help="go through every execution; the default for litmus tests")
+    add("--no-reduction", action="store_true",
+        help="the same, but by trying every interleaving, which is far slower")
+    add("--weaken", action="store_true",
+        help="try each memory order a step weaker, and say which are needed")
+    add("--full-trace", action="store_true", help="show every access in the trace")
+    add("--format", choices=("text", "json"), default="text", help="default: text")
+
+
+def _options(args: argparse.Namespace) -> list[str]:
+    """For the explorer itself."""
+    given = vars(args)
+    options = [f"--{name}={given[name]}" for name in VALUED_FLAGS if given[name] is not None]
+    return options + [f"--{name.replace('_', '-')}" for name in SWITCHES if given[name]]
+
+
+def _check_files(files: list[Path]) -> None:
+    known = (*program.C_SUFFIXES, *program.CXX_SUFFIXES, *program.HEADER_SUFFIXES, LITMUS_SUFFIX)
+    for file in files:
+        if not file.is_file():
+            raise UsageError(f"'{file}': " + ("expected a file" if file.exists()
+                                              else "there is no such file"))
+        if file.suffix not in known:
+            raise UsageError(f"'{file}': expected a C or C++ source, or a {LITMUS_SUFFIX} test")
+    if len({file.suffix == LITMUS_SUFFIX for file in files}) > 1:
+        raise UsageError("expected either one program or litmus tests, not both")
+
+
+def _run_explorer(explorer: Path, files: list[Path], args: argparse.Namespace) -> int:
+    """Its story and its progress go straight to the user."""
+    again = [*map(str, files), *(["--", *args.compiler_flags] if args.compiler_flags else [])]
+    sys.stdout.flush()
+    finished = subprocess.run(
+        ["reclaimbench explore", "--format", args.format, *_options(args)], executable=explorer,
+        env={**os.environ, "RECLAIMBENCH_EXPLORED": shlex.join(again)}, stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE if args.format == "json" else None, check=False)
+    if finished.returncode == -signal.SIGINT:
+        raise KeyboardInterrupt
+    if finished.returncode < 0:
+        raise Failure(f"the explorer died ({signal.strsignal(-finished.returncode)}): the program "
+                      "may write through a wild pointer, or raise a signal")
+    if finished.stdout:
+        record = json.loads(finished.stdout.decode(errors="replace"))
+        print(json.dumps({"file": str(files[0]), **record}))
+    return finished.returncode
+
+
+def _explore_program(args: argparse.Namespace) -> int:
+    sources = {file: file for file in args.files if file.suffix not in program.HEADER_SUFFIXES}
+    if not sources:
+        raise UsageError(f"'{args.files[0]}' is a header; expected a file with a main() too")
+    with tempfile.TemporaryDirectory(prefix="reclaimbench-") as folder:
+        explorer = program.build(sources, args.compiler_flags, prebuilt(), Path(folder))
+        return _run_explorer(explorer, args.files, args)
+
+
+def _weaken_litmus(test: litmus.Litmus, args: argparse.Namespace) -> int:
+    """An order is needed if the condition can be met without it."""
+    with tempfile.TemporaryDirectory(prefix="reclaimbench-") as folder:
+        explorer = outcomes.build(test, args.compiler_flags, prebuilt(), Path(folder), True)
+        status = _run_explorer(explorer, [test.path], args)
+    return 0 if status == Failure.status else status
+
+
+def _explore_litmus(args: argparse.Namespace) -> int:
+    tests = [litmus.read(file) for file in args.files]
+    args.exhaustive = not args.replay
+    if args.weaken or ".w" in (args.replay or ""):
+        return max(_weaken_litmus(test, args) for test in tests)
+    kit, status = prebuilt(), 0
+    pool = ThreadPoolExecutor(machine.cores())
+    try:
+        results = pool.map(
+            lambda test: outcomes.explore(test, _options(args), args.compiler_flags, kit), tests)
+        for number, explored in enumerate(results):
+            if args.format == "json":
+                print(explored.as_json(), flush=True)
+            else:
+                print(("\n" if number else "") + explored.as_text(), flush=True)
+            if explored.record["finding"] == "unsupported":
+                status = ResourceError.status
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+    return status
+
+
+def run(args: argparse.Namespace) -> int:
+    _check_files(args.files)
+    if args.files[0].suffix == LITMUS_SUFFIX:
+        return _explore_litmus(args)
+    return _explore_program(args)

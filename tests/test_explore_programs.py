@@ -1,0 +1,170 @@
+"""reclaimbench explore, on whole programs."""
+
+import json
+import os
+import re
+import shlex
+from unittest import mock
+
+import pytest
+
+from rbench.exploring import program
+from rbench.exploring.toolchain import prebuilt
+from support import COMMAND, FIXTURES, ROOT, reclaimbench, record, run
+
+EXAMPLES = ROOT / "examples/programs"
+COMPILERS = ["gcc", "clang"]
+
+
+@pytest.fixture(scope="module", params=COMPILERS)
+def explorer_of(request, tmp_path_factory):
+    built = {}
+
+    def explorer(name):
+        source = FIXTURES / "programs" / name
+        if name not in built:
+            with mock.patch.dict(os.environ, CC=request.param, CXX=""):
+                built[name] = program.build({source: source}, [], prebuilt(),
+                                            tmp_path_factory.mktemp("program"))
+        return built[name]
+    return explorer
+
+
+def explore(*arguments, **options):
+    return json.loads(reclaimbench("explore --format json", *arguments, **options).stdout)
+
+
+@pytest.mark.parametrize("file, case, completes", [
+    *(("right.c", case, True) for case in (
+        "barriers", "once_and_keys", "c11_threads", "long_timeouts", "a_clean_state",
+        "a_wide_atomic", "sync_builtins", "its_own_names")),
+    *(("right.c", case, False) for case in ("a_loop_that_counts", "a_thread_left_running")),
+    *(("library.cpp", case, None) for case in (
+        "statics_and_thread_locals", "locks_and_waits", "shared_pointers",
+        "futures_and_exceptions", "latches_and_semaphores", "an_exit_that_unwinds"))])
+def test_right_code_passes(explorer_of, file, case, completes):
+    sampled = record(explorer_of(file), "-n 2000", env={"CASE": case})
+    assert (sampled["finding"], sampled["schedules"], sampled["complete"]) == ("none", 2000, False)
+    searched = record(explorer_of(file), "--exhaustive -n 300", env={"CASE": case})
+    assert searched["finding"] == "none" and completes in (None, searched["complete"])
+
+
+def test_a_long_read_is_no_livelock(explorer_of):
+    assert record(explorer_of("right.c"), "-n 3", env={"CASE": "a_long_read"})["finding"] == "none"
+
+
+@pytest.mark.parametrize("search", ["--schedules 10000", "--exhaustive"])
+@pytest.mark.parametrize("file, case, finding, telling", [
+    ("wrong.c", "a_lost_update", "assertion", r"(?s)`counter == 2`.*\| counter is 1\n\n"),
+    ("wrong.c", "a_race_on_a_stack", "data-race", r"`savings.balance` on main's stack"),
+    ("wrong.c", "a_race_in_memcpy", "data-race", r"(?s)`text.*memcpy\(text"),
+    ("wrong.c", "a_use_after_free", "use-after-free", r"`balance` of block 1 \(account\)"),
+    ("wrong.c", "a_double_free", "double-free", r"(?s)frees it\n.*frees it again\n"),
+    ("wrong.c", "a_leak", "leak", r"in open_account\(\):  .*calloc"),
+    ("wrong.c", "a_deadlock", "deadlock", r"waits for `locks\[\d\]`, which thread \d holds"),
+    ("wrong.c", "a_livelock", "livelock", r"in defer\(\):  while"),
+    ("wrong.c", "a_bounded_loop", "assertion", "tries != 4"),
+    ("wrong.c", "a_weak_swap", "assertion", "SPURIOUSLY"),
+    ("wrong.c", "a_failing_status", "assertion", r"exit\(3\)"),
+    ("library.cpp", "a_shared_vector", "data-race", r"library\.cpp:\d+.*push_back"),
+    ("library.cpp", "a_shared_pointer_copied_bare", "data-race", "`pointer`"),
+    ("library.cpp", "a_relaxed_flag", "data-race", "new Tally"),
+    ("library.cpp", "an_uncaught_exception", "assertion", "nobody catches this"),
+    ("library.cpp", "a_cycle_of_shared_pointers", "leak", "make_shared<Link>"),
+])
+def test_a_bug_is_found_told_and_replayed(explorer_of, file, case, finding, telling, search):
+    options = {"env": {"CASE": case}, "status": 1}
+    found = run(explorer_of(file), search, "--format json", **options)
+    result = json.loads(found.stdout)
+    assert result["finding"] == finding and not result["complete"]
+    assert re.search(telling, found.stderr), found.stderr
+    again = run(explorer_of(file), "--format json --replay", result["replay_id"], **options)
+    assert again.stderr == found.stderr
+
+
+@pytest.mark.parametrize("case, why", [("endless_work", "had not ended"),
+                                       ("endless_allocation", "without bound")])
+def test_what_does_not_end_is_stopped(explorer_of, case, why):
+    result = record(explorer_of("wrong.c"), env={"CASE": case}, status=3)
+    assert result["finding"] == "unsupported" and why in result["detail"]
+
+
+def test_output_is_hidden_unless_the_schedule_fails(explorer_of):
+    done = run(explorer_of("right.c"), "-n 10", env={"CASE": "a_clean_state"})
+    assert "never shown" not in done.stdout + done.stderr
+
+
+def test_the_treiber_stack_is_complete():
+    result = explore("--exhaustive", EXAMPLES / "treiber_stack.c")
+    assert (result["finding"], result["complete"]) == ("none", True)
+    assert result["file"] == str(EXAMPLES / "treiber_stack.c") and result["executions"] > 24
+
+
+def test_a_search_that_runs_out_is_not_complete():
+    done = reclaimbench("explore --exhaustive --schedules 5", EXAMPLES / "treiber_stack.c")
+    assert "not complete: it used its budget" in done.stdout
+
+
+def test_peterson_needs_seq_cst_and_the_printed_command_replays_it():
+    assert explore("--model sc --exhaustive", EXAMPLES / "peterson.c")["complete"]
+    found = reclaimbench("explore", EXAMPLES / "peterson.c", "-- -DUNUSED", status=1).stdout
+    command = shlex.split(found.partition("To see it again: ")[2])
+    again = run(COMMAND, command[1:], status=1).stdout
+    assert "`counter`" in found and again.partition("Schedules")[0] in found.replace(
+        "Seed          : 1\n", "")
+
+
+def test_the_mailbox_fails():
+    assert explore(EXAMPLES / "mailbox.cpp", status=1)["finding"] == "assertion"
+
+
+@pytest.mark.parametrize("compiler", COMPILERS)
+def test_weakening_tells_needed_orders_from_others(tmp_path, compiler):
+    source = tmp_path / "flag.cpp"
+    source.write_text("#include <atomic>\n#include <thread>\n"
+                      "std::atomic<int> flag, hits; int data;\nint main() { std::thread t([] {\n"
+                      "data = 1; flag.store(1, std::memory_order_release);\n"
+                      "hits.fetch_add(1); });\n"
+                      "if (flag.load(std::memory_order_acquire)) data++;\nt.join(); }\n")
+    env = {"CC": compiler, "CXX": ""}
+    rows = explore("--weaken --schedules 500", source, env=env)["weakenings"]
+    assert [(row["line"], row["tried"], row["verdict"]) for row in rows] == [
+        ("flag.cpp:5", "relaxed", "needed"), ("flag.cpp:6", "acq_rel", "no failure found"),
+        ("flag.cpp:7", "relaxed", "needed")]
+    replayed = explore("--replay", rows[0]["replay_id"], source, env=env, status=1)
+    assert replayed["finding"] == "data-race"
+
+
+def test_several_files_and_flags_in_a_folder_with_an_odd_name(tmp_path):
+    folder = tmp_path / "it's \"my\" $work=1"
+    folder.mkdir()
+    (folder / "part.c").write_text("#include <math.h>\nint part(void) { return floor(ANSWER); }\n")
+    (folder / "main.cpp").write_text('extern "C" int part(); int main() { return part() - 4; }\n')
+    files = [folder / "main.cpp", folder / "part.c"]
+    assert explore("--schedules 10", *files, "-- -DANSWER=4.5 -std=c++17 -lm")["finding"] == "none"
+    assert "returned 1" in explore(*files, "-- -DANSWER=5.5", status=1)["detail"]
+
+
+def test_a_compiled_library_with_locks_is_unsupported(tmp_path):
+    (tmp_path / "lock.c").write_text("#include <pthread.h>\nstatic pthread_mutex_t m;\n"
+                                     "void lock(void) { pthread_mutex_lock(&m); }\n")
+    run("cc -shared -fPIC lock.c -o liblock.so", cwd=tmp_path)
+    (tmp_path / "main.c").write_text("void lock(void);\nint main(void) { lock(); }\n")
+    result = explore("main.c -- -L. -llock", [f"-Wl,-rpath,{tmp_path}"], cwd=tmp_path, status=3)
+    assert "compiled library" in result["detail"] and "main.c:2" in result["detail"]
+
+
+@pytest.mark.parametrize("name, text, message", [
+    ("a.c", "int main(void) { return x; }", r"does not compile:\na\.c:1"),
+    ("a.c", "int f(void) { return 0; }", "there is no main"),
+    ("a.c", "void f(void); int main(void) { f(); }", "does not link: undefined reference to .f"),
+    ("a.txt", "", "expected a C or C\\+\\+ source"),
+    ("a.h", "", "is a header"),
+    ("a.c", None, "no such file"),
+])
+def test_a_bad_file_gets_one_message(tmp_path, name, text, message):
+    if text is not None:
+        (tmp_path / name).write_text(text)
+    done = reclaimbench("explore", name, cwd=tmp_path, status=2)
+    assert re.search(message, done.stderr) and done.stderr.count("reclaimbench:") == 1
+    assert done.stdout == ""
