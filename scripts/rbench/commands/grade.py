@@ -8,17 +8,17 @@ import argparse
 from pathlib import Path
 
 from .. import process
-from ..errors import Failure, UsageError
+from ..errors import UsageError
 from ..folders import fresh_folder
 from ..grading import rubric
-from ..grading.examiner import Examiner
+from ..grading.examiner import Examiner, Terms
 from ..grading.feedback import feedback
 from ..grading.marks import COLUMNS, Grade
-from ..grading.submissions import find_submissions
+from ..grading.sandbox import open_sandbox
+from ..grading.submissions import take_in
 from ..progress import Progress
 from ..readers import whole
 from ..running.catalog import Catalog, check_known
-from ..running.kit import Kit, diagnostics
 from ..tables import write_table
 from ..text import aligned, slug
 from . import arguments
@@ -40,7 +40,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    weights, sources = rubric.read_rubric(args.rubric), find_submissions(args.submissions)
+    weights = rubric.read_rubric(args.rubric)
     catalog = Catalog()
     check_known("--scheme", [args.scheme],
                 (b.scheme for b in catalog.select(["stack"], ()) if not b.unsafe and not b.leaks))
@@ -48,24 +48,24 @@ def run(args: argparse.Namespace) -> int:
     folder: Path = args.out or fresh_folder("results", "grades")
     if (folder / "grades.csv").exists():
         raise UsageError(f"'{folder}' holds grades already; choose another --out")
-    kit = Kit(folder / "bin")
-    (folder / "feedback").mkdir(exist_ok=True)
-    # Our own part is built first, so that its failure is never blamed on a submission.
-    if (libraries := kit.make([], ["libraries"])).status:
-        raise Failure(f"cannot build the harness: {diagnostics(libraries)}")
-
-    examiner = Examiner(kit, catalog, args.scheme, args.time_limit, args.memory_limit << 20,
-                        args.schedules)
+    intake = take_in(args.submissions, folder / "sources")
+    (folder / "feedback").mkdir(parents=True, exist_ok=True)
+    terms = Terms((args.scheme,), args.time_limit, args.memory_limit << 20, args.schedules)
+    examiner = Examiner(folder, catalog, terms, open_sandbox("auto"))
+    examiner.prepare()
     grades: list[Grade] = []
-    with Progress("grade", len(sources)) as progress:
-        for number, source in enumerate(sources, 1):
-            name = f"{number:03}-{slug(source.stem)[:40]}"
-            grade = Grade(source, examiner.examine(source, name), weights, f"feedback/{name}.md")
+    with Progress("grade", len(intake.submissions)) as progress:
+        for number, each in enumerate(intake.submissions, 1):
+            name = f"{number:03}-{slug(each.student)[:40]}"
+            marks = examiner.check(each, name)
+            if all(mark.credit for mark in marks.values()):
+                marks["throughput"] = examiner.time(each, name)
+            grade = Grade(each.student, each.label, marks, weights, f"feedback/{name}.md")
             grades.append(grade)
             (folder / grade.feedback_file).write_text(feedback(grade), "utf-8", "replace")
             write_table(folder / "grades.csv", COLUMNS, [each.row() for each in grades])
             progress.step(name)
-    lines = [[str(each.source)[:90], each.score, each.summary[:90]] for each in grades]
+    lines = [[each.submission[:90], each.score, each.summary[:90]] for each in grades]
     print(aligned([["submission", "score", "summary"], *lines]))
     print(f"\nGrades:   {folder / 'grades.csv'}\nFeedback: {folder / 'feedback'}")
     return 0

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Optional, Sequence
 
 from .. import process
+from ..errors import Failure
 from ..results.run import Run
 from ..running import valgrind
 from ..running.catalog import Binary, Catalog, describe
@@ -15,6 +16,8 @@ from ..running.exploration import read_exploration
 from ..running.kit import Kit, diagnostics
 from ..running.measure import record_of, without_record
 from .marks import Mark
+from .sandbox import Sandbox
+from .submissions import Submission
 
 REFERENCES = {"set": "lazy-list", "stack": "stack", "queue": "ltqueue"}
 BUILD_SECONDS = 120
@@ -31,7 +34,7 @@ def _how_it_ended(run: Run) -> str:
 
 
 @dataclass
-class Examiner:
+class _Examination:
     kit: Kit
     catalog: Catalog
     scheme: str
@@ -162,6 +165,38 @@ class Examiner:
             binary, ["-t 4 -i 8 -u 50 -n 50000 -S 1"])
         self._memcheck(binary)
         self.marks["schedules"] = self._explore(binary)
-        if all(mark.credit for mark in self.marks.values()):
-            self.marks["throughput"] = self._race(binary)
         return self.marks
+
+
+@dataclass(frozen=True)
+class Terms:
+    """All that a mark depends on, besides the submission."""
+
+    schemes: tuple[str, ...]
+    seconds: float
+    memory_bytes: int
+    schedules: int
+
+
+class Examiner:
+    """Works in `folder`, the one that holds grades.csv. `name` is plain, and differs for each."""
+
+    def __init__(self, folder: Path, catalog: Catalog, terms: Terms, sandbox: Sandbox) -> None:
+        self._new = lambda: _Examination(Kit(folder / "bin"), catalog, terms.schemes[0],
+                                         terms.seconds, terms.memory_bytes, terms.schedules)
+
+    def prepare(self) -> None:
+        """Builds our own part first, so that its failure is never blamed on a submission."""
+        if (libraries := self._new().kit.make([], ["libraries"])).status:
+            raise Failure(f"cannot build the harness: {diagnostics(libraries)}")
+
+    def check(self, submission: Submission, name: str) -> dict[str, Mark]:
+        """Every criterion but throughput. Several threads may be in it at once."""
+        if not submission.project:
+            return {"builds": Mark(0, submission.problem)}
+        return self._new().examine(submission.project.anchor, name)
+
+    def time(self, submission: Submission, name: str) -> Mark:
+        """The throughput of one whose every check has credit. Nothing else may run meanwhile."""
+        each = self._new()
+        return each._race(describe(each.kit.out / f"{name}-{each.scheme}"))

@@ -26,7 +26,7 @@ def _evidence(mark: Mark) -> list[str]:
 
 
 def feedback(grade: Grade) -> str:
-    lines = [f"# {markdown(str(grade.source))}", "", f"Score: {grade.score} of 100."]
+    lines = [f"# {markdown(grade.submission)}", "", f"Score: {grade.score} of 100."]
     for mark in grade.marks.values():
         if mark.shows_the_fault:
             lines += ["", "## What went wrong", *_evidence(mark)]

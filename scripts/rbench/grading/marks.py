@@ -1,13 +1,12 @@
 """What a submission earned: a mark for each criterion, and the grade that they add up to."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Mapping
 
 from ..tables import Row
 from .rubric import CRITERIA
 
-COLUMNS = ("submission", "score", *CRITERIA, "summary", "feedback")
+COLUMNS = ("submission", "score", *CRITERIA, "summary", "feedback", "student")
 REVIEW = "review"
 
 
@@ -22,6 +21,8 @@ class Mark:
     figure: str = ""  # what the table shows in place of "pass"
     is_undecided: bool = False  # a limit of ours, which costs the student nothing
     shows_the_fault: bool = False  # the evidence leads to the faulty line
+    finding: str = ""  # the kind of failure in a word or two, such as "data-race"
+    warnings: str = ""  # the compiler's or the explorer's, which cost nothing
 
     @staticmethod
     def undecided(summary: str, command: str, evidence: str = "") -> "Mark":
@@ -30,7 +31,8 @@ class Mark:
 
 @dataclass(frozen=True)
 class Grade:
-    source: Path
+    student: str
+    submission: str
     marks: Mapping[str, Mark]  # by criterion, in the order in which they were tried
     weights: Mapping[str, float]
     feedback_file: str
@@ -64,6 +66,6 @@ class Grade:
         return mark.figure or "pass"
 
     def row(self) -> Row:
-        cells = [str(self.source), self.score, *map(self._cell, CRITERIA), self.summary,
-                 self.feedback_file]
+        cells = [self.submission, self.score, *map(self._cell, CRITERIA), self.summary,
+                 self.feedback_file, self.student]
         return dict(zip(COLUMNS, cells))
