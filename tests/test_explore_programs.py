@@ -38,10 +38,12 @@ def explore(*arguments, **options):
     *(("right.c", case, True) for case in (
         "barriers", "once_and_keys", "c11_threads", "long_timeouts", "a_clean_state",
         "a_wide_atomic", "sync_builtins", "its_own_names")),
-    *(("right.c", case, False) for case in ("a_loop_that_counts", "a_thread_left_running")),
+    *(("right.c", case, False) for case in (
+        "a_loop_that_counts", "a_thread_left_running", "the_c_library")),
     *(("library.cpp", case, None) for case in (
         "statics_and_thread_locals", "locks_and_waits", "shared_pointers",
-        "futures_and_exceptions", "latches_and_semaphores", "an_exit_that_unwinds"))])
+        "futures_and_exceptions", "latches_and_semaphores", "an_exit_that_unwinds",
+        "the_librarys_caches"))])
 def test_right_code_passes(explorer_of, file, case, completes):
     sampled = record(explorer_of(file), "-n 2000", env={"CASE": case})
     assert (sampled["finding"], sampled["schedules"], sampled["complete"]) == ("none", 2000, False)
@@ -66,6 +68,9 @@ def test_a_long_read_is_no_livelock(explorer_of):
     ("wrong.c", "a_bounded_loop", "assertion", "tries != 4"),
     ("wrong.c", "a_weak_swap", "assertion", "SPURIOUSLY"),
     ("wrong.c", "a_failing_status", "assertion", r"exit\(3\)"),
+    ("wrong.c", "a_spin_that_gives_up", "data-race", r"text\[0\]\+\+"),
+    ("wrong.c", "a_shared_strtok", "data-race", r"strtok\(words"),
+    ("wrong.c", "a_race_in_printf", "data-race", r"printf\("),
     ("library.cpp", "a_shared_vector", "data-race", r"library\.cpp:\d+.*push_back"),
     ("library.cpp", "a_shared_pointer_copied_bare", "data-race", "`pointer`"),
     ("library.cpp", "a_relaxed_flag", "data-race", "new Tally"),

@@ -22,7 +22,8 @@ def observed_name(text: str) -> Observed:
 
 
 def number(text: str) -> int:
-    return int(text, 16 if "x" in text else 10)
+    """As C reads it."""
+    return int(text, 16 if "x" in text else 8 if re.fullmatch("-?0[0-7]+", text) else 10)
 
 
 @dataclass(frozen=True)

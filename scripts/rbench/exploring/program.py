@@ -1,9 +1,4 @@
-"""Builds an explorer of a C or C++ program, from its files as they are.
-
-The files are compiled with instrumentation and linked into one object, together with what they use
-of the C++ library. So that library's calls reach the stand-ins too, and its static variables are
-reset with the program's.
-"""
+"""Builds an explorer of a C or C++ program, from its files as they are."""
 
 import re
 from concurrent.futures import ThreadPoolExecutor
@@ -13,7 +8,7 @@ from typing import Sequence
 
 from .. import ROOT, machine, process
 from ..errors import ResourceError, UsageError
-from .toolchain import SECONDS, Prebuilt, compiler, find_library, run_tool, symbols
+from .toolchain import SECONDS, Prebuilt, compiler, find_library, symbols
 
 C_SUFFIXES = (".c",)
 CXX_SUFFIXES = (".cc", ".cpp", ".cxx", ".c++", ".C")
@@ -30,11 +25,6 @@ LINK_ERROR = re.compile(r"(?:undefined reference to|multiple definition of|canno
 # Its stand-ins, or the C library itself, serve for these.
 SYSTEM_LIBRARIES = {"c", "m", "pthread", "rt", "dl", "atomic", "stdc++"}
 
-NEW_OR_DELETE = re.compile(r"_Z(nw|na|dl|da)")
-PLAIN_NEW_OR_DELETE = {"_Znwm", "_ZdlPv"}
-
-# The C++ library makes its own unsynchronised copies, as into the tables of a locale.
-COPYING = re.compile(r"mem(cpy|move|set|cmp|chr)|str(n?len|n?cmp|n?cpy|n?cat|chr)|sn?printf")
 SYNCHRONISING = re.compile(r"pthread_(create|mutex|cond|rwlock|spin|barrier)|sem_|syscall$")
 
 
@@ -91,35 +81,14 @@ def _compile(source: Path, shown_as: Path, flags: Flags, out: Path) -> Path:
     raise UsageError(f"'{shown_as}' does not compile:\n{_errors(said)}")
 
 
-def _redirect(target: Path, lines: Sequence[str], *objcopy_flags: str) -> None:
-    table = target.with_suffix(".redirects")
-    table.write_text("".join(f"{line}\n" for line in lines))
-    run_tool(ROOT / "mk/redirect", table, target, *objcopy_flags)
-
-
 def _link(command: Sequence[object]) -> None:
     finished = process.run([str(word) for word in command], SECONDS)
+    if finished.status == ResourceError.status:
+        raise ResourceError(finished.stderr.strip())
     if finished.status:
         causes = list(dict.fromkeys(LINK_ERROR.findall(finished.stderr)))
         why = "; ".join(causes[:SHOWN_ERRORS]) or _errors(finished.stderr)
         raise UsageError(f"the program does not link: {why}")
-
-
-def _link_partly(driver: Sequence[str], inputs: Sequence[Path], out: Path) -> None:
-    _link([*driver, "-r", "-nostdlib", "-Wl,--force-group-allocation",
-           f"-Wl,-T,{ROOT / 'mk/program.ld'}", *inputs, "-o", out])
-
-
-def _add_cxx_library(program: Path, driver: Sequence[str], redirects: Sequence[str]) -> Path:
-    library = Path(run_tool(*driver, "-print-file-name=libstdc++.a").strip())
-    if not library.is_file():
-        raise ResourceError("libstdc++.a is not installed; it comes with g++, or libstdc++-static")
-    whole = program.with_name("with-library.o")
-    _link_partly(driver, [program, library], whole)
-    kept = [line for line in redirects if not COPYING.fullmatch(line.split()[0])]
-    _redirect(whole, ["free rbx_library_free" if line.startswith("free ") else line
-                      for line in kept])
-    return whole
 
 
 def _synchronises(library: Path) -> bool:
@@ -159,22 +128,11 @@ def build(sources: dict[Path, Path], words: Sequence[str], kit: Prebuilt, folder
             range(len(sources)), sources))
 
     program = folder / "program.o"
-    _link_partly(driver, objects, program)
-    defined = symbols(program, "--defined-only", "--extern-only")
-    if "main" not in defined:
+    _link(["env", f"DRIVER={' '.join(driver)}", ROOT / "mk/enclose", program, kit.redirects,
+           "rbx_program_main", "c++" if is_cxx else "c", *objects])
+    if "rbx_program_main" not in symbols(program, "--defined-only", "--extern-only"):
         names = ", ".join(f"'{name}'" for name in sources.values())
-        raise UsageError(f"{names}: there is no main(). A structure that is written against our "
-                         "headers goes to `reclaimbench build`")
-    redirects = kit.redirects.read_text().splitlines()
-    if PLAIN_NEW_OR_DELETE & set(defined):
-        redirects = [line for line in redirects if not NEW_OR_DELETE.match(line)]
-    _redirect(program, redirects)
-    if is_cxx:
-        program = _add_cxx_library(program, driver, redirects)
-    # Its names are its own: it may have a read() or an open() that the explorer must not call.
-    run_tool(process.require("objcopy"), "--redefine-sym=main=rbx_program_main",
-             "--keep-global-symbol=rbx_program_main", "--keep-global-symbol=__gxx_personality_v0",
-             program)
+        raise UsageError(f"{names}: there is no main(). A structure goes to `reclaimbench build`")
 
     traps = [f"-Wl,--defsym={name}=rbx_unseen_library"
              for name in _unseen_functions(program, flags, driver)]

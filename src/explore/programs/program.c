@@ -11,17 +11,11 @@
 #include "explore/runtime/files.h"
 #include "explore/runtime/hook.h"
 #include "explore/search/sampler.h"
+#include "sync/fail.h"
 
 #define PROBED_STEPS 100000
 
-typedef void initialiser(int argc, char **argv, char **environment);
-
 int rbx_program_main(int argc, char **argv, char **environment);
-
-extern initialiser *__start_rbx_constructors[] __attribute__((weak)),
-    *__stop_rbx_constructors[] __attribute__((weak));
-extern initialiser *__start_rbx_destructors[] __attribute__((weak)),
-    *__stop_rbx_destructors[] __attribute__((weak));
 
 static char name[] RBX_PER_SCHEDULE = "program";
 static char *arguments[] RBX_PER_SCHEDULE = {name, NULL};
@@ -31,12 +25,8 @@ static char *arguments[] RBX_PER_SCHEDULE = {name, NULL};
 static _Noreturn void end(bool tidily, bool from_main)
 {
     const void *stack = from_main ? NULL : rbx_calls[rbx_self()].stack;
-    if (tidily) {
-        rbx_run_thread_handlers();
+    if (tidily)
         rbx_run_exit_handlers();
-        for (initialiser **next = __stop_rbx_destructors; next != __start_rbx_destructors;)
-            (*--next)(1, arguments, environ);
-    }
     rbx_settle();
     if (rbx_unfinished() != RBX_BIT(rbx_self()))
         rbx_let_others_finish();
@@ -51,14 +41,30 @@ static void on_exit_call(bool tidily)
     end(tidily, false);
 }
 
+/* setenv() changes the array in place, so each schedule gets a copy. An optind of 0 has getopt()
+ * start afresh, and leaves it at 1. */
+static void reset_the_library(void)
+{
+    static char **original, **copy;
+    static size_t size;
+    if (!original) {
+        original = environ;
+        for (size = sizeof *original; original[size / sizeof *original - 1];)
+            size += sizeof *original;
+        copy = rb_malloc(size);
+    }
+    environ = memcpy(copy, original, size);
+    optind = 0;
+    getopt(1, arguments, "");
+}
+
 static void play(FILE *out)
 {
     (void)out;
     rbx_memory_reset(rbx_one_in(3) && !rbx_is_systematic());
-    for (initialiser **next = __start_rbx_constructors; next != __stop_rbx_constructors; next++)
-        (*next)(1, arguments, environ);
+    reset_the_library();
+    rbx_run_constructors(arguments);
     rbx_trace_mark_start();
-    optind = 0;
     int status = rbx_program_main(1, arguments, environ);
     rbx_settle();
     if (status % 256)

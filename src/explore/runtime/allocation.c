@@ -1,5 +1,6 @@
 /* Stand-ins for the calls that allocate. */
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -9,10 +10,18 @@
 
 #define PAGE ((size_t)4096)
 
+/* More than any machine would grant. */
+static bool is_refused(size_t size)
+{
+    if (size >> 48)
+        errno = ENOMEM;
+    return size >> 48;
+}
+
 void *standin_malloc(size_t size)
 {
     RBX_HOOK;
-    return rbx_allocate(size, 1);
+    return is_refused(size) ? NULL : rbx_allocate(size, 1);
 }
 
 void *standin_aligned_alloc(size_t alignment, size_t size)
@@ -42,7 +51,8 @@ static size_t product(size_t count, size_t size)
 void *standin_calloc(size_t count, size_t size)
 {
     RBX_HOOK;
-    return memset(rbx_allocate(product(count, size), 1), 0, count * size);
+    size = product(count, size);
+    return is_refused(size) ? NULL : memset(rbx_allocate(size, 1), 0, size);
 }
 
 void standin_free(void *memory)
@@ -54,6 +64,8 @@ void standin_free(void *memory)
 static void *reallocate(void *old, size_t size)
 {
     const struct rbx_block *block = rbx_block_at(old);
+    if (is_refused(size))
+        return NULL;
     if (old && !block)
         return realloc(old, size ? size : 1);
     void *memory = old && !size ? NULL : rbx_allocate(size, 1);
@@ -98,6 +110,33 @@ char *standin_strdup(const char *text)
     return memcpy(rbx_allocate(size, 1), text, size);
 }
 
+/* The library's would hand the buffer to its own realloc(). */
+static ssize_t read_up_to(char **line, size_t *size, int delimiter, FILE *stream)
+{
+    size_t length = 0;
+    for (int byte = EOF; (!length || byte != delimiter) && (byte = getc(stream)) != EOF;) {
+        if (!*line || length + 2 > *size)
+            *line = reallocate(*line, *size = 2 * length + 120);
+        (*line)[length++] = (char)byte;
+        (*line)[length] = '\0';
+    }
+    if (length)
+        rbx_plain_write(*line, length + 1);
+    return length ? (ssize_t)length : -1;
+}
+
+ssize_t standin_getdelim(char **line, size_t *size, int delimiter, FILE *stream)
+{
+    RBX_HOOK;
+    return read_up_to(line, size, (unsigned char)delimiter, stream);
+}
+
+ssize_t standin_getline(char **line, size_t *size, FILE *stream)
+{
+    RBX_HOOK;
+    return read_up_to(line, size, '\n', stream);
+}
+
 void *standin_mmap(void *hint, size_t size, int protection, int flags)
 {
     RBX_HOOK;
@@ -137,3 +176,4 @@ void *standin_mmap64(void *hint, size_t size, int protection, int flags) SAME_AS
 void *standin_rb_map_shared(size_t size) SAME_AS(standin_rb_zalloc);
 void standin_rb_unmap_shared(void *memory) SAME_AS(standin_free);
 void *standin_rb_realloc(void *old, size_t size) SAME_AS(standin_realloc);
+ssize_t standin___getdelim(char **line, size_t *size, int delimiter, FILE *stream) SAME_AS(standin_getdelim);

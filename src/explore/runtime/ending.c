@@ -3,6 +3,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <unistd.h>
 
 #include "explore/engine/region.h"
 #include "explore/runtime/hook.h"
@@ -13,6 +14,13 @@ struct handler {
     void (*function)(void *);
     void *argument;
 };
+
+/* mk/program.ld gathers them. */
+typedef void initialiser(int argc, char **argv, char **environment);
+extern initialiser *__start_rbx_constructors[] __attribute__((weak)),
+    *__stop_rbx_constructors[] __attribute__((weak));
+extern initialiser *__start_rbx_destructors[] __attribute__((weak)),
+    *__stop_rbx_destructors[] __attribute__((weak));
 
 static struct handler *at_exit RBX_PER_SCHEDULE, *at_thread_exit[RBX_MAX_FIBERS] RBX_PER_SCHEDULE;
 
@@ -34,6 +42,12 @@ static void run(struct handler **list)
     }
 }
 
+void rbx_run_constructors(char **arguments)
+{
+    for (initialiser **next = __start_rbx_constructors; next != __stop_rbx_constructors; next++)
+        (*next)(1, arguments, environ);
+}
+
 void rbx_run_thread_handlers(void)
 {
     run(&at_thread_exit[rbx_self()]);
@@ -42,8 +56,11 @@ void rbx_run_thread_handlers(void)
 /* The library keeps its list under a lock, so a handler comes after the call that added it. */
 void rbx_run_exit_handlers(void)
 {
+    rbx_run_thread_handlers();
     rbx_acquire_on(&at_exit);
     run(&at_exit);
+    for (initialiser **next = __stop_rbx_destructors; next != __start_rbx_destructors;)
+        (*--next)(0, NULL, environ);
 }
 
 int standin___cxa_atexit(void (*function)(void *), void *argument)

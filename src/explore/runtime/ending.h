@@ -1,10 +1,13 @@
-/* What the tested code has asked to be called when a thread or the program ends. */
+/* What the tested code has asked to be called when it starts, and when it or a thread ends. */
 #ifndef RB_EXPLORE_RUNTIME_ENDING_H
 #define RB_EXPLORE_RUNTIME_ENDING_H
 
 #include "explore/engine/fiber.h"
 
-/* These run the handlers, latest first. */
+/* `arguments` holds the program's name alone. */
+void rbx_run_constructors(char **arguments);
+
+/* These run the handlers, latest first. The second runs this thread's, and the destructors, too. */
 void rbx_run_thread_handlers(void);
 void rbx_run_exit_handlers(void);
 

@@ -72,6 +72,7 @@ void rbx_print_output(FILE *out)
 static void remember(struct opened file)
 {
     opened[open_count++] = file;
+    rbx_result.gap = "it uses a file, whose contents the search does not follow";
     rbx_effect();
     if (open_count == MOST_OPEN)
         rbx_unsupported("has %d files open at once", MOST_OPEN);

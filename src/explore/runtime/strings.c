@@ -1,6 +1,4 @@
 /* Stand-ins for memcpy() and its kin, whose accesses the compiler cannot instrument. */
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "explore/runtime/hook.h"
@@ -101,39 +99,6 @@ char *standin_strchr(const char *text, int byte)
     RBX_HOOK;
     rbx_plain_read(text, (size_t)(strchrnul(text, byte) - text) + 1);
     return strchr(text, byte);
-}
-
-static int print(char *to, size_t size, const char *format, va_list arguments)
-{
-    va_list again;
-    va_copy(again, arguments);
-    int length = vsnprintf(NULL, 0, format, again);
-    va_end(again);
-    if (length < 0 || size == 0)
-        return length;
-    size = (size_t)length < size ? (size_t)length + 1 : size;
-    rbx_plain_write(to, size);
-    return vsnprintf(to, size, format, arguments);
-}
-
-int standin_snprintf(char *to, size_t size, const char *format, ...)
-{
-    RBX_HOOK;
-    va_list arguments;
-    va_start(arguments, format);
-    int length = print(to, size, format, arguments);
-    va_end(arguments);
-    return length;
-}
-
-int standin_sprintf(char *to, const char *format, ...)
-{
-    RBX_HOOK;
-    va_list arguments;
-    va_start(arguments, format);
-    int length = print(to, PTRDIFF_MAX, format, arguments);
-    va_end(arguments);
-    return length;
 }
 
 /* The library's would call the tested code with memory of its own in hand, which a schedule that

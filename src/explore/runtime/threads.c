@@ -38,8 +38,9 @@ struct rbx_span rbx_key_values(unsigned fiber)
     return (struct rbx_span){(char *)values, values ? KEYS * sizeof *values : 0};
 }
 
-static void run_key_destructors(void)
+void rbx_run_thread_destructors(void)
 {
+    rbx_run_thread_handlers();
     void **values = threads[rbx_self()].values;
     for (int round = 0; values && round < PTHREAD_DESTRUCTOR_ITERATIONS; round++) {
         for (unsigned key = 0; key < KEYS; key++) {
@@ -53,8 +54,7 @@ static void run_key_destructors(void)
 
 static _Noreturn void end_thread(void *result)
 {
-    rbx_run_thread_handlers();
-    run_key_destructors();
+    rbx_run_thread_destructors();
     rbx_settle();
     rbx_note_other_access();
     rbx_finish(result);

@@ -10,6 +10,9 @@
 unsigned rbx_thread_start(void *(*body)(void *), void *argument, const char *name);
 void *rbx_thread_join(unsigned fiber);
 
+/* What the end of this thread would call. */
+void rbx_run_thread_destructors(void);
+
 /* For a litmus test: what reports are to call the thread that is created next. */
 void rbx_name_next_thread(const char *name);
 

@@ -22,6 +22,9 @@ FOUR_UNSUPPORTED(epoll_create, epoll_create1, flock, lockf)
 FOUR_UNSUPPORTED(sem_open, semget, msgget, mq_open)
 FOUR_UNSUPPORTED(shmget, shm_open, mremap, mprotect)
 
+/* State of the process that could not be put back for the next schedule. */
+FOUR_UNSUPPORTED(chdir, fchdir, hcreate, setrlimit)
+
 /* Signals between threads, and cancellation. */
 FOUR_UNSUPPORTED(pthread_kill, pthread_sigqueue, tgkill, kill)
 FOUR_UNSUPPORTED(sigwait, sigwaitinfo, sigtimedwait, sigsuspend)

@@ -4,9 +4,11 @@
 #include "explore/memory/heap.h"
 #include "explore/memory/memory.h"
 #include "explore/memory/names.h"
+#include "explore/runtime/ending.h"
 #include "explore/runtime/hook.h"
 #include "explore/runtime/instrumentation.h"
 #include "explore/runtime/locks.h"
+#include "explore/runtime/threads.h"
 #include "reclaim/scheme.h"
 
 enum { DELAY_MS = 50 };
@@ -15,6 +17,7 @@ const struct rbx_scenario *rbx_scenario;
 struct rbx_scene rbx_scene;
 
 static struct rb_domain *domain;
+static size_t lasting_blocks; /* those of static constructors, which need never be freed */
 
 /* What each fiber has told the scheme. */
 static struct protection {
@@ -79,6 +82,9 @@ struct rb_domain *rbx_stage_set_up(uint32_t initial, bool reuse_addresses)
     rbx_memory_reset(reuse_addresses);
     rbx_node_header_size = rbx_tested_scheme->header_size;
     size_t node_size = rbx_node_header_size + config.node.size;
+    rbx_heap_expect(SIZE_MAX, RBX_STRUCTURE);
+    rbx_run_constructors((char *[]){"explorer", NULL});
+    rbx_blocks(&lasting_blocks);
     rbx_heap_expect(SIZE_MAX, RBX_SCHEME);
     domain = rb_domain_create(rbx_tested_scheme, config);
     rbx_statistics = (struct rbx_statistics){domain->records, offsetof(struct rb_thread, attached),
@@ -161,7 +167,7 @@ static void look_for_leaks(void)
 {
     size_t count, nodes = 0, others = 0;
     const struct rbx_block *blocks = rbx_blocks(&count), *first = NULL;
-    for (const struct rbx_block *block = blocks; block < blocks + count; block++) {
+    for (const struct rbx_block *block = blocks + lasting_blocks; block < blocks + count; block++) {
         if (block->freed || (block->retired && rbx_tested_scheme->leaks))
             continue;
         *(block->use == RBX_NODE ? &nodes : &others) += 1;
@@ -187,5 +193,8 @@ void rbx_stage_tear_down(void)
     rb_detach(self);
     rbx_statistics.count = 0;
     rb_domain_destroy(domain);
+    rbx_run_thread_destructors();
+    rbx_run_exit_handlers();
+    rbx_settle();
     look_for_leaks();
 }

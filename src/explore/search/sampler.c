@@ -18,6 +18,7 @@
 enum {
     LONG_TURN = 1000, /* so many steps with no operation begun is taken for spinning */
     SPIN_REPEATS = 2,
+    DELAY_STEPS = 24, /* so many in a row on its own stack are taken for a delay loop */
     NEVER = 0,
 };
 
@@ -37,7 +38,7 @@ struct lane {
     const void *anchor_code;
     const volatile void *anchor_address;
     uint64_t effects;
-    unsigned since_anchor, anchor_period, repeats;
+    unsigned since_anchor, anchor_period, repeats, own_steps;
 };
 
 static struct lane lanes[RBX_MAX_FIBERS];
@@ -51,6 +52,7 @@ static struct {
     uint32_t stale_odds, reorder_odds, spurious_odds, timeout_odds;
     bool exact_rule;
     unsigned spawned, turn;
+    uint32_t patience; /* steps for which a fiber may still spin, so that a bounded spin gives up */
     int64_t lowest;
 } plan;
 
@@ -78,6 +80,8 @@ static void begin(void)
     plan.one_pause_a_part = ONE_OF(random, 0, 1);
     plan.exact_rule = strikes(random, 8);
     plan.timeout_odds = ONE_OF(random, NEVER, 2, 8);
+    uint64_t rare = rb_mix(plan.seed) % 256;
+    plan.patience = rare < 8 ? 150 : rare < 9 ? 1500 : 0;
     if (rbx_schedule.sc)
         return;
     plan.stale_odds = ONE_OF(random, NEVER, 2, 2, 4, 16);
@@ -129,6 +133,13 @@ static bool is_spinning(struct lane *lane, struct rbx_step step)
     return false;
 }
 
+static bool is_delaying(struct lane *lane, struct rbx_step step)
+{
+    bool is_own = step.address && rbx_stack_owner(step.address) == rbx_self();
+    lane->own_steps = is_own ? lane->own_steps + 1 : 0;
+    return lane->own_steps % DELAY_STEPS == DELAY_STEPS - 1;
+}
+
 static void arrive_between_operations(struct lane *lane)
 {
     if (!strikes(&lane->random, plan.deal_odds))
@@ -176,7 +187,13 @@ static bool arrive_among_conflicts(struct lane *lane, struct rbx_step step)
 static bool arrive(struct rbx_step step)
 {
     struct lane *lane = &lanes[rbx_self()];
-    if (step.action == RBX_YIELDS || is_spinning(lane, step) || ++plan.turn > LONG_TURN) {
+    if (step.action == RBX_YIELDS || is_spinning(lane, step) || is_delaying(lane, step) || ++plan.turn > LONG_TURN) {
+        if (plan.patience) {
+            plan.patience--;
+            plan.turn = 0;
+            lane->is_exposed = false;
+            return false;
+        }
         /* A thread that yields usually lets the others run, but need not. */
         if (step.action == RBX_YIELDS && strikes(&lane->random, 8))
             return false;
