@@ -99,12 +99,12 @@ test-aarch64: ## Cross-compile for aarch64, and run the functional tests under q
 	@$(PYTEST) tests/cross
 
 C_FILES = $(shell find src tests peers $(wildcard examples) -name '*.[ch]' -o -name '*.cpp')
-SHELL_FILES = .ci/run scripts/install-packages mk/instrument mk/redirect
+SHELL_FILES = .ci/run scripts/install-packages mk/instrument mk/redirect mk/enclose
 
 # Each file is checked under one scheme, and each scheme under the file that tests it.
 TIDY = clang-tidy --quiet $1 -- $(INCLUDES) $(MPI_INCLUDES) -Isrc/seqlock-accounting/ledger \
     $(WARNINGS) -std=gnu11 $(call scheme_flags,$2) \
-    -DRB_STRUCTURE_SOURCE='"src/lazy-list/lazy_list.c"'
+    -DRB_STRUCTURE_SOURCE='"src/lazy-list/lazy_list.c"' -DRB_PLAIN_NAME='"plain"'
 tidy/%.c: $(BUILD_INFO) FORCE
 	@$(call TIDY,$*.c,src/reclaim/schemes/ebr.h) 2>$(OBJ)/tidy.log
 tidy/peers/ck_stack.c: $(BUILD_INFO) FORCE

@@ -6,7 +6,7 @@ EXPLORER_SOURCES := $(filter-out %/tested.c src/explore/programs/% $(if $(LIBDW)
     $(wildcard src/explore/*.c src/explore/*/*.c))
 EXPLORER_LIBRARY := $(OBJ)/libexplore.a
 REDIRECTS := $(OBJ)/redirects.txt
-PIPELINE := mk/instrument mk/captured.awk mk/unseen.awk mk/redirect
+PIPELINE := mk/instrument mk/captured.awk mk/unseen.awk mk/redirect mk/enclose mk/program.ld
 
 # Every threshold at its least, so that a few operations reach the slow paths.
 INSTRUMENTED := -O1 -DRB_EXPLORED \
@@ -50,7 +50,7 @@ $(OBJ)/pairs/$1/tested.o: src/explore/scenarios/tested.c $2 $3 $(RULES) $(PIPELI
 
 $4/$1: $(OBJ)/pairs/$1/tested.o $(TESTED_SUPPORT) $(EXPLORER_LIBRARY) $(LIBRARY)
 	@mkdir -p $$(@D)
-	$$(call SAY,LD) $$(LINK) $$^ $$(LIBDW) -latomic -lm $$(LDLIBS) -o $$@
+	$$(call SAY,LD) $$(LINK) $$(filter %.o,$$^) $$(filter %.a,$$^) $$(LIBDW) -latomic -lm $$(LDLIBS) -o $$@
 endef
 
 # What `reclaimbench explore` links a user's program with: the explorer as one object, the names of

@@ -2,6 +2,7 @@
 # and `grade` run it in a folder in which src, mk and VERSION are links to the installed ones.
 #
 #     OWN_STRUCTURES  name:source ...
+#     OWN_LINKED      name:form:unit:... ..., for those that linked.mk builds
 #     OWN_SCHEMES     header ...
 
 .DEFAULT_GOAL := all
@@ -14,16 +15,23 @@ BUILD := build
 include mk/flags.mk
 include mk/binaries.mk
 include mk/explorer.mk
+include mk/linked.mk
 include mk/structures.mk
 
 $(call cross,$(OWN_STRUCTURES),$(SCHEME_HEADERS) $(OWN_SCHEMES))
 $(call cross,$(STRUCTURES),$(OWN_SCHEMES))
 
-# A user's file is a link, and the files that it includes lie beside its target.
-$(foreach file,$(OWN_STRUCTURES),$(eval $(OBJ)/pairs/$(call field,1,$(file))-%: \
-    private INCLUDES += -iquote $(call field,2,$(file)).dir))
+$(foreach each,$(OWN_LINKED),\
+    $(foreach header,$(if $(filter structure,$(call field,2,$(each))),\
+        $(SCHEME_HEADERS) $(OWN_SCHEMES),$(OWN_SCHEME)),\
+    $(call linked,$(call field,1,$(each)),$(call field,2,$(each)),\
+        $(wordlist 3,9999,$(subst :, ,$(each))),$(header))))
+
+# An oddly named file is a link, and the files that it includes lie beside its target.
+$(foreach each,$(OWN_STRUCTURES) $(OWN_LINKED),$(eval $(OBJ)/pairs/$(call field,1,$(each))-%: \
+    private INCLUDES += -iquote own/structures/$(call field,1,$(each))/0))
 $(foreach header,$(OWN_SCHEMES),$(eval $(OBJ)/pairs/%: private INCLUDES += -iquote $(header).dir))
 
 .PHONY: all libraries
 all: $(BINARIES) $(if $(SANITIZE),,$(EXPLORERS))
-libraries: $(LIBRARY) $(EXPLORER_LIBRARY) $(TESTED_SUPPORT)
+libraries: $(LIBRARY) $(EXPLORER_LIBRARY) $(TESTED_SUPPORT) $(COUNTED) $(COUNTED_CXX)

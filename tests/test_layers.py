@@ -22,6 +22,7 @@ MAY_INCLUDE = {
     "reclaim": {"sync"},
     "structure": {"sync", "reclaim"},
     "hash-set": STRUCTURE | {"lockfree-list"},
+    "adapt": STRUCTURE,
     "check": STRUCTURE,
     "program": STRUCTURE,
     "harness/state": HARNESS,

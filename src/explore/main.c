@@ -21,7 +21,7 @@ static struct {
     uint64_t schedules, seed, threads, operations;
     const char *replay;
     unsigned algorithm, format, prefer, model;
-    bool full_trace, exhaustive, unreduced, weaken, past_races;
+    bool full_trace, exhaustive, unreduced, weaken, past_races, tally;
 } settings = {.schedules = RB_UNSET, .seed = 1, .algorithm = RBX_EVERY_ALGORITHM};
 
 static struct rbx_subject subject;
@@ -64,6 +64,8 @@ static void parse_flags(int argc, char **argv)
          "Search on past other findings for one of this kind, such as not-linearizable for ABA.",
          .choice = &settings.prefer, .choices = rbx_findings},
         {0, {"past-races"}, NULL, "Note a data race, and search on.", .on = &settings.past_races},
+        {0, {"tally"}, NULL, "After a failure, search on, and list every kind that is met.",
+         .on = &settings.tally},
         {0, {"exhaustive"}, NULL,
          "Go through every execution of the program, or of the one scenario that the seed gives.",
          .on = &settings.exhaustive},
@@ -135,6 +137,10 @@ static void conduct(struct rbx_verdict *verdict)
     struct rbx_trial *last = &verdict->found.last;
     if (last->result.finding && !settings.prefer && !settings.past_races)
         *last = rbx_find_root_cause(*last);
+    if (last->result.finding && last->result.finding != RBX_UNSUPPORTED && settings.tally) {
+        search.first.barriers = last->schedule.barriers;
+        verdict->kinds = rbx_tally(&search) | RBX_BIT(last->result.finding);
+    }
     if (last->result.finding)
         *last = rbx_shrink(*last);
     else if (settings.weaken)

@@ -78,6 +78,8 @@ void rb_audit_memory(struct rb_run *run)
 {
     struct rb_totals totals = rb_domain_totals(run->domain);
     int64_t unexplained = totals.allocated - totals.freed;
+    if (run->program->scheme->count)
+        return;
     if (run->program->scheme->leaks)
         unexplained -= totals.garbage;
     if (unexplained > 0)

@@ -107,6 +107,12 @@ void rb_config_complete(struct rb_config *config, const struct rb_program *progr
     if (config->max_memory == RB_UNSET)
         config->max_memory = rb_available_memory() / 4;
 
+    if (program->structure->values_only && config->update_pct != 100) {
+        rb_warn(
+            "warning: -u is taken as 100, since the structure has no operation that only reads");
+        config->update_pct = 100;
+    }
+
     static const char unprotected[] = "there is no scheme to protect one more reader";
     refuse(config->stall_ms && program->scheme->left_to_structure, "--stall", unprotected);
     refuse(config->demo != RB_NO_DEMO && program->scheme->left_to_structure, "--demo", unprotected);
@@ -124,7 +130,9 @@ struct rb_config rb_config_parse(const struct rb_program *program, int argc, cha
 {
     struct rb_config config = {
         .threads = RB_UNSET,
-        .update_pct = rb_workload_for(program->structure->kind)->default_update_pct,
+        .update_pct = program->structure->values_only
+                          ? 100
+                          : rb_workload_for(program->structure->kind)->default_update_pct,
         .initial = RB_UNSET,
         .range = RB_UNSET,
         .duration_ms = 1000,

@@ -64,14 +64,12 @@ static void put_memory(struct rb_record *record, const struct rb_run *run, bool 
 {
     struct rb_totals totals = rb_domain_totals(run->domain);
     int64_t leaked = totals.allocated - totals.freed;
-    int64_t node_bytes = (int64_t)rb_domain_thread(run->domain, 0)->block_size;
     int64_t samples = rb_counter_read(&run->garbage.samples);
     double average = (double)rb_counter_read(&run->garbage.sum) / (double)(samples ? samples : 1);
     rb_put_count(record, "allocated", "Allocated", totals.allocated);
     rb_put_count(record, "freed", "Freed", totals.freed);
     rb_put_count(record, "leaked", "Leaked", torn_down ? leaked : RB_NO_COUNT);
-    rb_put_count(record, "leaked_bytes", "Leaked bytes",
-                 torn_down ? leaked * node_bytes : RB_NO_COUNT);
+    rb_put_count(record, "leaked_bytes", "Leaked bytes", torn_down ? totals.bytes : RB_NO_COUNT);
     rb_put_count(record, "peak_garbage", "Peak garbage", rb_counter_read(&run->garbage.peak));
     rb_put_real(record, "avg_garbage", "Avg garbage", round(average * 10) / 10);
     const struct rb_scheme *scheme = run->program->scheme;

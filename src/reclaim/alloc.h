@@ -25,10 +25,10 @@ static inline void rb_unstock(struct rb_thread *self)
 
 static inline void *rb_node_malloc(struct rb_thread *self)
 {
-    char *block = self->stock;
+    char *block = (char *)self->stock;
     if (RB_UNLIKELY(block))
         self->stock = NULL;
-    else if (RB_UNLIKELY(!(block = malloc(self->block_size))))
+    else if (RB_UNLIKELY(!(block = (char *)malloc(self->block_size))))
         rb_fail(RB_EXIT_RESOURCE, "out of memory: cannot allocate a node; try --max-memory");
     rb_counter_add(&self->allocated, 1);
     return block + self->header_size;

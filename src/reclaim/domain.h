@@ -6,13 +6,15 @@
 #ifndef RB_RECLAIM_DOMAIN_H
 #define RB_RECLAIM_DOMAIN_H
 
-#include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
+#include "sync/atomics.h"
 #include "sync/compiler.h"
 #include "sync/counter.h"
+
+RB_BEGIN_C
 
 struct rb_scheme;
 struct rb_watch;
@@ -63,6 +65,7 @@ struct rb_totals {
     int64_t allocated;
     int64_t freed;
     int64_t garbage;
+    int64_t bytes; /* in use */
 };
 
 struct rb_domain *rb_domain_create(const struct rb_scheme *scheme, struct rb_domain_config config);
@@ -87,5 +90,7 @@ static inline struct rb_thread *rb_domain_thread(const struct rb_domain *domain,
 {
     return (struct rb_thread *)(domain->records + index * domain->record_size);
 }
+
+RB_END_C
 
 #endif

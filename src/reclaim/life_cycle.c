@@ -76,6 +76,8 @@ void rb_drain(struct rb_thread *self)
 
 struct rb_totals rb_domain_totals(const struct rb_domain *domain)
 {
+    if (domain->scheme->count)
+        return domain->scheme->count();
     struct rb_totals totals = {0};
     for (unsigned i = 0; i < domain->config.threads; i++) {
         const struct rb_thread *thread = rb_domain_thread(domain, i);
@@ -83,5 +85,7 @@ struct rb_totals rb_domain_totals(const struct rb_domain *domain)
         totals.freed += rb_counter_read(&thread->freed);
         totals.garbage += rb_counter_read(&thread->garbage);
     }
+    totals.bytes =
+        (totals.allocated - totals.freed) * (int64_t)rb_domain_thread(domain, 0)->block_size;
     return totals;
 }

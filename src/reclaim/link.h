@@ -3,17 +3,17 @@
 #ifndef RB_RECLAIM_LINK_H
 #define RB_RECLAIM_LINK_H
 
-#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "sync/atomics.h"
 #include "sync/compiler.h"
 
 typedef uintptr_t rb_ref;
 
 /* Only the scheme knows how a link is encoded: use the calls in reclaim.h. Zeroed, it is null. */
 typedef struct {
-    _Atomic uintptr_t word;
+    _Atomic(uintptr_t) word;
 } rb_link;
 
 #define RB_NULL ((rb_ref)0)

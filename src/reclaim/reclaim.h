@@ -15,6 +15,10 @@
 #include "reclaim/scheme.h"
 #include "sync/sanitizer.h"
 
+#ifdef __cplusplus
+#include "reclaim/for_cxx.h"
+#else
+
 #ifndef RB_SCHEME_HEADER /* so that an editor, or a plain cc -c, can check a structure */
 #define RB_SCHEME_HEADER "reclaim/schemes/ebr.h"
 #endif
@@ -126,4 +130,5 @@ RB_INLINE void rb_count_restart(struct rb_thread *self)
     rb_counter_add(&self->restarts, 1);
 }
 
+#endif /* C */
 #endif

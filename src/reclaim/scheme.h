@@ -53,6 +53,10 @@ struct rb_scheme {
     rb_ref (*peek)(rb_link *link);
     void (*store)(struct rb_thread *self, rb_link *link, rb_ref ref);
     bool (*cas)(struct rb_thread *self, rb_link *link, rb_ref expected, rb_ref desired);
+
+    /* For code that allocates for itself: replaces the counts of rb_domain_totals(). What such code
+     * leaves is reported, and is no failure. */
+    struct rb_totals (*count)(void);
 };
 
 static inline void *rb_scheme_shared(struct rb_domain *domain)

@@ -8,6 +8,8 @@
 
 #include "reclaim/domain.h"
 
+RB_BEGIN_C
+
 /* Keys run from 1 to RB_KEY_MAX, which leaves 0 and UINT32_MAX for sentinels. */
 typedef uint32_t rb_key;
 #define RB_KEY_MAX 2147483647
@@ -109,11 +111,17 @@ struct rb_structure {
     bool works_across_processes; /* if they are forked after create() */
     bool has_demos; /* the first algorithm reads without locks, through rb_load(): see demo.c */
     struct rb_algorithm algorithms[RB_MAX_ALGORITHMS]; /* the first is the default */
+
+    /* A stack with no search(), or a queue with no front(). It need not store keys: a stack's are
+     * all 1, and a queue's is in the value, above RB_SERIAL_BITS. */
+    bool values_only;
 };
 
 extern const struct rb_structure rb_this_structure;
 
 /* The build compiles the same file a second time, with probes, under this name. */
 extern const struct rb_structure rb_probed_structure;
+
+RB_END_C
 
 #endif

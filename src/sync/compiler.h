@@ -6,7 +6,16 @@
 
 /* Two 64-byte lines, because processors prefetch lines in adjacent pairs. */
 #define RB_CACHE_LINE 128
+
+#ifdef __cplusplus
+#define RB_OWN_LINE alignas(RB_CACHE_LINE)
+#define RB_BEGIN_C extern "C" {
+#define RB_END_C }
+#else
 #define RB_OWN_LINE _Alignas(RB_CACHE_LINE)
+#define RB_BEGIN_C
+#define RB_END_C
+#endif
 
 #define RB_INLINE static inline __attribute__((always_inline))
 #define RB_SLOW_PATH static __attribute__((noinline, unused))

@@ -3,11 +3,12 @@
 #ifndef RB_SYNC_COUNTER_H
 #define RB_SYNC_COUNTER_H
 
-#include <stdatomic.h>
 #include <stdint.h>
 
+#include "sync/atomics.h"
+
 typedef struct {
-    _Atomic int64_t value;
+    _Atomic(int64_t) value;
 } rb_counter;
 
 static inline int64_t rb_counter_read(const rb_counter *counter)

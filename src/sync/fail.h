@@ -7,6 +7,8 @@
 
 #include "sync/compiler.h"
 
+RB_BEGIN_C
+
 enum rb_exit {
     RB_EXIT_OK = 0,
     RB_EXIT_INCORRECT = 1,
@@ -19,7 +21,7 @@ enum rb_exit {
 RB_PRINTF(1) void rb_warn(const char *format, ...);
 
 /* The same, then exits at once: other threads may still be running, so no exit handler runs. */
-RB_PRINTF(2) _Noreturn void rb_fail(enum rb_exit status, const char *format, ...);
+RB_PRINTF(2) __attribute__((noreturn)) void rb_fail(enum rb_exit status, const char *format, ...);
 
 /* Sends every signal that means a crash to `handler`, on the thread's signal stack if it has one.
  */
@@ -33,5 +35,7 @@ void *rb_zalloc(size_t size); /* zeroed, and on cache lines of its own */
 /* Zeroed memory that stays shared after fork(). */
 void *rb_map_shared(size_t size);
 void rb_unmap_shared(void *memory, size_t size);
+
+RB_END_C
 
 #endif

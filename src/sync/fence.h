@@ -9,10 +9,12 @@
 #ifndef RB_SYNC_FENCE_H
 #define RB_SYNC_FENCE_H
 
-#include <stdatomic.h>
 #include <stdbool.h>
 
+#include "sync/atomics.h"
 #include "sync/compiler.h"
+
+RB_BEGIN_C
 
 extern bool rb_fence_is_asymmetric;
 
@@ -25,5 +27,7 @@ static inline void rb_fence_light(void)
         atomic_thread_fence(memory_order_seq_cst);
     atomic_signal_fence(memory_order_seq_cst);
 }
+
+RB_END_C
 
 #endif

@@ -5,10 +5,10 @@
 #ifndef RB_SYNC_LOCK_H
 #define RB_SYNC_LOCK_H
 
-#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "sync/atomics.h"
 #include "sync/compiler.h"
 #include "sync/os.h"
 #include "sync/sanitizer.h"
@@ -20,7 +20,7 @@
 enum { RB_LOCK_FREE, RB_LOCK_HELD, RB_LOCK_SLEEPERS };
 
 typedef struct {
-    _Atomic uint32_t state;
+    _Atomic(uint32_t) state;
 } rb_mutex;
 
 static inline void rb_mutex_init(rb_mutex *mutex)

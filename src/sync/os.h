@@ -3,8 +3,12 @@
 #ifndef RB_SYNC_OS_H
 #define RB_SYNC_OS_H
 
-#include <stdatomic.h>
 #include <stdint.h>
+
+#include "sync/atomics.h"
+#include "sync/compiler.h"
+
+RB_BEGIN_C
 
 #define RB_NS_PER_MS UINT64_C(1000000)
 #define RB_FOREVER UINT64_MAX
@@ -13,11 +17,13 @@
 uint64_t rb_now_ns(void);
 
 /* Sleeps while *word holds `expected`, for `timeout_ns` at most. May return early. */
-void rb_futex_wait(_Atomic uint32_t *word, uint32_t expected, uint64_t timeout_ns);
-void rb_futex_wake_one(_Atomic uint32_t *word);
-void rb_futex_wake_all(_Atomic uint32_t *word);
+void rb_futex_wait(_Atomic(uint32_t) *word, uint32_t expected, uint64_t timeout_ns);
+void rb_futex_wake_one(_Atomic(uint32_t) *word);
+void rb_futex_wake_all(_Atomic(uint32_t) *word);
 
 /* Makes the calls above work between processes too, at some cost. Call it before any of them. */
 void rb_futex_across_processes(void);
+
+RB_END_C
 
 #endif

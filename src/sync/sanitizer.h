@@ -19,11 +19,17 @@
 #ifdef RB_EXPLORED
 #include <stdbool.h>
 #include <stdint.h>
+
+#include "sync/compiler.h"
+RB_BEGIN_C
 void rb_note_locked(const void *lock);
 void rb_note_retired(const void *node);
 void rb_note_operation(bool begins);
 void rb_note_guarded(unsigned guard, uintptr_t ref);
+void rb_note_progress(void); /* in a long walk, which might be taken for an endless one */
+RB_END_C
 #else
+#define rb_note_progress() ((void)0)
 #define rb_note_locked(lock) ((void)(lock))
 #define rb_note_retired(node) ((void)(node))
 #define rb_note_operation(begins) ((void)(begins))

@@ -14,11 +14,6 @@ C_SUFFIXES = (".c",)
 CXX_SUFFIXES = (".cc", ".cpp", ".cxx", ".c++", ".C")
 HEADER_SUFFIXES = (".h", ".hh", ".hpp", ".hxx")
 
-# With its assertions on, the library compiles std::string into the program, where we can see it.
-# Its own semaphore can lose a wake-up, and two of its headers need more order than they ask for.
-CXX_FLAGS = ["-D_GLIBCXX_ASSERTIONS", "-D_GLIBCXX_USE_POSIX_SEMAPHORE",
-             "-isystem", str(ROOT / "src/explore/runtime/library")]
-
 SHOWN_ERRORS = 12
 LINK_ERROR = re.compile(r"(?:undefined reference to|multiple definition of|cannot find) [^;\n]*")
 
@@ -64,7 +59,6 @@ def _compile(source: Path, shown_as: Path, flags: Flags, out: Path) -> Path:
     own = ["-O0", "-pthread"]
     standards: list[list[str]] = [[]]
     if is_cxx:
-        own += CXX_FLAGS
         standards = [["-std=gnu++20"], ["-std=gnu++17"]]
     other_standard = "-std=" + ("(gnu|c)[0-9]" if is_cxx else r"(gnu|c)\+\+")
     given = [flag for flag in flags.compiling if not re.match(other_standard, flag)]

@@ -140,7 +140,8 @@ static _Noreturn void report_overrun(const struct rbx_block *block, unsigned tra
 /* The C++ library's inline code fills its caches with no lock, as in ctype::narrow(). */
 static bool is_the_librarys(const volatile void *address)
 {
-    extern char rbx_library_statics[] __attribute__((weak)), rbx_library_statics_end[] __attribute__((weak));
+    extern char rbx_library_statics[] __attribute__((weak)),
+        rbx_library_statics_end[] __attribute__((weak));
     return (uintptr_t)address - (uintptr_t)rbx_library_statics <
            (uintptr_t)rbx_library_statics_end - (uintptr_t)rbx_library_statics;
 }

@@ -127,6 +127,11 @@ int rbx_report(const struct rbx_verdict *verdict)
     put_coverage(&record, verdict);
     rb_put_json(&record, "outcomes", outcomes);
     rb_put_json(&record, "weakenings", verdict->weakenings);
+    char kinds[200] = "";
+    RBX_EACH (kind, verdict->kinds)
+        snprintf(kinds + strlen(kinds), sizeof kinds - strlen(kinds), "%s%s", *kinds ? " " : "",
+                 rbx_findings[kind].name);
+    rb_put_text(&record, "findings", "All findings", *kinds ? kinds : NULL);
     rb_record_print(&record, verdict->format);
     if (finding && verdict->format == RB_TEXT)
         printf("\nTo see it again: %s --replay %s%s%s\n", verdict->program, id,

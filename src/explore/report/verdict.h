@@ -11,6 +11,7 @@ struct rbx_verdict {
     bool all_algorithms, exhaustive;
     int64_t seed; /* or RB_NO_COUNT for a replay */
     double seconds;
+    uint32_t kinds;         /* of failure, under --tally */
     const char *weakenings; /* JSON, or NULL */
     enum rb_format format;
     bool full_trace;

@@ -176,4 +176,5 @@ void *standin_mmap64(void *hint, size_t size, int protection, int flags) SAME_AS
 void *standin_rb_map_shared(size_t size) SAME_AS(standin_rb_zalloc);
 void standin_rb_unmap_shared(void *memory) SAME_AS(standin_free);
 void *standin_rb_realloc(void *old, size_t size) SAME_AS(standin_realloc);
-ssize_t standin___getdelim(char **line, size_t *size, int delimiter, FILE *stream) SAME_AS(standin_getdelim);
+ssize_t standin___getdelim(char **line, size_t *size, int delimiter, FILE *stream)
+    SAME_AS(standin_getdelim);

@@ -13,12 +13,15 @@ static void begin(struct rbx_scene *scene)
 
 static struct rb_operation as_producer(struct rbx_scene *scene, enum rb_verb verb, rb_key producer)
 {
-    if (verb == RB_READ)
+    bool values_only = rb_this_structure.values_only;
+    if (verb == RB_READ && !values_only)
         return (struct rb_operation){.verb = RB_READ,
                                      .key = rb_this_structure.front_by_producer ? producer : 0};
     if (!producer)
         return (struct rb_operation){.verb = RB_REMOVE};
-    return (struct rb_operation){.verb = RB_ADD, .key = producer, .value = ++scene->last_value};
+    uint64_t owner = values_only ? (uint64_t)producer << RB_SERIAL_BITS : 0;
+    return (struct rb_operation){
+        .verb = RB_ADD, .key = producer, .value = owner + ++scene->last_value};
 }
 
 static struct rb_operation choose(struct rbx_scene *scene, enum rb_verb verb, unsigned thread)

@@ -3,6 +3,10 @@
 
 static struct rb_operation with_key(struct rbx_scene *scene, enum rb_verb verb, rb_key key)
 {
+    if (rb_this_structure.values_only) {
+        verb = verb == RB_READ ? RB_REMOVE : verb;
+        key = 1;
+    }
     return (struct rb_operation){
         .verb = verb, .key = key, .value = verb == RB_ADD ? ++scene->last_value : 0};
 }

@@ -26,7 +26,7 @@ static struct protection {
     bool was_retired[RB_GUARDS]; /* already, when it was loaded */
 } protections[RBX_MAX_FIBERS] RBX_PER_SCHEDULE;
 
-/* These four are declared in sync/sanitizer.h. */
+/* These five are declared in sync/sanitizer.h. */
 
 void rb_note_locked(const void *lock)
 {
@@ -38,6 +38,12 @@ void rb_note_retired(const void *node)
 {
     RBX_HOOK;
     rbx_retire(node);
+}
+
+void rb_note_progress(void)
+{
+    RBX_HOOK;
+    rbx_progress();
 }
 
 void rb_note_operation(bool begins)

@@ -187,7 +187,8 @@ static bool arrive_among_conflicts(struct lane *lane, struct rbx_step step)
 static bool arrive(struct rbx_step step)
 {
     struct lane *lane = &lanes[rbx_self()];
-    if (step.action == RBX_YIELDS || is_spinning(lane, step) || is_delaying(lane, step) || ++plan.turn > LONG_TURN) {
+    if (step.action == RBX_YIELDS || is_spinning(lane, step) || is_delaying(lane, step) ||
+        ++plan.turn > LONG_TURN) {
         if (plan.patience) {
             plan.patience--;
             plan.turn = 0;

@@ -10,6 +10,8 @@
 #define SAMPLES_FOR_A_STORY 20000
 #define WORK_FOR_A_STORY 20000000
 
+#define WORK_FOR_A_TALLY 10000000
+
 #define PROGRESS_NS (2000 * RB_NS_PER_MS)
 
 static const char out_of_schedules[] = "it used its budget of schedules; --schedules raises it";
@@ -67,6 +69,22 @@ static struct rbx_search_result sample(const struct rbx_search *search)
     }
     found.executions = found.schedules;
     return found;
+}
+
+uint32_t rbx_tally(const struct rbx_search *search)
+{
+    uint32_t kinds = 0;
+    for (uint64_t n = 0, work = 0; n < search->most_schedules && work < WORK_FOR_A_TALLY; n++) {
+        struct rbx_schedule schedule = nth_schedule(search, n);
+        schedule.tolerate_races = true;
+        struct rbx_result result = rbx_try(schedule).result;
+        work += result.work;
+        if (is_preferred(result.finding, &result))
+            kinds |= RBX_BIT(result.finding);
+        if (result.timer_stopped_it)
+            break;
+    }
+    return kinds & ~RBX_BIT(RBX_NOTHING) & ~RBX_BIT(RBX_UNSUPPORTED);
 }
 
 static void show_progress(const struct rbx_search *search, uint64_t schedules)

@@ -27,4 +27,7 @@ struct rbx_search_result {
 
 struct rbx_search_result rbx_search(const struct rbx_search *search);
 
+/* Samples on past every failure, and returns the kinds that it met, as a set of bits. */
+uint32_t rbx_tally(const struct rbx_search *search);
+
 #endif

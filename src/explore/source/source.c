@@ -42,7 +42,8 @@ static bool is_under(const char *file, const char *folder)
 enum rbx_author rbx_author_of(const char *file)
 {
     if (is_under(file, "src/explore/") || is_under(file, "src/check/") ||
-        is_under(file, "src/structure/"))
+        is_under(file, "src/structure/") || is_under(file, "src/adapt/") ||
+        (is_under(file, "own/structures/") && strstr(file, "/unit-")))
         return RBX_EXPLORER;
     if (is_under(file, "src/reclaim/schemes/") || is_under(file, "own/schemes/"))
         return RBX_SCHEME_CODE;

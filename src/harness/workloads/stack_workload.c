@@ -11,6 +11,18 @@ static void begin(struct rb_worker *worker)
     uint64_t share = config->alternate ? 1 : config->initial / 4 / config->threads;
     chooser->swing = share < 1 ? 1 : share > MAX_SWING ? MAX_SWING : (uint32_t)share;
     chooser->turn = config->initial >= config->threads ? chooser->swing : 0;
+    if (worker->run->program->structure->values_only) {
+        chooser->range = 1;
+        chooser->zipf = NULL;
+    }
+}
+
+static rb_key *plan_prefill(const struct rb_run *run, struct rb_random *random)
+{
+    rb_key *keys = rb_plan_random_keys(run, random);
+    for (uint64_t i = 0; run->program->structure->values_only && i < run->config.initial; i++)
+        keys[i] = 1;
+    return keys;
 }
 
 static uint64_t prefill_value(const struct rb_config *config, uint32_t index, rb_key key)
@@ -39,7 +51,7 @@ static const struct rb_workload workload = {
     .default_update_pct = 20,
     .demo = {.choices = demos, .newest_first = true},
     .begin = begin,
-    .plan_prefill = rb_plan_random_keys,
+    .plan_prefill = plan_prefill,
     .prefill_value = prefill_value,
 };
 

@@ -1,0 +1,57 @@
+/* How an adapter calls the plain functions: with the census kept, or under the explorer, which has
+ * a heap of its own to watch. */
+#ifndef RB_ADAPT_CALLS_H
+#define RB_ADAPT_CALLS_H
+
+#include "adapt/census.h"
+#include "adapt/counted.h"
+#include "adapt/entries.h"
+#include "structure/structure.h"
+#include "sync/fail.h"
+#include "sync/sanitizer.h"
+
+#ifdef RB_EXPLORED
+#define RB_KEEPS_CENSUS false
+#else
+#define RB_KEEPS_CENSUS true
+#endif
+
+static inline void *rb_call_new(void)
+{
+    void *instance = rb_plain_new();
+    if (RB_KEEPS_CENSUS)
+        rb_census_begin();
+    return instance;
+}
+
+static inline void rb_call_delete(struct rb_thread *self, void *instance)
+{
+    (void)self;
+    rb_plain_delete(instance);
+    if (RB_KEEPS_CENSUS) {
+        rb_census_end();
+        rb_run_exit_handlers_with_this_thread();
+    }
+}
+
+static inline bool rb_call_add(void *instance, long item)
+{
+    if (!RB_KEEPS_CENSUS)
+        return rb_plain_add(instance, item);
+    struct rb_census *census = rb_census();
+    int64_t before = rb_counter_read(&census->allocated);
+    bool added = rb_plain_add(instance, item);
+    if (added)
+        rb_census_added(census, before);
+    return added;
+}
+
+/* Takes the result of a remove, and returns it. */
+static inline bool rb_count_removal(bool removed)
+{
+    if (RB_KEEPS_CENSUS && removed)
+        rb_counter_add(&rb_census()->elements, -1);
+    return removed;
+}
+
+#endif
