@@ -1,40 +1,80 @@
-"""reclaimbench build: compile your own structures (.c) and schemes (.h).
+"""reclaimbench build: compile your own structures and schemes, from C or C++ files or a folder.
 
-A structure gets a binary and an explorer for every scheme, and a scheme for every structure.
+A structure gets a binary and an explorer for every scheme, and a scheme for every structure. Plain
+functions, which free their own memory, get one of each.
 """
 
 import argparse
 import sys
 from pathlib import Path
+from typing import Sequence
 
-from ..errors import Failure, UsageError
+from ..errors import Failure, UsageError, note
 from ..running.kit import NAME, Kit, diagnostics
+from ..running.outline import as_utf8
+from ..running.projects import Form, Project, find_projects
+from ..running.sources import copy_project, gather
+from ..suffixes import SUFFIXES
 from ..text import slug
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE_OR_DIR")
     parser.add_argument("--out", type=Path, default=Path("mine"), metavar="DIR",
                         help="for the binaries; default: mine")
 
 
-def run(args: argparse.Namespace) -> int:
-    names = {}
-    for file in args.files:
-        if file.suffix not in (".c", ".h") or not file.is_file():
-            raise UsageError(f"'{file}': expected an existing .c file (a structure) or .h file "
-                             "(a scheme)")
-        name = file.stem if NAME.fullmatch(file.stem) else slug(file.stem)
+def _projects_in(paths: Sequence[Path], out: Path) -> list[Project]:
+    for path in paths:
+        if not path.is_dir() and (path.suffix not in SUFFIXES or not path.is_file()):
+            raise UsageError(f"'{path}': expected an existing C or C++ file, or a folder")
+    files = [file for file in gather(paths)
+             if file in paths or not file.absolute().is_relative_to(out.absolute() / ".build")]
+    found = find_projects(files, strays_too=not any(path.is_dir() for path in paths))
+    used = {file for project in found.projects for file in project.files}
+    # A header that is named by itself is a scheme, even if a macro hides that.
+    schemes = [Project(Form.SCHEME, path) for path in paths if path.suffix == ".h" and
+               path.is_file() and path not in used]
+    for file, reason in found.unused.items():
+        if file.suffix in SUFFIXES and not any(file == scheme.anchor for scheme in schemes):
+            note(f"'{file}' is not used: {reason}")
+    if not found.projects + schemes:
+        raise UsageError(f"'{paths[0]}': expected some C or C++ source")
+    return found.projects + schemes
+
+
+def _named(projects: Sequence[Project], paths: Sequence[Path]) -> dict[str, Project]:
+    """A project is named after its folder if it is all that the folder holds."""
+    names: dict[str, Project] = {}
+    for project in projects:
+        stem = project.anchor.stem
+        for folder in filter(Path.is_dir, paths):
+            if [each for each in projects if folder in each.anchor.parents] == [project]:
+                stem = folder.resolve().name
+        name = stem if NAME.fullmatch(stem) else slug(stem)
         if name in names:
-            raise UsageError(f"'{file}': another of the files is also named {name}")
-        names[name] = file
+            raise UsageError(f"'{project.anchor}': another of the files is also named {name}")
+        names[name] = project
+    return names
+
+
+def _compiles_in_place(project: Project) -> bool:
+    """So that messages name the files that the user edits."""
+    return len({file.parent for file in project.files}) == 1 and all(
+        as_utf8(data := file.read_bytes()) == data for file in project.files)
+
+
+def run(args: argparse.Namespace) -> int:
+    projects = _named(_projects_in(args.files, args.out), args.files)
     kit = Kit(args.out)
-    finished = kit.make([kit.adopt(file, name) for name, file in names.items()])
+    finished = kit.build({
+        name: project if _compiles_in_place(project)
+        else copy_project(project, kit.work / "copies" / name) for name, project in projects.items()})
     if said := diagnostics(finished):
         print(said, file=sys.stderr)
     if finished.status:
         raise Failure("the build failed")
     for path in sorted(args.out.iterdir()):
-        if path.is_file() and any(f"-{name}-" in f"-{path.name}-" for name in names):
+        if path.is_file() and any(f"-{name}-" in f"-{path.name}-" for name in projects):
             print(path)
     return 0

@@ -1,59 +1,122 @@
 """Compiles a user's own files with the project's make rules."""
 
+import itertools
 import re
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Sequence
+from typing import Callable, Optional, Sequence
 
 from .. import ROOT, machine, process
-from ..folders import make_folder
+from ..folders import link, make_folder
+from ..suffixes import CXX_SUFFIXES
+from .projects import Form, Project
+from .units import MissingFunction, write_units
 
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
+OWN_SCHEME = "own"  # in the name of a plain structure's binary
+
+# What the build reads of the project.
+PARTS = ("src", "mk", "VERSION")
+
+# What the target `libraries` makes, under build/obj.
+PREBUILT = ("*.a", "*.txt", "tested/*/*.o", "src/adapt/counted_cxx.o")
 
 
-def _link(link: Path, target: Path) -> None:
-    if not link.is_symlink() or link.readlink() != target:
-        link.unlink(missing_ok=True)
-        link.symlink_to(target)
+@dataclass(frozen=True)
+class _Attempt:
+    """One way to read a project."""
+
+    with_drivers: bool = False
+    as_c: bool = False
+    standard: str = "gnu++20"
+
+
+def _attempts(project: Project) -> list[_Attempt]:
+    suffixes = {path.suffix for path in project.files}
+    return [_Attempt(*each) for each in itertools.product(
+        (False, True) if project.drivers else (False,),
+        (True, False) if ".C" in suffixes else (False,),
+        ("gnu++20", "gnu++17") if suffixes & {*CXX_SUFFIXES, ".hpp"} else ("gnu++20",))]
 
 
 class Kit:
     """Make cannot handle spaces or quotes in paths, so it works in a folder of plainly named links.
 
-    Binaries go into `out`, and all else into `out`/.build.
+    Binaries go into `out`, and all else into `out`/.build. With `prebuilt`, our own libraries are
+    taken from that kit. `run` runs make.
     """
 
-    def __init__(self, out: Path) -> None:
+    def __init__(self, out: Path, prebuilt: Optional["Kit"] = None,
+                 run: Optional[Callable[[Sequence[str], Path], process.Finished]] = None) -> None:
         make_folder(out)
         self.out = out.absolute()
-        self._work = self.out / ".build"
-        (self._work / "own/schemes").mkdir(parents=True, exist_ok=True)
-        for name in ("src", "mk", "VERSION"):
-            _link(self._work / name, ROOT / name)
-        _link(self._work / "bin", Path(".."))
+        self.work = self.out / ".build"
+        self._run = run or (lambda command, cwd: process.run(command, 3600, cwd))
+        (self.work / "own/schemes").mkdir(parents=True, exist_ok=True)
+        for name in PARTS:
+            link(self.work / name, ROOT / name)
+        link(self.work / "bin", Path(".."))
+        self._old = self._borrow(prebuilt) if prebuilt else []
 
-    def adopt(self, source: Path, name: str) -> str:
-        """Returns what make is to call the file."""
-        inside = f"own/schemes/{name}.h" if source.suffix == ".h" else f"own/{name}.c"
-        link = self._work / inside
-        if link.is_symlink() and link.readlink() != source.absolute():
-            # Another file of the same name may be older than what was built from this one.
-            for stale in self._work.glob(f"build/obj/pairs/*{name}*/*.o"):
+    def _borrow(self, other: "Kit") -> list[str]:
+        files = [file for pattern in PREBUILT for file in other.work.glob(f"build/obj/{pattern}")]
+        for file in files:
+            own = self.work / file.relative_to(other.work)
+            own.parent.mkdir(parents=True, exist_ok=True)
+            link(own, file)
+        return [f"--old-file={file.relative_to(other.work)}" for file in files]
+
+    def _forget_objects(self, name: str, place: Path, source: Path) -> None:
+        """Another file of the same name may be older than what was built from this one."""
+        if place.is_symlink() and place.readlink() != source:
+            for stale in self.work.glob(f"build/obj/pairs/*{name}*/**/*.[od]"):
                 stale.unlink()
-        _link(link, source.absolute())
-        _link(self._work / f"{inside}.dir", source.absolute().parent)
-        return inside if source.suffix == ".h" else f"{name}:{inside}"
+        link(place, source)
 
-    def make(self, files: Sequence[str], targets: Sequence[str] = (), seconds: float = 3600,
-             launcher: Sequence[str] = ()) -> process.Finished:
-        structures = " ".join(file for file in files if file.endswith(".c"))
-        schemes = " ".join(file for file in files if file.endswith(".h"))
+    def _adopt(self, project: Project, name: str, attempt: _Attempt) -> str:
+        """Returns the assignment that tells mk/kit.mk of it."""
+        anchor = project.anchor.absolute()
+        if project.form is Form.SCHEME:
+            header = f"own/schemes/{name}.h"
+            self._forget_objects(name, self.work / header, anchor)
+            link(self.work / f"{header}.dir", anchor.parent)
+            return f"OWN_SCHEMES+={header}"
+        folder = f"own/structures/{name}"
+        units = write_units(project, self.work / folder, attempt.with_drivers, attempt.as_c)
+        self._forget_objects(name, self.work / folder / "anchor", anchor)
+        if units == ["unit-0.c"] and not project.form.is_plain:
+            return f"OWN_STRUCTURES+={name}:{folder}/unit-0.c"
+        form = project.form.value if project.form.is_plain else Form.STRUCTURE.value
+        return f"OWN_LINKED+={name}:{form}:{':'.join(f'{folder}/{unit}' for unit in units)}"
+
+    def make(self, words: Sequence[str]) -> process.Finished:
         outer_make = ["--unset=MAKEFLAGS", "--unset=MAKELEVEL"]
-        return process.run([*launcher, "env", *outer_make, process.require("make"), "-s", "-f",
-                            "mk/kit.mk", f"-j{machine.cores()}", f"OWN_STRUCTURES={structures}",
-                            f"OWN_SCHEMES={schemes}", *targets], seconds, self._work)
+        return self._run(["env", *outer_make, process.require("make"), "-s", "-f", "mk/kit.mk",
+                          f"-j{machine.cores()}", *self._old, *words], self.work)
+
+    def build(self, projects: dict[str, Project], targets: Sequence[str] = ()) -> process.Finished:
+        """With no targets, it builds all that they can be crossed with.
+
+        If no way of reading them works, the result is that of the likeliest.
+        """
+        results: list[process.Finished] = []
+        for attempt in dict.fromkeys(itertools.chain(*map(_attempts, projects.values()))):
+            try:
+                words = [self._adopt(project, name, attempt) for name, project in projects.items()]
+                finished = self.make([*words, f"CXX_STANDARD={attempt.standard}", *targets])
+            except MissingFunction as error:
+                finished = process.Finished(1, "", f"error: {error}")
+            if finished.status == 0 or finished.timed_out:
+                return finished
+            results.append(finished)
+        return results[0]
 
 
 def diagnostics(finished: process.Finished) -> str:
-    """What the compiler said, once: it says it again for each scheme."""
-    lines = [line for line in finished.stderr.splitlines() if not line.startswith("make: ")]
-    return "\n".join(dict.fromkeys(lines))
+    """What the compiler said, in the user's own names, and once: it repeats it for each scheme."""
+    text = re.sub(r"(?:\./)?own/structures/[\w-]+/(?:\d+/)?", "", finished.stderr)
+    ours = re.compile(r"make(\[\d+\])?: |(In file included| +) from (\./)?(unit-\d|src/harness/loop\.c"
+                      r"|src/explore/scenarios/tested\.c|<command)")
+    lines = [line for line in text.splitlines() if not ours.match(line)]
+    messages = re.split(r"\n(?![ \t])", "\n".join(lines))
+    return "\n".join(dict.fromkeys(messages))

@@ -21,12 +21,14 @@ COUNTS = ("lost_blocks", "lost_bytes", "in_use_blocks", "in_use_bytes", "invalid
           "invalid_writes", "invalid_frees", "errors")
 
 
-def run(binary: Path, arguments: Sequence[str], log: Path, seconds: float,
-        launcher: Sequence[str] = ()) -> process.Finished:
-    """The log names the binary as ./NAME, so that it can be shared."""
+def command(program: str, log: Path) -> list[str]:
     log_file = "--log-file=" + str(log.absolute()).replace("%", "%%")
-    finished = process.run([*launcher, process.require("valgrind"), *OPTIONS, log_file,
-                            f"./{binary.name}", *arguments], seconds, binary.parent)
+    return [process.require("valgrind"), *OPTIONS, log_file, program]
+
+
+def run(binary: Path, arguments: Sequence[str], log: Path, seconds: float) -> process.Finished:
+    """The log names the binary as ./NAME, so that it can be shared."""
+    finished = process.run([*command(f"./{binary.name}", log), *arguments], seconds, binary.parent)
     if log.exists():
         log.write_text(read_log(log).replace(f"{binary.resolve().parent}/", "./"))
     return finished

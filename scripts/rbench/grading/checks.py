@@ -1,0 +1,162 @@
+"""Puts one binary through the criteria of correctness, and keeps the evidence.
+
+Real threads meet a bug by chance, and the explorer meets it every time. So that a file gets one score,
+each finding of the explorer's settles every criterion that such a bug might fail on real threads.
+"""
+
+import re
+import shlex
+from dataclasses import dataclass, field, replace
+from typing import Optional, Sequence
+
+from .. import process
+from ..results.run import Outcome, Run
+from ..running import valgrind
+from ..running.catalog import Binary
+from ..running.exploration import read_exploration
+from . import untrusted
+from .marks import Mark
+from .places import source_lines
+from .room import Room
+
+UNSAFE = ("linearizable", "no_invalid_access")
+
+# Every finding fails `schedules`, and these too.
+CRITERIA_OF = {"not-linearizable": ("linearizable",), "corrupt": ("linearizable",),
+               "deadlock": ("linearizable",), "livelock": ("linearizable",),
+               "assertion": ("linearizable",), "leak": ("no_leak",),
+               "use-after-free": UNSAFE, "double-free": UNSAFE, "crash": UNSAFE}
+
+ALONE = [f"-t 1 -i {size} -u 50 -n 5000 -S 1" for size in (0, 8, 200)]
+TOGETHER = ["-t 4 -i 8 -u 50 -n 50000 -S 1 --jostle"]
+
+BAD_ACCESS = re.compile(r"SIG(SEGV|BUS)|Segmentation|Bus error|double free|free\(\): ")
+
+
+def how_it_ended(run: Run) -> str:
+    return f"{run.outcome}: {run.detail}"
+
+
+@dataclass
+class Checks:
+    room: Room
+    binary: Binary
+    marks: dict[str, Mark] = field(default_factory=dict)
+
+    def _failure(self, record: Run, said: str, flags: str) -> Mark:
+        """A crash or a hang opens with the student's own lines."""
+        path = self.binary.path
+        lines = source_lines(path, said, self.room.sources, self.room.launcher(path))
+        said = re.sub(r"(?m)^.*(stuck|crashed) at: 0x.*\n", "", said)
+        if lines:
+            verb = "is stuck" if record.outcome is Outcome.HUNG else "crashes"
+            said = "\n".join([f"It {verb} at:", *(f"  {line}" for line in lines), "", said])
+        mark = Mark(0, how_it_ended(record), self.room.command(path, flags), said,
+                    shows_the_fault=bool(lines), finding=str(record.outcome))
+        if record.outcome is Outcome.CRASHED and BAD_ACCESS.search(record.detail + said):
+            self.marks["no_invalid_access"] = Mark(0, "it crashes", mark.command, finding=mark.finding)
+        return mark
+
+    def _histories(self, criterion: str, settings: Sequence[str]) -> None:
+        mark = self.marks[criterion] = Mark(1, "every result fits the sequential model")
+        for each in settings:
+            flags = f"--check --timeout {self.room.terms.seconds * 500:.0f} {each}"
+            record, said = self.room.run(self.binary.path, flags)
+            # A leak has a criterion of its own.
+            only_leaks = record.whole("leaked") and "lost" in record.detail
+            if not record.is_ok and not only_leaks:
+                mark = self._failure(record, said, flags)
+                break
+            if not record.truth("linearizable"):
+                mark = Mark.undecided("its history could not be checked within the budget",
+                                      self.room.command(self.binary.path, flags))
+        if criterion == "linearizable" and (count := record.whole("overlapping_ops")) is not None:
+            counted = f"; {count} of {record.whole('checked_ops')} operations overlapped another"
+            mark = replace(mark, overlaps=count, summary=mark.summary + counted * bool(mark.credit))
+        self.marks[criterion] = mark
+
+    def _explore(self) -> tuple[Mark, list[str]]:
+        """Also returns every kind of finding."""
+        terms, explorer = self.room.terms, self.binary.explorer
+        flags = f"-x {shlex.quote(self.binary.algorithms[0])} --schedules {terms.schedules}"
+        explored = read_exploration(self.room.launch(explorer, f"{flags} --tally",
+                                                     terms.seconds + terms.schedules / 500))
+        record = explored.record
+        warnings = "\n".join(f"warning: {each}" for each in explored.warnings)
+        if record.is_ok:
+            return Mark(1, f"none of {terms.schedules} schedules fails", warnings=warnings), []
+        if replay_id := record.text("replay_id"):
+            flags = shlex.join(["--replay", replay_id])
+        command = self.room.command(explorer, flags)
+        story = re.sub(r"(?m)^\S+ warning: .*\n", "", explored.story)
+        if explored.obstacle:
+            return Mark.undecided(f"the explorer could not decide ({explored.obstacle}): "
+                                  f"{record.detail}", command, story), []
+        return (Mark(0, f"{record.finding}: {record.detail}", command, story, warnings=warnings,
+                     shows_the_fault=explored.has_finding, finding=record.finding),
+                record.text("findings").split() or [record.finding])
+
+    def _under_valgrind(self, threads: int) -> dict[str, Optional[Mark]]:
+        """A criterion has no mark if the run did not get far enough to settle it."""
+        seconds, path = self.room.terms.seconds, self.binary.path
+        flags = f"-t {threads} -i 16 -u 50 -n 3000 -S 1 --timeout {seconds * 1000:.0f}"
+        log = self.room.scratch / f"valgrind-{threads}.log"
+        finished = process.run([*self.room.launcher(path), *valgrind.command(str(path), log),
+                                *flags.split()], 4 * seconds, self.room.scratch, patient=True)
+        text = untrusted.read_text(self.room.scratch, log).replace(f"{self.room.grades}/", "./")
+        (self.room.grades / "feedback" / f"{path.name}.valgrind.log").write_text(text, "utf-8")
+        counts = valgrind.parse(text)
+        command = "valgrind --fair-sched=yes --leak-check=full " + self.room.command(path, flags)
+        reports = re.split(r"(?m)^==\d+== *\n", text)
+
+        def mark(count: int, what: str, pattern: str, finding: str) -> Mark:
+            evidence = next((report for report in reports if re.search(pattern, report)), "")
+            if not count:
+                return Mark(1, f"no {what}")
+            return Mark(0, f"{count} {what}", command, evidence, finding=finding)
+
+        access = mark(counts.get("errors", len(re.findall("== Invalid ", text))),
+                      "errors under Valgrind", "Invalid|uninitialised|Syscall param|Mismatched",
+                      "invalid-access")
+        leak = mark(counts.get("in_use_blocks", 0), "blocks left at exit", "in loss record", "leak")
+        tore_down = counts and record_of(finished).whole("leaked") is not None
+        return {"no_leak": leak if tore_down else None,
+                "no_invalid_access": access if tore_down or not access.credit else None}
+
+    def _memcheck(self, is_sound: bool) -> None:
+        """Where threads can corrupt it, what they leave behind is chance, and is no leak of its own."""
+        marks = self._under_valgrind(4)
+        if not is_sound or not all(marks.values()):
+            alone = self._under_valgrind(1)
+            marks = {"no_leak": alone["no_leak"],
+                     "no_invalid_access": marks["no_invalid_access"] or alone["no_invalid_access"]}
+        for criterion, mark in marks.items():
+            self.marks.setdefault(criterion, mark or Mark.undecided(
+                "it did not finish under Valgrind", ""))
+
+    def run(self) -> dict[str, Mark]:
+        self._histories("sequential", ALONE)
+        if not self.marks["sequential"].credit:
+            # No more credit is to be had, but the explorer may be able to say where the fault is.
+            if not self.marks["sequential"].shows_the_fault:
+                explored = self._explore()[0]
+                if explored.shows_the_fault:
+                    self.marks["schedules"] = explored
+            return self.marks
+        explored, findings = self._explore()
+        # The explorer's account is the same on every run, so a failure of its is named first.
+        if findings:
+            self.marks["schedules"] = explored
+        self._histories("linearizable", TOGETHER)
+        self._memcheck(bool(self.marks["linearizable"].credit) and set(findings) <= {"leak"})
+        self.marks["schedules"] = explored
+        for finding in findings:
+            for criterion in CRITERIA_OF.get(finding, ()):
+                if self.marks[criterion].credit:
+                    flags = f"--prefer {finding} --schedules {self.room.terms.schedules} " \
+                            f"-x {shlex.quote(self.binary.algorithms[0])}"
+                    self.marks[criterion] = Mark(
+                        0, f"a schedule shows it: {finding}", explored.command
+                        if finding == explored.finding else self.room.command(self.binary.explorer, flags),
+                        finding=finding, overlaps=self.marks[criterion].overlaps)
+        return self.marks

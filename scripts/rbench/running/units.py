@@ -1,0 +1,125 @@
+"""Writes the small files through which the compiler sees a user's structure.
+
+Each unit includes one of the user's sources, by a path that make can handle. After it come the entry
+points for the plain functions that this source defines; src/adapt/entries.h explains those.
+"""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Optional, Sequence
+
+from ..folders import link, write_if_changed
+from ..suffixes import CXX_SUFFIXES, HEADER_SUFFIXES
+from .includes import Resolver
+from .outline import COMMENT_OR_LITERAL, MOST_BYTES, Outline
+from .projects import Form, Project
+
+PLAIN_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.+-]*")
+CXX_HEADER_SUFFIXES = (".hh", ".hpp", ".hxx", ".H", ".HPP", ".tpp", ".ipp", ".tcc")
+
+# Synchrobench's own make files choose these, and its driver passes a 2, for the lazy variant.
+SYNCHROBENCH_SWITCHES = ("MUTEX", "LOCKFREE")
+VARIANT = "2"
+
+
+class MissingFunction(Exception):
+    """Its text is for the author."""
+
+
+@dataclass(frozen=True)
+class _Entry:
+    macro: str
+    function: str
+    arguments: tuple[str, ...] = ("RB_INSTANCE", "rb_item", VARIANT)
+    default: str = ""  # the call, if the function may be left out
+
+
+def _common_entries(kind: str) -> list[_Entry]:
+    return [_Entry("NEW", f"{kind}_new", ()),
+            _Entry("DELETE", f"{kind}_delete", ("RB_INSTANCE",), default="0")]
+
+
+ENTRIES = {
+    Form.SET: [_Entry("ADD", "set_add"), _Entry("REMOVE", "set_remove"),
+               _Entry("CONTAINS", "set_contains"), *_common_entries("set"),
+               _Entry("SIZE", "set_size", ("RB_INSTANCE",), default="-1")],
+    Form.STACK: [_Entry("PUT", "stack_push"), _Entry("TAKE", "stack_pop"),
+                 *_common_entries("stack")],
+    Form.QUEUE: [_Entry("PUT", "queue_enqueue"), _Entry("TAKE", "queue_dequeue"),
+                 *_common_entries("queue")],
+}
+
+
+class _Source:
+    """A source, with all that it includes of the project."""
+
+    def __init__(self, path: Path, resolver: Resolver) -> None:
+        self.path = path
+        self.files = [path]
+        self.outlines = []
+        for file in self.files:
+            self.outlines.append(outline := Outline(file))
+            targets = (resolver.resolve(file, include) for include in outline.includes)
+            self.files += [each for each in dict.fromkeys(targets) if each and each not in self.files]
+
+    def parameter_count(self, function: str) -> Optional[int]:
+        """None if it does not define the function."""
+        for file, outline in zip(self.files, self.outlines):
+            if function in outline.functions:
+                text = COMMENT_OR_LITERAL.sub(" ", file.read_bytes()[:MOST_BYTES].decode("latin-1"))
+                lists = re.findall(rf"\b{function}\s*\(([^(){{}};]{{0,400}})\)[\w\s]{{0,40}}\{{", text)
+                return max((re.sub("<[^>]*>", "", each).count(",") + 1 for each in lists), default=2)
+        return None
+
+    def is_cxx(self) -> bool:
+        if self.path.suffix not in HEADER_SUFFIXES:
+            return self.path.suffix in CXX_SUFFIXES
+        return self.path.suffix in CXX_HEADER_SUFFIXES or any(
+            "." not in include.name for each in self.outlines for include in each.includes)
+
+    def switches(self) -> list[str]:
+        text = b"".join(file.read_bytes()[:MOST_BYTES] for file in self.files)
+        return [name for name in SYNCHROBENCH_SWITCHES
+                if re.search(rb"(?:ifdef|ifndef|defined)[ \t(]{1,9}%s\b" % name.encode(), text)]
+
+
+def _entry_lines(form: Form, sources: Sequence[_Source]) -> dict[Path, list[str]]:
+    lines: dict[Path, list[str]] = {source.path: [] for source in sources}
+    prefers_l = sources[0].parameter_count("set_add") is None
+    for entry in ENTRIES.get(form, []):
+        names = [entry.function, f"{entry.function}_l"][::-1 if prefers_l else 1]
+        calls = ((source, f"{name}({', '.join(entry.arguments[:count])})")
+                 for name in names for source in sources if (count := source.parameter_count(name)))
+        source, call = next(calls, (sources[0], entry.default))
+        if not call:
+            raise MissingFunction(f"it defines {ENTRIES[form][0].function}(), but no "
+                                  f"{entry.function}()")
+        lines[source.path].append(f"RB_ENTRY_{entry.macro}({call})")
+    return lines
+
+
+def write_units(project: Project, folder: Path, with_drivers: bool, as_c: bool) -> list[str]:
+    """Returns their names in `folder`, the anchor's first. `as_c` is for files that end in .C."""
+    resolver = Resolver(project.files)
+    paths = (project.anchor, *project.helpers, *(project.drivers if with_drivers else ()))
+    sources = [_Source(path, resolver) for path in paths]
+    entries = _entry_lines(project.form, sources)
+    folder.mkdir(parents=True, exist_ok=True)
+    parents = list(dict.fromkeys(path.absolute().parent for path in paths))
+    names = []
+    for number, source in enumerate(sources):
+        path = source.path.absolute()
+        inside = f"{parents.index(path.parent)}/{path.name}"
+        link(folder / inside.partition("/")[0], path.parent)
+        if not PLAIN_NAME.fullmatch(path.name):
+            inside = f"source-{number}{path.suffix}"
+            link(folder / inside, path)
+        lines = [f"#define {name} 1" for name in source.switches() if project.form.is_plain]
+        lines += ["#define main rb_users_main", f'#include "{inside}"', "#undef main"]
+        if entries[source.path]:
+            lines += ['#include "adapt/entries.h"', *entries[source.path]]
+        is_cxx = source.is_cxx() and not (as_c and path.suffix == ".C")
+        names.append(f"unit-{number}.{'cpp' if is_cxx else 'c'}")
+        write_if_changed(folder / names[-1], "".join(f"{line}\n" for line in lines))
+    return names
