@@ -13,11 +13,10 @@ from typing import Sequence
 
 from .. import ROOT, machine, process
 from ..errors import ResourceError, UsageError
+from ..suffixes import C_SUFFIXES, CXX_SUFFIXES, HEADER_SUFFIXES
 from .toolchain import SECONDS, Prebuilt, compiler, find_library, run_tool, symbols
 
-C_SUFFIXES = (".c",)
-CXX_SUFFIXES = (".cc", ".cpp", ".cxx", ".c++", ".C")
-HEADER_SUFFIXES = (".h", ".hh", ".hpp", ".hxx")
+__all__ = ["C_SUFFIXES", "CXX_SUFFIXES", "HEADER_SUFFIXES"]
 
 # With its assertions on, the library compiles std::string into the program, where we can see it.
 # Its own semaphore can lose a wake-up, and two of its headers need more order than they ask for.
