@@ -7,19 +7,18 @@ import enum
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Optional, Sequence
+from typing import Sequence
 
-C_SUFFIXES = (".c",)
-CXX_SUFFIXES = (".cc", ".cpp", ".cxx", ".c++", ".C")
-HEADER_SUFFIXES = (".h", ".hh", ".hpp", ".hxx", ".inc", ".inl", ".tpp")
-SUFFIXES = (*C_SUFFIXES, *CXX_SUFFIXES, *HEADER_SUFFIXES)
+from ..suffixes import C_SUFFIXES, CXX_SUFFIXES, HEADER_SUFFIXES, SUFFIXES
+from .includes import Resolver
+from .outline import Outline
 
-MOST_BYTES = 4 << 20  # of a file that is looked at
+__all__ = ["C_SUFFIXES", "CXX_SUFFIXES", "HEADER_SUFFIXES", "SUFFIXES", "PLAIN_FORMS", "Form",
+           "Found", "Project", "find_projects", "form_of"]
 
-NOISE = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)|'(?:\\.|[^'\\\n])'|\"(?:\\.|[^\"\\\n])*\"", re.S)
-INCLUDE = re.compile(r"(?m)^[ \t]*#[ \t]*include[ \t]*[\"<]([^\">\n]+)[\">]")
-FUNCTION = re.compile(r"\b([A-Za-z_]\w*)\s*\([^;{}]{0,400}?\)\s*(?:const\s*|noexcept\s*)*\{")
-NOT_FUNCTIONS = {"if", "for", "while", "switch", "catch"}
+ENTRY = re.compile(r"(set|stack|queue)_(new|delete|size|contains|remove|pop|dequeue)(_l)?")
+NOT_A_SOURCE = "it is not a C or C++ source"
+OWN_MAIN = "it has a main() of its own, which is set aside"
 
 
 class Form(enum.Enum):
@@ -61,108 +60,156 @@ class Found:
     unused: dict[Path, str] = field(default_factory=dict)  # with the reason
 
 
-class _Source:
-    def __init__(self, path: Path) -> None:
-        with path.open("rb") as file:
-            text = file.read(MOST_BYTES).decode("latin-1")
-        self.path = path
-        self.includes = INCLUDE.findall(text)
-        self.code = NOISE.sub(" ", text)
-        self.words = set(re.findall(r"[A-Za-z_]\w*", self.code))
-        self.functions = set(FUNCTION.findall(self.code)) - NOT_FUNCTIONS
-        self.is_header = path.suffix in HEADER_SUFFIXES
+def form_of(outline: Outline) -> Form:
+    """What the file defines by itself."""
+    if outline.is_structure:
+        return Form.STRUCTURE
+    if outline.is_scheme:
+        return Form.SCHEME
+    named = (form for name, form in PLAIN_FORMS.items() if name in outline.functions)
+    return next(named, Form.UNKNOWN)
 
-    @property
-    def form(self) -> Form:
-        if re.search(r"\brb_this_structure\s*(=(?!=)|\{)", self.code):
-            return Form.STRUCTURE
-        if re.search(r"\bstruct\s+rb_scheme\s+rb_scheme\s*=", self.code):
-            return Form.SCHEME
-        named = (form for name, form in PLAIN_FORMS.items() if name in self.functions)
-        return next(named, Form.UNKNOWN)
+
+def _is_header(path: Path) -> bool:
+    return path.suffix in HEADER_SUFFIXES
 
 
 class _Survey:
+    """What each file reaches through its includes, and what it is with them."""
+
     def __init__(self, files: Sequence[Path]) -> None:
-        self.sources = {path: _Source(path) for path in files}
-        self._by_name: dict[str, list[Path]] = {}
-        for path in files:
-            self._by_name.setdefault(path.name.lower(), []).append(path)
-        self.reached = {path: self._included_by(path) for path in files}
+        self.outlines = {path: Outline(path) for path in files}
+        resolver = Resolver(files)
+        self._direct = {path: [target for include in outline.includes
+                               if (target := resolver.resolve(path, include))]
+                        for path, outline in self.outlines.items()}
+        self.reached = {path: self._included_by(path) for path in self.outlines}
+        self.own = {path: form_of(outline) for path, outline in self.outlines.items()}
+        self._claimed = {each for path, form in self.own.items() if form != Form.UNKNOWN
+                         for each in self.reached[path]}
+        self.forms = {path: self._whole_form(path) for path in self.outlines}
 
-    def _resolve(self, includer: Path, name: str) -> Optional[Path]:
-        """The nearest file of that name."""
-        alike = self._by_name.get(Path(name).name.lower(), [])
-        if name.startswith(("reclaim/", "structure/", "sync/")):
-            return None
-        return max((path for path in alike if path != includer), default=None,
-                   key=lambda path: len(set(path.parents) & set(includer.parents)))
+    def _included_by(self, path: Path) -> set[Path]:
+        found = {path}
+        waiting = [path]
+        while waiting:
+            fresh = set(self._direct[waiting.pop()]) - found
+            found |= fresh
+            waiting += fresh
+        return found - {path}
 
-    def _included_by(self, path: Path) -> list[Path]:
-        found = [path]
-        for each in found:
-            for name in self.sources[each].includes:
-                target = self._resolve(each, name)
-                if target and target not in found:
-                    found.append(target)
-        return found[1:]
-
-    def form_of(self, path: Path) -> Form:
-        """A source also is what the files that it includes define, unless that is a scheme."""
-        own = self.sources[path].form
-        inherited = (self.sources[each].form for each in self.reached[path])
-        forms = [own, *(form for form in inherited if form != Form.SCHEME)]
+    def _whole_form(self, path: Path) -> Form:
+        forms = [self.own[path], *(self.own[each] for each in sorted(self.reached[path])
+                                   if self._inherits(path, each))]
         if Form.STRUCTURE in forms:
             return Form.STRUCTURE
         return next((form for form in forms if form != Form.UNKNOWN), Form.UNKNOWN)
 
+    def _inherits(self, path: Path, included: Path) -> bool:
+        """Whether it completes or configures what it includes, rather than tests or uses it."""
+        form = self.own[included]
+        if form in (Form.UNKNOWN, Form.SCHEME):
+            return False
+        functions = self.outlines[path].functions
+        inner = self.outlines[included]
+        completes = bool((functions - {"main"}) & (inner.words - inner.functions))
+        if form.is_plain:
+            return included not in self._claimed and (completes or not functions)
+        return completes or not self.is_driver(path) or _is_header(included)
+
     def is_driver(self, path: Path) -> bool:
-        return "main" in self.sources[path].functions
+        return "main" in self.outlines[path].functions
 
-    def serves(self, path: Path, users: Sequence[Path]) -> bool:
-        """Whether it defines what one of them names, or shares a header with one."""
-        offered = self.sources[path].functions - {"main"}
-        for user in users:
-            seen = [self.sources[each] for each in (user, *self.reached[user])]
-            wanted = set().union(*(each.words for each in seen))
-            wanted -= set().union(*(each.functions for each in seen))
-            is_entry = any(re.match(r"(set|stack|queue)_(new|delete|size)", n) for n in offered)
-            if offered & wanted or set(self.reached[path]) & set(self.reached[user]):
-                return True
-            if is_entry and self.form_of(user).is_plain and path.parent == user.parent:
-                return True
-        return False
+    def uses(self, user: Path, path: Path) -> set[str]:
+        """The functions of `path` that `user` itself names and does not define."""
+        outline = self.outlines[user]
+        return (self.outlines[path].functions & outline.words) - outline.functions
 
 
-def _anchors(survey: _Survey) -> list[Path]:
-    """A file that is included is part of its includer, unless that is only a test of it."""
+class _Members:
+    """The sources of one project, as it grows."""
+
+    def __init__(self, survey: _Survey, anchor: Path) -> None:
+        self._survey = survey
+        self._is_plain = survey.forms[anchor].is_plain
+        self._named: set[str] = set()
+        self._defined: set[str] = set()
+        self.sources: list[Path] = []
+        self.included: set[Path] = set()
+        self.add(anchor)
+
+    def add(self, path: Path) -> None:
+        self.sources.append(path)
+        self.included |= self._survey.reached[path]
+        for each in (path, *self._survey.reached[path]):
+            outline = self._survey.outlines[each]
+            self._named |= outline.words
+            self._defined |= outline.functions
+            if not _is_header(each):
+                self._defined |= outline.exports
+
+    def need(self, path: Path, among_strangers: bool) -> bool:
+        """Among other people's files, a shared header means nothing, and a clash means a rival."""
+        offered = self._survey.outlines[path].exports - {"main"}
+        if among_strangers and offered & self._defined:
+            return False
+        if any(name in self._named or (self._is_plain and ENTRY.fullmatch(name))
+               for name in offered - self._defined):
+            return True
+        reached = self._survey.reached[path]
+        return (not among_strangers and self.sources[0] not in reached
+                and bool(self._survey.outlines[path].exports) and bool(reached & self.included))
+
+
+def _anchors(survey: _Survey, keep_included: bool) -> list[Path]:
+    """A file that another includes is part of it, and so is a container that another calls."""
+    whole = [path for path, form in survey.forms.items() if form != Form.UNKNOWN]
     absorbed: set[Path] = set()
-    tests = set()
-    for path, source in survey.sources.items():
-        inner = [each for each in survey.reached[path] if survey.sources[each].form != Form.UNKNOWN]
-        whole = [each for each in inner if not survey.sources[each].is_header]
-        if survey.is_driver(path) and source.form == Form.UNKNOWN and whole:
-            tests.add(path)
-        elif survey.form_of(path) != Form.UNKNOWN:
-            absorbed.update(each for each in inner if survey.sources[each].form != Form.SCHEME)
-    return [path for path in survey.sources
-            if survey.form_of(path) != Form.UNKNOWN and path not in absorbed | tests]
+    for path in whole:
+        if path not in absorbed:
+            is_variant = keep_included and survey.own[path] == Form.UNKNOWN
+            absorbed.update(each for each in survey.reached[path]
+                            if survey.forms[each] != Form.SCHEME
+                            and (_is_header(each) or not is_variant))
+    anchors = [path for path in whole if path not in absorbed]
+    callers = [path for path in anchors if survey.forms[path] != Form.SCHEME and any(
+        name in survey.outlines[path].words and name not in survey.outlines[path].functions
+        and survey.forms[path] != form for name, form in PLAIN_FORMS.items())]
+    for caller in callers:
+        called = [path for path in anchors if survey.forms[path].is_plain
+                  and survey.forms[path] != survey.forms[caller]
+                  and survey.uses(caller, path) & PLAIN_FORMS.keys()]
+        if caller in anchors and len(called) == 1:
+            anchors.remove(called[0])
+    return anchors
 
 
-def _project(survey: _Survey, anchor: Path, others: Sequence[Path], near: set[Path]) -> Project:
+def _project(survey: _Survey, anchor: Path, others: Sequence[Path], near: set[Path],
+             among_strangers: bool) -> Project:
     """`near` has the folders of the anchors: the files of another's folder are not this one's."""
-    form = survey.form_of(anchor)
-    members = [anchor]
-    spare = [path for path in others if path.parent == anchor.parent or path.parent not in near]
+    form = survey.forms[anchor]
+    members = _Members(survey, anchor)
+    spare = [path for path in others if path.parent not in near or path.parent == anchor.parent]
     while form != Form.SCHEME and (more := [path for path in spare
-                                            if survey.serves(path, members)]):
-        members += more
-        spare = [path for path in spare if path not in more]
-    included = {each for member in members for each in survey.reached[member]} - {anchor}
-    compiled = [path for path in members[1:] if path not in included]
+                                            if members.need(path, among_strangers)]):
+        for path in more:
+            members.add(path)
+            spare.remove(path)
+    included = members.included - {anchor}
+    compiled = [path for path in members.sources[1:] if path not in included]
     return Project(form, anchor, tuple(path for path in compiled if not survey.is_driver(path)),
                    tuple(filter(survey.is_driver, compiled)), tuple(sorted(included)),
                    any(map(survey.is_driver, (anchor, *survey.reached[anchor]))))
+
+
+def _why_unused(survey: _Survey, path: Path) -> str:
+    if path not in survey.outlines:
+        return NOT_A_SOURCE
+    if _is_header(path):
+        return "no source that is built includes this header"
+    if survey.is_driver(path):
+        return OWN_MAIN
+    return "it defines no structure, and nothing that one uses"
 
 
 def find_projects(files: Sequence[Path], strays_too: bool = False) -> Found:
@@ -172,32 +219,26 @@ def find_projects(files: Sequence[Path], strays_too: bool = False) -> Found:
     or with `strays_too`, so that its author learns what is wrong with it.
     """
     survey = _Survey([path for path in files if path.suffix in SUFFIXES])
-    anchors = _anchors(survey)
-    others = [path for path, source in survey.sources.items()
-              if not source.is_header and survey.form_of(path) == Form.UNKNOWN]
+    anchors = _anchors(survey, keep_included=strays_too)
+    taken = set(anchors).union(*(survey.reached[anchor] for anchor in anchors))
+    others = [path for path in survey.outlines if not _is_header(path) and path not in taken]
     near = {anchor.parent for anchor in anchors}
-    found = Found([_project(survey, anchor, others, near) for anchor in anchors])
+    among_strangers = strays_too and len(anchors) != 1
+    found = Found([_project(survey, anchor, others, near, among_strangers) for anchor in anchors])
+    used = {path for project in found.projects for path in project.files}
 
-    def is_used(path: Path) -> bool:
-        return any(path in project.files for project in found.projects)
+    def is_test(path: Path) -> bool:
+        return survey.is_driver(path) and any(
+            survey.uses(path, anchor) or anchor in survey.reached[path] for anchor in anchors)
 
-    strays = sorted((path for path in others if not is_used(path)), key=survey.is_driver)
+    included = {each for path in others for each in survey.reached[path]}
+    strays = sorted((path for path in others if path not in used),
+                    key=lambda path: (survey.is_driver(path), path in included))
     for path in strays:
-        is_test = survey.is_driver(path) and any(path.parent == each.parent for each in anchors) \
-            and any(survey.sources[path].words & survey.sources[each].functions for each in anchors)
-        if not is_used(path) and (not found.projects or (strays_too and not is_test)):
-            found.projects.append(_project(survey, path, [each for each in strays if each != path],
-                                           near))
-    for path in files:
-        if is_used(path):
-            continue
-        if path not in survey.sources:
-            found.unused[path] = "it is not a C or C++ source"
-        elif survey.sources[path].is_header:
-            found.unused[path] = "no source includes this header"
-        elif survey.is_driver(path):
-            found.unused[path] = "it has a main() of its own, which is set aside"
-        else:
-            found.unused[path] = "it defines no structure, and nothing that one uses"
+        if path not in used and (not found.projects or (strays_too and not is_test(path))):
+            rest = [each for each in strays if each not in used and each is not path]
+            found.projects.append(_project(survey, path, rest, near, strays_too))
+            used.update(found.projects[-1].files)
+    found.unused = {path: _why_unused(survey, path) for path in files if path not in used}
     found.projects.sort(key=lambda project: project.anchor)
     return found
