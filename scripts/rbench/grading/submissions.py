@@ -1,13 +1,27 @@
-"""Finds the submissions among the paths that the grader gave."""
+"""Finds the submissions among the paths that the grader gave, and gives each a folder."""
 
+import os
+import tempfile
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Optional, Sequence
 
 from ..errors import UsageError
-from ..running.projects import Form, Project
+from ..running.includes import absolute
+from ..running.projects import OWN_MAIN, Found, Project, find_projects
+from ..running.sources import copy_project, gather
+from ..suffixes import HEADER_SUFFIXES, SUFFIXES
+from ..text import one_line, slug
+from .exports import HandIn
+from .layouts import hand_ins_of
+from .staging import Stage
+from .tree import Node, Refused, as_text, read_disk
 
 MAX_SUBMISSIONS = 2000
+MOST_SOURCES = 500  # of one student
+MOST_PROJECTS = 50
+
+NO_SOURCE = "no C or C++ source was handed in"
 
 
 @dataclass(frozen=True)
@@ -36,24 +50,149 @@ class Intake:
     skipped: list[Skipped] = field(default_factory=list)
 
 
-def _sources_under(folder: Path) -> list[Path]:
-    def is_hidden(file: Path) -> bool:
-        return any(part.startswith(".") for part in file.relative_to(folder).parts)
+def _in_place(stage: Stage) -> dict[Path, str]:
+    """Loose files on the disk are read where they lie, as they may include files outside."""
+    labels = {node.on_disk: node.label for node in stage.files.values() if node.on_disk}
+    if len(labels) < len(stage.files):
+        return {}
+    return {path: labels.get(path) or as_text(str(path)) for path in gather(list(labels))}
 
-    return sorted(file for file in folder.rglob("*.[cC]") if file.is_file() and not is_hidden(file))
+
+class _Clerk:
+    """Enters hand-ins into an Intake."""
+
+    def __init__(self, into: Path) -> None:
+        self.intake = Intake()
+        self._into = into
+
+    def _submit(self, student: str, label: str, project: Optional[Project],
+                problem: str = "") -> None:
+        number = len(self.intake.submissions) + 1
+        if number > MAX_SUBMISSIONS:
+            raise UsageError(f"that is too many submissions; the limit is {MAX_SUBMISSIONS}")
+        folder = self._into / f"{number:03}-{slug(student)[:40]}"
+        if project:
+            project = copy_project(project, folder)
+        for path in list(folder.rglob("*")):  # left by an earlier run, of other input
+            if path.suffix in SUFFIXES and path.is_file() \
+                    and not (project and path in project.files):
+                path.unlink()
+        self.intake.submissions.append(Submission(student, label, folder, project, problem))
+
+    def _skip(self, student: str, file: str, reason: str) -> None:
+        self.intake.skipped.append(Skipped(student, file, reason))
+
+    def _refuse(self, hand_in: HandIn, label: str, reason: str) -> None:
+        student = hand_in.student or PurePosixPath(hand_in.label).stem
+        self._submit(student, hand_in.label, None,
+                     f"'{one_line(label[-200:])}' was refused: {reason}")
+        self._skip(student, label, reason)
+        for node in hand_in.nodes:
+            if node.label != label:
+                self._skip(student, node.label, f"the hand-in was refused: {reason}")
+
+    def enter(self, hand_in: HandIn) -> None:
+        with tempfile.TemporaryDirectory(prefix="reclaimbench-") as scratch:
+            try:
+                stage = Stage(hand_in.nodes, Path(scratch))
+                if hand_in.is_loose:
+                    self._enter_loose(hand_in, stage)
+                else:
+                    self._enter_student(hand_in, stage)
+            except Refused as refusal:
+                self._refuse(hand_in, hand_in.label, str(refusal))
+
+    def _enter_student(self, hand_in: HandIn, stage: Stage) -> None:
+        # A refused archive does not cost the sources that were handed in beside it.
+        for node, reason in stage.faults:
+            if not stage.files or not node.is_folder:
+                self._refuse(hand_in, node.label, reason)
+                return
+        if len(stage.files) > MOST_SOURCES:
+            raise Refused(f"it holds more than the limit of {MOST_SOURCES} sources")
+        labels = {path: node.label for path, node in stage.files.items()}
+        found = find_projects(list(labels))
+        if len(found.projects) > MOST_PROJECTS:
+            raise Refused(f"it holds more than the limit of {MOST_PROJECTS} structures")
+        for project in found.projects:
+            self._submit(hand_in.student, labels[project.anchor], project)
+        if not found.projects:
+            self._submit(hand_in.student, hand_in.label, None, _why_nothing(stage))
+        self._account(hand_in.student, stage, found, labels)
+
+    def _enter_loose(self, hand_in: HandIn, stage: Stage) -> None:
+        if len(stage.files) > 2 * MAX_SUBMISSIONS:
+            raise UsageError(f"that is {len(stage.files)} loose files; the limit is "
+                             f"{MAX_SUBMISSIONS} submissions")
+        labels = _in_place(stage) or {path: node.label for path, node in stage.files.items()}
+        given = {node.label for node in stage.files.values()}
+        found = find_projects(list(labels), strays_too=True)
+        included = {path for project in found.projects for path in project.headers}
+        found.projects = [each for each in found.projects
+                          if labels[each.anchor] in given or each.anchor not in included]
+        is_one = len(found.projects) <= 1 and bool(hand_in.student)
+        if is_one and any(node.depth for node, _ in stage.faults):
+            self._refuse(hand_in, stage.faults[0][0].label, stage.faults[0][1])
+            return
+        is_named = is_one and (hand_in.is_named or any(
+            project.helpers or project.drivers for project in found.projects))
+        student = hand_in.student if is_named else ""
+        for project in found.projects:
+            student = hand_in.student if is_named else as_text(project.anchor.stem)
+            self._submit(student, labels[project.anchor], project)
+        for node, reason in stage.faults:
+            if node.is_source and not node.name.endswith(HEADER_SUFFIXES):
+                self._submit(PurePosixPath(node.name).stem, node.label, None,
+                             f"the file was refused: {reason}")
+        if is_one and not found.projects and not stage.faults:
+            self._submit(hand_in.student, hand_in.label, None, _why_nothing(stage))
+        self._account(student if is_one else "", stage, found, labels)
+
+    def _account(self, student: str, stage: Stage, found: Found, labels: dict[Path, str]) -> None:
+        """Lists what was not used."""
+        drivers = {path: OWN_MAIN for project in found.projects for path in project.drivers}
+        given = {node.label for node in stage.files.values()}
+        rows = [(node.label, reason) for node, reason in (*stage.faults, *stage.left_out)]
+        rows += [(labels[path], reason) for path, reason in {**found.unused, **drivers}.items()
+                 if labels[path] in given]
+        for label, reason in sorted(rows):
+            self._skip(student, label, reason)
+
+
+def _why_nothing(stage: Stage) -> str:
+    if stage.files:
+        return "only headers were handed in, and none defines a structure or a scheme"
+    names = [one_line(node.name) for node, _ in stage.left_out]
+    if not names:
+        return f"{NO_SOURCE}: the hand-in is empty"
+    return f"{NO_SOURCE}, only {', '.join(names[:5])}{', and more' * (len(names) > 5)}"
+
+
+def _by_folder(paths: Sequence[Path], into: Path) -> list[list[Node]]:
+    """A path that is given twice, or lies in a folder that is given, counts once."""
+    for path in paths:
+        if not os.path.exists(path):
+            raise UsageError(f"'{path}': no such file or folder")
+    given = {absolute(path): path for path in reversed(paths)}
+    groups: dict[Path, list[Node]] = {}
+    for place in dict.fromkeys(map(absolute, paths)):
+        if not any(parent in given for parent in place.parents):
+            groups.setdefault(place.parent, []).append(read_disk(given[place], into.resolve()))
+    return list(groups.values())
 
 
 def take_in(paths: Sequence[Path], into: Path) -> Intake:
     """The same input gives the same result, in the same order, with the same paths under `into`."""
-    found: list[Path] = []
-    for path in paths:
-        if path.is_file() and path.suffix.lower() == ".c":
-            found.append(path)
-        elif inside := _sources_under(path):
-            found += inside
-        else:
-            raise UsageError(f"'{path}': expected a .c file, or a folder that holds some")
-    if len(found) > MAX_SUBMISSIONS:
-        raise UsageError(f"that is {len(found)} submissions; the limit is {MAX_SUBMISSIONS}")
-    return Intake([Submission(path.stem, str(path), path.parent, Project(Form.STRUCTURE, path))
-                   for path in dict.fromkeys(found)])
+    clerk = _Clerk(into)
+    for nodes in _by_folder(paths, into):
+        for hand_in in hand_ins_of(nodes):
+            clerk.enter(hand_in)
+    intake = clerk.intake
+    if not any(each.project for each in intake.submissions):
+        causes = [*(each.problem for each in intake.submissions),
+                  *(each.reason for each in intake.skipped), NO_SOURCE]
+        raise UsageError(f"'{paths[0]}': expected a .c file, a C++ file, or a folder or a zip that "
+                         f"holds some; {causes[0]}")
+    for each in intake.submissions:
+        each.folder.mkdir(parents=True, exist_ok=True)
+    return intake
