@@ -54,7 +54,7 @@ def _options(args: argparse.Namespace) -> list[str]:
 
 
 def _check_files(files: list[Path]) -> None:
-    known = (*program.C_SUFFIXES, *program.CXX_SUFFIXES, *program.HEADER_SUFFIXES, LITMUS_SUFFIX)
+    known = (*C_SUFFIXES, *CXX_SUFFIXES, *HEADER_SUFFIXES, LITMUS_SUFFIX)
     for file in files:
         if not file.is_file():
             raise UsageError(f"'{file}': " + ("expected a file" if file.exists()
@@ -85,7 +85,7 @@ def _run_explorer(explorer: Path, files: list[Path], args: argparse.Namespace) -
 
 
 def _explore_program(args: argparse.Namespace) -> int:
-    sources = {file: file for file in args.files if file.suffix not in program.HEADER_SUFFIXES}
+    sources = {file: file for file in args.files if file.suffix not in HEADER_SUFFIXES}
     if not sources:
         raise UsageError(f"'{args.files[0]}' is a header; expected a file with a main() too")
     with tempfile.TemporaryDirectory(prefix="reclaimbench-") as folder:

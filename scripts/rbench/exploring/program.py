@@ -8,11 +8,8 @@ from typing import Sequence
 
 from .. import ROOT, machine, process
 from ..errors import ResourceError, UsageError
+from ..suffixes import CXX_SUFFIXES
 from .toolchain import SECONDS, Prebuilt, compiler, find_library, symbols
-
-C_SUFFIXES = (".c",)
-CXX_SUFFIXES = (".cc", ".cpp", ".cxx", ".c++", ".C")
-HEADER_SUFFIXES = (".h", ".hh", ".hpp", ".hxx")
 
 SHOWN_ERRORS = 12
 LINK_ERROR = re.compile(r"(?:undefined reference to|multiple definition of|cannot find) [^;\n]*")
