@@ -5,9 +5,9 @@ import collections
 import html
 from dataclasses import dataclass
 from pathlib import Path
-from string import Template
 from typing import Iterator, Sequence, Union
 
+from .. import pages
 from ..charts.chart import Chart
 from ..charts.drawing import draw_all
 from ..results.manifest import BUILD_FACTS
@@ -17,7 +17,6 @@ from ..tables import write_file
 from ..text import markdown, one_line, plural
 from .summary import open_questions, summaries
 
-PAGE = Template((Path(__file__).parent / "report.html").read_text())
 TITLE = "Reclaimbench report"
 LEGEND = ("Figures are medians of the runs that were correct, and the spread is from the least to "
           "the greatest. Leaks and garbage are in nodes. The last three columns cover every run of "
@@ -80,19 +79,13 @@ def _blocks(origins: Sequence[Origin], charts: Sequence[Chart]) -> Iterator[Bloc
     yield from charts
 
 
-def _html_row(tag: str, cells: Sequence[str]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>\n"
-
-
 def _html(block: Block, folder: Path) -> str:
     if isinstance(block, Text):
-        return f"<{block.tag}>{html.escape(block.text)}</{block.tag}>"
+        return pages.element(block.tag, block.text)
     if isinstance(block, Chart):
         picture = base64.b64encode((folder / f"{block.name}.svg").read_bytes()).decode()
         return f'<img alt="{html.escape(block.title)}" src="data:image/svg+xml;base64,{picture}">'
-    header, *rows = block
-    lines = [_html_row("th", header), *(_html_row("td", row) for row in rows)]
-    return f"<div><table>{''.join(lines)}</table></div>"
+    return pages.table(block)
 
 
 def _markdown(block: Block) -> str:
@@ -109,7 +102,6 @@ def _markdown(block: Block) -> str:
 def write_with_charts(origins: Sequence[Origin], folder: Path) -> list[Chart]:
     charts = draw_all(origins, folder)
     blocks = list(_blocks(origins, charts))
-    write_file(folder / "report.html",
-               PAGE.substitute(title=TITLE, body="\n".join(_html(b, folder) for b in blocks)))
+    write_file(folder / "report.html", pages.page(TITLE, [_html(b, folder) for b in blocks]))
     write_file(folder / "report.md", "\n\n".join([f"# {TITLE}", *map(_markdown, blocks)]) + "\n")
     return charts
