@@ -1,71 +1,128 @@
 """reclaimbench grade: mark submitted structures, with evidence.
 
-Grading compiles and runs the submitted code as you. Its limits on time and memory stop accidents;
-it is no sandbox.
+Grading compiles and runs the submitted code, in a sandbox where this machine allows one. To resume
+an interrupted batch, run the same command with the same --out.
 """
 
 import argparse
+import os
+import shlex
+from dataclasses import replace
 from pathlib import Path
+from typing import Optional
 
-from .. import process
-from ..errors import UsageError
+from .. import machine, process
+from ..errors import ResourceError, UsageError, note
 from ..folders import fresh_folder
-from ..grading import rubric
+from ..grading import gradescope, rubric
+from ..grading.batch import Batch
 from ..grading.examiner import Examiner, Terms
-from ..grading.feedback import feedback
-from ..grading.marks import COLUMNS, Grade
-from ..grading.sandbox import open_sandbox
-from ..grading.submissions import take_in
-from ..progress import Progress
-from ..readers import whole
+from ..grading.gradebook import Gradebook
+from ..grading.out_folder import OutFolder
+from ..grading.sandbox import MODES, open_sandbox
+from ..grading.submissions import Intake, take_in
+from ..readers import names, whole
 from ..running.catalog import Catalog, check_known
-from ..tables import write_table
-from ..text import aligned, slug
+from ..text import aligned, one_line, plural
 from . import arguments
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("submissions", nargs="+", type=Path, metavar="FILE_OR_DIR",
-        help="each .c file, and each .c file under a folder, is one submission")
+    add("submissions", nargs="+", type=Path, metavar="PATH",
+        help="files, folders and zips: one student's work, or the download of a class")
     arguments.add_out(add)
     add("--rubric", type=Path, default=rubric.DEFAULT, metavar="FILE",
         help="a table of criterion and weight")
-    add("--scheme", default="ebr", metavar="NAME", help="to build them with; default: ebr")
+    add("--scheme", type=names, action="extend", metavar="LIST",
+        help="to check them under, such as ebr,hp; default: ebr")
     add("--time-limit", type=whole(1, 3600), default=10, metavar="S",
         help="for each run of a submission; default: 10")
     add("--memory-limit", type=whole(1024, 1 << 20), default=2048, metavar="MIB",
         help="of address space, for each run; default: 2048")
     add("--schedules", type=whole(1, 10**8), default=30_000, metavar="N", help="default: 30000")
+    add("--sandbox", choices=MODES, default="auto",
+        help="where there can be none, auto warns and require stops; default: auto")
+    add("--jobs", type=whole(1, 1024), default=machine.cores(), metavar="N",
+        help="submissions to check at once; default: the cores")
+    add("--student", metavar="NAME", help="all that is given is the work of this one student")
+    add("--gradescope", type=Path, metavar="FILE",
+        help="also write Gradescope's results.json, for one student")
+
+
+def _terms(args: argparse.Namespace, catalog: Catalog) -> Terms:
+    schemes = tuple(dict.fromkeys(args.scheme or ["ebr"]))
+    check_known("--scheme", schemes,
+                (b.scheme for b in catalog.select(["stack"], ()) if not b.unsafe and not b.leaks))
+    return Terms(schemes, args.time_limit, args.memory_limit << 20, args.schedules)
+
+
+def _check_paths(args: argparse.Namespace, folder: OutFolder) -> None:
+    for path in args.submissions:
+        if not path.exists():
+            raise UsageError(one_line(f"'{path}': there is no such file or folder"))
+    if args.gradescope:
+        gradescope.check_destination(args.gradescope, [
+            *args.submissions, args.rubric, folder.path, folder.grades, folder.skipped,
+            folder.summary, folder.feedback, folder.sources, folder.journal])
+
+
+def _take_in(args: argparse.Namespace, folder: OutFolder) -> Intake:
+    try:
+        intake = take_in(args.submissions, folder.sources)
+    except UsageError as error:
+        if args.gradescope:
+            gradescope.write_results(args.gradescope, gradescope.results([], reason=str(error)))
+        raise UsageError(one_line(str(error))) from None
+    if args.student:
+        intake = Intake([replace(each, student=args.student) for each in intake.submissions],
+                        [replace(each, student=args.student) for each in intake.skipped])
+    if args.gradescope:
+        gradescope.check_one_student(intake)
+    return intake
+
+
+def _print_outcome(book: Gradebook, results_file: Optional[Path]) -> None:
+    lines = [[each.student[:40], each.submission[-50:], each.score, each.summary[:90]]
+             for each in book.grades]
+    print(aligned([["student", "submission", "score", "summary"], *lines]), end="\n\n")
+    folder = book.folder
+    places = {"Grades": folder.grades, "Summary": folder.summary, "Feedback": folder.feedback,
+              "Skipped": f"{plural(len(book.intake.skipped), 'file')}, in {folder.skipped}",
+              "Results": results_file}
+    for label, place in places.items():
+        if place:
+            print(one_line(f"{label + ':':10}{place}"))
 
 
 def run(args: argparse.Namespace) -> int:
     weights = rubric.read_rubric(args.rubric)
     catalog = Catalog()
-    check_known("--scheme", [args.scheme],
-                (b.scheme for b in catalog.select(["stack"], ()) if not b.unsafe and not b.leaks))
+    terms = _terms(args, catalog)
+    folder = OutFolder(args.out or fresh_folder("results", "grades"), args.submissions)
+    _check_paths(args, folder)
     process.require("valgrind")
-    folder: Path = args.out or fresh_folder("results", "grades")
-    if (folder / "grades.csv").exists():
-        raise UsageError(f"'{folder}' holds grades already; choose another --out")
-    intake = take_in(args.submissions, folder / "sources")
-    (folder / "feedback").mkdir(parents=True, exist_ok=True)
-    terms = Terms((args.scheme,), args.time_limit, args.memory_limit << 20, args.schedules)
-    examiner = Examiner(folder, catalog, terms, open_sandbox("auto"))
-    examiner.prepare()
-    grades: list[Grade] = []
-    with Progress("grade", len(intake.submissions)) as progress:
-        for number, each in enumerate(intake.submissions, 1):
-            name = f"{number:03}-{slug(each.student)[:40]}"
-            marks = examiner.check(each, name)
-            if all(mark.credit for mark in marks.values()):
-                marks["throughput"] = examiner.time(each, name)
-            grade = Grade(each.student, each.label, marks, weights, f"feedback/{name}.md")
-            grades.append(grade)
-            (folder / grade.feedback_file).write_text(feedback(grade), "utf-8", "replace")
-            write_table(folder / "grades.csv", COLUMNS, [each.row() for each in grades])
-            progress.step(name)
-    lines = [[each.submission[:90], each.score, each.summary[:90]] for each in grades]
-    print(aligned([["submission", "score", "summary"], *lines]))
-    print(f"\nGrades:   {folder / 'grades.csv'}\nFeedback: {folder / 'feedback'}")
+    sandbox = open_sandbox(args.sandbox, hidden=[*args.submissions, folder.path])
+    try:
+        with folder:
+            try:
+                book = Gradebook(folder, _take_in(args, folder), weights)
+            except Exception:
+                folder.abandon()
+                raise
+            if sandbox.warning:
+                note(sandbox.warning)
+            book.begin()
+            Batch(Examiner(folder.path, catalog, terms, sandbox), terms, book).run(args.jobs)
+            book.write_summary()
+            if args.gradescope:
+                gradescope.write_results(args.gradescope,
+                                         gradescope.results(book.grades, book.intake.skipped))
+            folder.finish()
+    except (KeyboardInterrupt, ResourceError, OSError):
+        if os.path.exists(folder.journal):
+            note(one_line("the batch is unfinished; to resume it, run the same command with "
+                          f"--out {shlex.quote(str(folder.path))}"))
+        raise
+    _print_outcome(book, args.gradescope)
     return 0

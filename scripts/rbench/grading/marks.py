@@ -1,13 +1,18 @@
 """What a submission earned: a mark for each criterion, and the grade that they add up to."""
 
 from dataclasses import dataclass
-from typing import Mapping
+from typing import Mapping, Optional
 
 from ..tables import Row
+from ..text import one_line
 from .rubric import CRITERIA
 
-COLUMNS = ("submission", "score", *CRITERIA, "summary", "feedback", "student")
+COLUMNS = ("submission", "score", *CRITERIA, "summary", "feedback", "student", "overlapping_ops")
+
+# How a summary starts, unless it is a failure's.
+CORRECT = "correct"
 REVIEW = "review"
+UNFINISHED = "unfinished"
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,7 @@ class Mark:
     shows_the_fault: bool = False  # the evidence leads to the faulty line
     finding: str = ""  # the kind of failure in a word or two, such as "data-race"
     warnings: str = ""  # the compiler's or the explorer's, which cost nothing
+    overlaps: Optional[int] = None  # operations of the checked history that overlapped another
 
     @staticmethod
     def undecided(summary: str, command: str, evidence: str = "") -> "Mark":
@@ -41,23 +47,33 @@ class Grade:
         """Out of 100."""
         return 100 * self.weights.get(criterion, 0) / sum(self.weights.values())
 
+    def earned(self, criterion: str) -> float:
+        mark = self.marks.get(criterion)
+        return self.worth(criterion) * mark.credit if mark else 0
+
     @property
     def score(self) -> str:
-        earned = sum(self.weights.get(name, 0) * mark.credit for name, mark in self.marks.items())
-        return f"{100 * earned / sum(self.weights.values()):.1f}"
+        return f"{sum(map(self.earned, CRITERIA)):.1f}"
+
+    @property
+    def failures(self) -> list[Mark]:
+        return [mark for mark in self.marks.values() if not mark.credit]
+
+    @property
+    def doubts(self) -> list[Mark]:
+        return [mark for mark in self.marks.values() if mark.is_undecided]
 
     @property
     def summary(self) -> str:
         """The first failure; or else the first check that a person must settle."""
-        for mark in self.marks.values():
-            if not mark.credit:
-                return mark.summary
-        for mark in self.marks.values():
-            if mark.is_undecided:
-                return f"{REVIEW}: {mark.summary}"
-        return "correct"
+        if self.failures:
+            # A submission can choose some of these words, and scripts go by the first.
+            text = one_line(self.failures[0].summary).strip() or "failed"
+            misleads = text.lower().startswith((CORRECT, REVIEW, UNFINISHED))
+            return f"failed: {text}" if misleads else text
+        return f"{REVIEW}: {one_line(self.doubts[0].summary)}" if self.doubts else CORRECT
 
-    def _cell(self, criterion: str) -> str:
+    def cell(self, criterion: str) -> str:
         mark = self.marks.get(criterion)
         if not mark:
             return "not tried"
@@ -66,6 +82,13 @@ class Grade:
         return mark.figure or "pass"
 
     def row(self) -> Row:
-        cells = [self.submission, self.score, *map(self._cell, CRITERIA), self.summary,
-                 self.feedback_file, self.student]
-        return dict(zip(COLUMNS, cells))
+        history = self.marks.get("linearizable")
+        overlaps = "" if not history or history.overlaps is None else str(history.overlaps)
+        cells = [self.submission, self.score, *map(self.cell, CRITERIA), self.summary,
+                 self.feedback_file, self.student, overlaps]
+        return dict(zip(COLUMNS, map(one_line, cells)))
+
+
+def unfinished_row(student: str, submission: str) -> Row:
+    """It has no score and no marks."""
+    return {"submission": one_line(submission), "summary": UNFINISHED, "student": one_line(student)}

@@ -17,5 +17,5 @@ class Sandbox:
         return []
 
 
-def open_sandbox(mode: str) -> Sandbox:
+def open_sandbox(mode: str, hidden: Sequence[Path] = ()) -> Sandbox:
     return Sandbox(False)
