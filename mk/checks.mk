@@ -99,7 +99,8 @@ test-aarch64: ## Cross-compile for aarch64, and run the functional tests under q
 	@$(PYTEST) tests/cross
 
 C_FILES = $(shell find src tests peers $(wildcard examples) -name '*.[ch]' -o -name '*.cpp')
-SHELL_FILES = .ci/run scripts/install-packages mk/instrument mk/redirect mk/enclose
+SHELL_FILES = .ci/run scripts/install-packages mk/instrument mk/redirect mk/enclose \
+    examples/autograder/setup.sh examples/autograder/run_autograder
 
 # Each file is checked under one scheme, and each scheme under the file that tests it.
 TIDY = clang-tidy --quiet $1 -- $(INCLUDES) $(MPI_INCLUDES) -Isrc/seqlock-accounting/ledger \

@@ -20,6 +20,7 @@ from ..errors import Failure, ResourceError, UsageError
 from ..exploring import litmus, outcomes, program
 from ..exploring.toolchain import prebuilt
 from ..readers import whole
+from ..suffixes import C_SUFFIXES, CXX_SUFFIXES, HEADER_SUFFIXES
 
 LITMUS_SUFFIX = ".litmus"
 VALUED_FLAGS = ("schedules", "seed", "replay", "model", "prefer")
