@@ -5,12 +5,11 @@
 #     $(call linked,name,form,units,scheme header)
 #
 # The form is structure, set, stack or queue. The first unit defines it. The linker takes the others
-# only as far as they are needed.
+# only as far as they are needed. STANDARD_name is its standard of C++.
 
 ifeq ($(origin CXX),default)
 CXX := $(if $(IS_CLANG),clang++,g++)
 endif
-CXX_STANDARD ?= gnu++20
 OWN_SCHEME := src/adapt/own.h
 COUNTED := $(OBJ)/counted.txt
 COUNTED_CXX := $(OBJ)/src/adapt/counted_cxx.o
@@ -62,6 +61,7 @@ $(OBJ)/pairs/$1/own-tested.o: $(call objects_of,$1,tested,$3) $(REDIRECTS)
 	    $(if $(call has_cxx,$3),c++,c) $(LENIENT) $(call take_entries,$2) $$(call with_archive,$$(filter %.o,$$^))
 
 $(OBJ)/pairs/$1/%: private INCLUDES += -DRB_PLAIN_NAME='"$5"'
+$(OBJ)/pairs/$1/%: private CXX_STANDARD = $(STANDARD_$5)
 $(BIN)/$1: $(OBJ)/pairs/$1/own-measured.o \
     $(if $(filter structure,$2),$(OBJ)/pairs/$1/own-probed.o,$(if $(call has_cxx,$3),$(COUNTED_CXX)))
 $(BIN)/explore/$1: $(OBJ)/pairs/$1/own-tested.o

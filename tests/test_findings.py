@@ -6,12 +6,14 @@ from pathlib import Path
 
 import pytest
 
-from rbench.grading.examiner import Examiner
+from rbench.grading.checks import Checks
 from rbench.grading.feedback import feedback
 from rbench.grading.marks import Grade, Mark
-from rbench.grading.rubric import DEFAULT, read_rubric
-from rbench.running.catalog import Catalog, describe
-from rbench.running.kit import Kit
+from rbench.grading.room import Room, Terms
+from rbench.grading.rubric import CRITERIA, DEFAULT, read_rubric
+from rbench.grading.sandbox import Sandbox
+from rbench.grading.timing import credit_for
+from rbench.running.catalog import describe
 from support import FAULTY, LIST, reclaimbench, rows, script
 
 REPLAY = "lazy-0123456789abcdef.v1f.t3c0"
@@ -81,18 +83,10 @@ def test_verify_and_the_report_say_what_is_undecided(tmp_path):
     assert sentence in report and "| undecided: unsupported |" in report
 
 
-class PrebuiltExaminer(Examiner):
-    """Takes a binary for its submission, and leaves out the checks that are slow."""
-
-    def _build(self, source, name):
-        self.marks["builds"] = Mark(1, "it compiles")
-        return describe(source)
-
-    def _memcheck(self, binary):
-        self.marks["no_leak"] = self.marks["no_invalid_access"] = Mark(1, "clean")
-
-    def _race(self, binary):
-        return Mark(1, "as fast as ours")
+class QuickChecks(Checks):
+    def _memcheck(self, is_sound):
+        for criterion in ("no_leak", "no_invalid_access"):
+            self.marks.setdefault(criterion, Mark(1, "clean"))
 
 
 def grade(tmp_path, explorer, checked='"linearizable": true, "outcome": "ok"', seconds=60):
@@ -100,9 +94,26 @@ def grade(tmp_path, explorer, checked='"linearizable": true, "outcome": "ok"', s
     binary = script(install(tmp_path / "bin", explorer), f"""
         [ "$1" = --describe ] && exec '{LIST}' --describe
         echo '{{"format_version": 1, {checked}}}'""")
-    examiner = PrebuiltExaminer(Kit(tmp_path / "bin"), Catalog(), "ebr", seconds, 1 << 31, 7)
-    result = Grade(Path("list.c"), examiner.examine(binary, "list"), read_rubric(DEFAULT), "")
+    room = Room(tmp_path, tmp_path / "bin", tmp_path, Terms(("ebr",), seconds, 1 << 31, 7),
+                Sandbox(False))
+    marks = {"builds": Mark(1, "it compiles"), **QuickChecks(room, describe(binary)).run()}
+    if all(mark.credit for mark in marks.values()):
+        marks["throughput"] = Mark(1, "as fast as ours")
+    result = Grade("Student One", "list.c", marks, read_rubric(DEFAULT), "")
     return result.row(), feedback(result)
+
+
+@pytest.mark.parametrize("findings, failed", [
+    ("data-race", set()), ("data-race leak", {"no_leak"}), ("deadlock", {"linearizable"}),
+    ("data-race crash", {"linearizable", "no_invalid_access"})])
+def test_every_kind_of_finding_fails_its_criteria(tmp_path, findings, failed):
+    row, _ = grade(tmp_path, RACE.replace('"model"', f'"findings": "{findings}", "model"'))
+    assert {name for name in CRITERIA if row[name] == "fail"} == {"schedules", *failed}
+
+
+def test_throughput_earns_credit_in_bands():
+    shares = (7, 0.9, 0.25, 0.24, 0.01, 0.009, 0)
+    assert list(map(credit_for, shares)) == [1, 1, 1, 0.6, 0.6, 0.2, 0.2]
 
 
 def test_a_warning_leaves_a_submission_correct(tmp_path):
@@ -139,7 +150,8 @@ def test_an_unchecked_history_costs_nothing(tmp_path, explorer, summary, score):
 
 @pytest.mark.parametrize("explorer, schedules, opening", [
     (answer("not-linearizable", "corrupt", 1), "fail", "What went wrong\n\n    Two threads meet"),
-    (NOTHING, "not tried", "builds"), (UNSUPPORTED, "not tried", "builds"),
+    (NOTHING, "not tried", "What went wrong\n\ncorrupt"),
+    (UNSUPPORTED, "not tried", "What went wrong\n\ncorrupt"),
 ], ids=["finding", "nothing", "unsupported"])
 def test_after_a_sequential_failure_only_a_story_counts(tmp_path, explorer, schedules, opening):
     row, page = grade(tmp_path, explorer, '"detail": "wrong size", "outcome": "corrupt"')

@@ -2,12 +2,13 @@
 
 import re
 import shutil
+import zipfile
 
 import pytest
 
 from rbench.errors import UsageError
-from rbench.grading.rubric import DEFAULT, read_rubric
-from support import FRESH, ROOT, reclaimbench, rows, run
+from rbench.grading.rubric import CRITERIA, DEFAULT, read_rubric
+from support import FIXTURES, FRESH, ROOT, reclaimbench, rows, run
 
 EXAMPLES = ROOT / "examples/submissions"
 UNRULY = {
@@ -59,6 +60,60 @@ def test_each_wrong_one_gets_its_verdict_and_evidence(graded, name, fails, evide
     assert (row[fails], row["throughput"]) == ("fail", "not tried")
     assert evidence in feedback
     assert not list(graded.parent.rglob("struck"))
+
+
+@pytest.mark.parametrize("name, line", [("loops", "is stuck at:"), ("crashes", "crashes at:")])
+def test_a_hang_or_a_crash_opens_with_the_students_line(graded, name, line):
+    opening = grade_of(graded, name)[1].split("## ")[1]
+    assert re.search(rf"{line}\n +{name}\.c:\d+ in \w+: .*{re.escape(UNRULY[name])}", opening)
+
+
+def test_a_crash_scores_below_a_leak(graded):
+    leak = grade_of(graded, "leaks")[0]
+    for name in ("crashes", "frees_at_once"):
+        row = grade_of(graded, name)[0]
+        assert row["no_invalid_access"] == "fail" and float(row["score"]) < float(leak["score"])
+
+
+@pytest.fixture(scope="module")
+def download(tmp_path_factory):
+    """A Canvas export, graded under two schemes."""
+    folder = tmp_path_factory.mktemp("class")
+    hand_ins = FIXTURES / "hand_ins"
+    with zipfile.ZipFile(folder / "inner.zip", "w") as inner:
+        inner.write(hand_ins / "treiber.cpp", "work/treiber.cpp")
+        inner.writestr("work/notes.txt", "")
+    scheme = (ROOT / "src/reclaim/schemes/ebr.h").read_text()
+    unguarded = (hand_ins / "treiber.cpp").read_text().replace(
+        "(node = node_of(rb_load(self, 0, &stack->top)))", "(node = node_of(rb_peek(&stack->top)))"
+    ).replace("std::lock_guard turn(stack->lock);", "")
+    with zipfile.ZipFile(folder / "submissions.zip", "w") as export:
+        for number, file in enumerate(sorted((hand_ins / "leaky-list").iterdir())):
+            export.writestr(f"one_11_{500 + number}_{file.stem}-1{file.suffix}",
+                            file.read_text().encode("utf-16"))
+        export.write(folder / "inner.zip", "two_12_600_work.zip")
+        export.writestr("three_13_700_epochs.h", scheme.replace("sealed_in + 2", "sealed_in"))
+        export.writestr("four_14_800_stack.cpp", unguarded)
+        export.writestr("five_15_900_set.c", "#include <stdio.h>\nint main(void) { return 0; }")
+    reclaimbench("grade submissions.zip --scheme ebr,hp --schedules 5000 --out out", cwd=folder,
+                 timeout=900, env={**FRESH, "CFLAGS": "-O1"})
+    return folder / "out"
+
+
+@pytest.mark.parametrize("student, summary, failed", [
+    ("one", "leak", {"schedules", "no_leak"}), ("two", "correct", set()),
+    ("three", r"use-after-free|data-race", {"schedules", "linearizable", "no_invalid_access"}),
+    ("four", r".*\(with hp\)", {"schedules", "linearizable", "no_invalid_access"}),
+    ("five", "it defines no structure", {"builds"})])
+def test_each_student_of_a_download_gets_one_row(download, student, summary, failed):
+    [row] = [row for row in rows(download / "grades.csv") if row["student"] == student]
+    assert re.match(summary, row["summary"]), row
+    assert {name for name in CRITERIA if row[name] == "fail"} == failed
+    assert "builds" in failed or "linearizable" in failed or int(row["overlapping_ops"]) > 100
+
+
+def test_what_a_download_leaves_unused_is_listed(download):
+    assert [row["student"] for row in rows(download / "skipped.csv")] == ["one", "two"]
 
 
 def test_the_replay_command_works_as_given(graded):

@@ -282,3 +282,14 @@ def test_input_with_no_source_is_refused(path, cause):
     with pytest.raises(UsageError, match=cause):
         take(path)
     assert not Path("out").exists()
+
+
+def test_a_students_folder_may_include_a_header_above_but_not_another_students(tmp_path):
+    text = '#include "../course.h"\n#include "../two/own.h"\nint rb_this_structure = 1;\n'
+    for name, content in {"one/list.c": text, "two/list.c": text, "two/own.h": "",
+                          "course.h": ""}.items():
+        (tmp_path / "class" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "class" / name).write_text(content)
+    one, two = take_in([tmp_path / "class"], tmp_path / "out").submissions
+    assert (one.student, [path.name for path in one.project.headers]) == ("one", ["course.h"])
+    assert {path.name for path in two.project.headers} == {"course.h", "own.h"}

@@ -67,7 +67,6 @@ const struct rb_structure rb_this_structure = {
     .fill_descending = true,
     .algorithms = {{.name = "plain",
                     .summary = "your set_add(), set_remove() and set_contains()",
-                    .node = {sizeof(void *), 0},
                     .create = create,
                     .destroy = destroy,
                     .walk = walk,

@@ -24,7 +24,6 @@ const struct rb_structure rb_this_structure = {
     .values_only = true,
     .algorithms = {{.name = "plain",
                     .summary = "your stack_push() and stack_pop()",
-                    .node = {sizeof(void *), 0},
                     .create = create,
                     .destroy = rb_call_delete,
                     .walk = walk,

@@ -67,9 +67,10 @@ def _compiles_in_place(project: Project) -> bool:
 def run(args: argparse.Namespace) -> int:
     projects = _named(_projects_in(args.files, args.out), args.files)
     kit = Kit(args.out)
-    finished = kit.build({
-        name: project if _compiles_in_place(project)
-        else copy_project(project, kit.work / "copies" / name) for name, project in projects.items()})
+    for name, project in projects.items():
+        if not _compiles_in_place(project):
+            projects[name] = copy_project(project, kit.work / "copies" / name)
+    finished = kit.build(projects)
     if said := diagnostics(finished):
         print(said, file=sys.stderr)
     if finished.status:

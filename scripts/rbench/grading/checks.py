@@ -1,7 +1,7 @@
 """Puts one binary through the criteria of correctness, and keeps the evidence.
 
-Real threads meet a bug by chance, and the explorer meets it every time. So that a file gets one score,
-each finding of the explorer's settles every criterion that such a bug might fail on real threads.
+Real threads meet a bug by chance, and the explorer meets it every time. So that a file gets one
+score, each finding settles every criterion that such a bug might fail on real threads.
 """
 
 import re
@@ -14,6 +14,7 @@ from ..results.run import Outcome, Run
 from ..running import valgrind
 from ..running.catalog import Binary
 from ..running.exploration import read_exploration
+from ..running.measure import record_of
 from . import untrusted
 from .marks import Mark
 from .places import source_lines
@@ -54,7 +55,7 @@ class Checks:
         mark = Mark(0, how_it_ended(record), self.room.command(path, flags), said,
                     shows_the_fault=bool(lines), finding=str(record.outcome))
         if record.outcome is Outcome.CRASHED and BAD_ACCESS.search(record.detail + said):
-            self.marks["no_invalid_access"] = Mark(0, "it crashes", mark.command, finding=mark.finding)
+            self.marks["no_invalid_access"] = Mark(0, "it crashes", mark.command, finding="crash")
         return mark
 
     def _histories(self, criterion: str, settings: Sequence[str]) -> None:
@@ -75,10 +76,14 @@ class Checks:
             mark = replace(mark, overlaps=count, summary=mark.summary + counted * bool(mark.credit))
         self.marks[criterion] = mark
 
+    @property
+    def _explorer_flags(self) -> str:
+        algorithm = shlex.quote(self.binary.algorithms[0])
+        return f"-x {algorithm} --schedules {self.room.terms.schedules}"
+
     def _explore(self) -> tuple[Mark, list[str]]:
         """Also returns every kind of finding."""
-        terms, explorer = self.room.terms, self.binary.explorer
-        flags = f"-x {shlex.quote(self.binary.algorithms[0])} --schedules {terms.schedules}"
+        terms, explorer, flags = self.room.terms, self.binary.explorer, self._explorer_flags
         explored = read_exploration(self.room.launch(explorer, f"{flags} --tally",
                                                      terms.seconds + terms.schedules / 500))
         record = explored.record
@@ -124,7 +129,7 @@ class Checks:
                 "no_invalid_access": access if tore_down or not access.credit else None}
 
     def _memcheck(self, is_sound: bool) -> None:
-        """Where threads can corrupt it, what they leave behind is chance, and is no leak of its own."""
+        """Where threads can corrupt it, what they leave behind is chance, and is not counted."""
         marks = self._under_valgrind(4)
         if not is_sound or not all(marks.values()):
             alone = self._under_valgrind(1)
@@ -151,12 +156,14 @@ class Checks:
         self._memcheck(bool(self.marks["linearizable"].credit) and set(findings) <= {"leak"})
         self.marks["schedules"] = explored
         for finding in findings:
-            for criterion in CRITERIA_OF.get(finding, ()):
-                if self.marks[criterion].credit:
-                    flags = f"--prefer {finding} --schedules {self.room.terms.schedules} " \
-                            f"-x {shlex.quote(self.binary.algorithms[0])}"
-                    self.marks[criterion] = Mark(
-                        0, f"a schedule shows it: {finding}", explored.command
-                        if finding == explored.finding else self.room.command(self.binary.explorer, flags),
-                        finding=finding, overlaps=self.marks[criterion].overlaps)
+            self._fail_for(finding, explored)
         return self.marks
+
+    def _fail_for(self, finding: str, explored: Mark) -> None:
+        flags = f"--prefer {finding} {self._explorer_flags}"
+        is_told = finding == explored.finding
+        command = explored.command if is_told else self.room.command(self.binary.explorer, flags)
+        for criterion in CRITERIA_OF.get(finding, ()):
+            if (mark := self.marks[criterion]).credit:
+                self.marks[criterion] = Mark(0, f"a schedule shows it: {finding}", command,
+                                             finding=finding, overlaps=mark.overlaps)

@@ -29,7 +29,7 @@ NOTHING_FOUND = ("it defines no structure: expected rb_this_structure, set_add()
 
 
 def _worst(each: Sequence[dict[str, Mark]]) -> dict[str, Mark]:
-    """A criterion that one binary never reached has no credit, unless another failed it outright."""
+    """A criterion that one binary never reached is not tried, unless another failed it."""
     marks = {}
     for name in dict.fromkeys(name for marks in each for name in marks):
         found = [marks[name] for marks in each if name in marks]
@@ -88,8 +88,8 @@ class Examiner:
 
     def _build(self, room: Room, project: Project, name: str) -> tuple[Mark, list[Binary]]:
         pairs = self._pairs(project, name)
-        finished = room.new_kit(self._libraries).build(
-            {name: project}, [f"bin/{folder}{pair}" for pair in pairs for folder in ("", "explore/")])
+        targets = [f"bin/{folder}{pair}" for pair in pairs for folder in ("", "explore/")]
+        finished = room.new_kit(self._libraries).build({name: project}, targets)
         errors, warnings = _errors_first(diagnostics(finished))
         problem, binaries = "", []
         if finished.timed_out or finished.flooded:
@@ -105,7 +105,7 @@ class Examiner:
         if any(binary.kind not in REFERENCES for binary in binaries):
             problem = "it is not a set, a stack or a queue"
         if problem:
-            return Mark(0, problem, evidence=errors, warnings=warnings, finding="does-not-build"), []
+            return Mark(0, problem, "", errors, warnings=warnings, finding="does-not-build"), []
         return Mark(1, "it compiles", warnings=warnings), binaries
 
     def check(self, submission: Submission, name: str) -> dict[str, Mark]:

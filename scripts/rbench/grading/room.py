@@ -28,7 +28,7 @@ class Terms:
 
 @dataclass(frozen=True)
 class Room:
-    """The compiler may write in all of `place`. The submission's code may write only in `scratch`."""
+    """The compiler may write in all of `place`, and the submission's code only in `scratch`."""
 
     grades: Path  # the folder that holds grades.csv
     place: Path

@@ -58,6 +58,21 @@ def _in_place(stage: Stage) -> dict[Path, str]:
     return {path: labels.get(path) or as_text(str(path)) for path in gather(list(labels))}
 
 
+def _with_course_headers(stage: Stage) -> dict[Path, str]:
+    """A student's folder on the disk may include a header from a folder above it, and no other.
+
+    Empty if it includes none.
+    """
+    own = {node.on_disk: node.label for node in stage.files.values() if node.on_disk}
+    if len(own) < len(stage.files):
+        return {}
+    folders = {absolute(path).parent for path in own}
+    above = {parent for folder in folders for parent in folder.parents} - folders
+    headers = {path: as_text(str(path)) for path in gather(list(own))
+               if path.suffix in HEADER_SUFFIXES and absolute(path).parent in above}
+    return {**headers, **own} if headers else {}
+
+
 class _Clerk:
     """Enters hand-ins into an Intake."""
 
@@ -110,7 +125,8 @@ class _Clerk:
                 return
         if len(stage.files) > MOST_SOURCES:
             raise Refused(f"it holds more than the limit of {MOST_SOURCES} sources")
-        labels = {path: node.label for path, node in stage.files.items()}
+        labels = _with_course_headers(stage) or {path: node.label
+                                                 for path, node in stage.files.items()}
         found = find_projects(list(labels))
         if len(found.projects) > MOST_PROJECTS:
             raise Refused(f"it holds more than the limit of {MOST_PROJECTS} structures")

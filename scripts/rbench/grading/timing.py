@@ -33,7 +33,7 @@ def race(room: Room, binary: Binary, reference: Binary) -> Mark:
             if not (rate := ours.figure("ops_per_sec")):
                 return Mark.undecided(f"{reference.name} could not be timed: {ours.detail}", "")
             found.append((record.figure("ops_per_sec") or 0) / rate)
-        share, threads = max((statistics.median(found), threads) for threads, found in shares.items())
+        share, threads = max((statistics.median(found), count) for count, found in shares.items())
         if repeat >= REPEATS and credit_for(share * NEAR) == credit_for(share / NEAR):
             break
     figure = f"{share:.2f}" if share >= 0.1 else f"{share:.2g}"

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Callable, Optional, Sequence
 
@@ -26,7 +26,7 @@ PREBUILT = ("*.a", "*.txt", "tested/*/*.o", "src/adapt/counted_cxx.o")
 class _Attempt:
     """One way to read a project."""
 
-    with_drivers: bool = False
+    reach: int = 0  # 0 takes the anchor alone, 1 its helpers too, and 2 its drivers as well
     as_c: bool = False
     standard: str = "gnu++20"
 
@@ -34,7 +34,8 @@ class _Attempt:
 def _attempts(project: Project) -> list[_Attempt]:
     suffixes = {path.suffix for path in project.files}
     return [_Attempt(*each) for each in itertools.product(
-        (False, True) if project.drivers else (False,),
+        [reach for reach, is_new in enumerate((not project.helpers or not project.form.is_plain,
+                                               project.helpers, project.drivers)) if is_new],
         (True, False) if ".C" in suffixes else (False,),
         ("gnu++20", "gnu++17") if suffixes & {*CXX_SUFFIXES, ".hpp"} else ("gnu++20",))]
 
@@ -73,50 +74,68 @@ class Kit:
                 stale.unlink()
         link(place, source)
 
-    def _adopt(self, project: Project, name: str, attempt: _Attempt) -> str:
-        """Returns the assignment that tells mk/kit.mk of it."""
+    def _adopt(self, project: Project, name: str, attempt: _Attempt) -> list[str]:
+        """Returns the assignments that tell mk/kit.mk of it."""
         anchor = project.anchor.absolute()
         if project.form is Form.SCHEME:
             header = f"own/schemes/{name}.h"
             self._forget_objects(name, self.work / header, anchor)
             link(self.work / f"{header}.dir", anchor.parent)
-            return f"OWN_SCHEMES+={header}"
+            return [f"OWN_SCHEMES+={header}"]
         folder = f"own/structures/{name}"
-        units = write_units(project, self.work / folder, attempt.with_drivers, attempt.as_c)
+        others = (*project.helpers * (attempt.reach > 0), *project.drivers * (attempt.reach > 1))
+        units = write_units(project, others, self.work / folder, attempt.as_c)
         self._forget_objects(name, self.work / folder / "anchor", anchor)
         if units == ["unit-0.c"] and not project.form.is_plain:
-            return f"OWN_STRUCTURES+={name}:{folder}/unit-0.c"
+            return [f"OWN_STRUCTURES+={name}:{folder}/unit-0.c"]
         form = project.form.value if project.form.is_plain else Form.STRUCTURE.value
-        return f"OWN_LINKED+={name}:{form}:{':'.join(f'{folder}/{unit}' for unit in units)}"
+        paths = ":".join(f"{folder}/{unit}" for unit in units)
+        return [f"OWN_LINKED+={name}:{form}:{paths}", f"STANDARD_{name}={attempt.standard}"]
 
     def make(self, words: Sequence[str]) -> process.Finished:
         outer_make = ["--unset=MAKEFLAGS", "--unset=MAKELEVEL"]
         return self._run(["env", *outer_make, process.require("make"), "-s", "-f", "mk/kit.mk",
                           f"-j{machine.cores()}", *self._old, *words], self.work)
 
-    def build(self, projects: dict[str, Project], targets: Sequence[str] = ()) -> process.Finished:
-        """With no targets, it builds all that they can be crossed with.
+    def _try(self, name: str, project: Project, attempt: _Attempt, others: Sequence[str],
+             targets: Sequence[str]) -> tuple[process.Finished, list[str]]:
+        try:
+            words = self._adopt(project, name, attempt)
+        except MissingFunction as error:
+            return process.Finished(1, "", f"error: {error}"), []
+        return self.make([*others, *words, *targets]), words
 
-        If no way of reading them works, the result is that of the likeliest.
+    def build(self, projects: dict[str, Project], targets: Sequence[str] = ()) -> process.Finished:
+        """With no targets, it builds all that they can be crossed with. It stops at a failure.
+
+        If no way of reading a project works, the result is that of the likeliest.
         """
-        results: list[process.Finished] = []
-        for attempt in dict.fromkeys(itertools.chain(*map(_attempts, projects.values()))):
-            try:
-                words = [self._adopt(project, name, attempt) for name, project in projects.items()]
-                finished = self.make([*words, f"CXX_STANDARD={attempt.standard}", *targets])
-            except MissingFunction as error:
-                finished = process.Finished(1, "", f"error: {error}")
-            if finished.status == 0 or finished.timed_out:
-                return finished
-            results.append(finished)
-        return results[0]
+        settled: list[str] = []
+        said = []
+        for name, project in projects.items():
+            failures = []
+            for attempt in _attempts(project):
+                finished, words = self._try(name, project, attempt, settled, targets)
+                if finished.status == 0 or finished.timed_out:
+                    break
+                failures.append(finished)
+            else:
+                # A missing name may be in a helper, and then the helper's own error says more.
+                telling = (each for each in failures[:1 + bool(project.helpers)]
+                           if "undefined reference" not in each.stderr)
+                finished = next(telling, failures[0])
+            said.append(finished.stderr)
+            settled += words
+            if finished.status:
+                break
+        return replace(finished, stderr="".join(said))
 
 
 def diagnostics(finished: process.Finished) -> str:
     """What the compiler said, in the user's own names, and once: it repeats it for each scheme."""
     text = re.sub(r"(?:\./)?own/structures/[\w-]+/(?:\d+/)?", "", finished.stderr)
-    ours = re.compile(r"make(\[\d+\])?: |(In file included| +) from (\./)?(unit-\d|src/harness/loop\.c"
-                      r"|src/explore/scenarios/tested\.c|<command)")
+    ours = re.compile(r"make(\[\d+\])?: |(In file included| +) from (\./)?(unit-\d"
+                      r"|src/harness/loop\.c|src/explore/scenarios/tested\.c|<command)")
     lines = [line for line in text.splitlines() if not ours.match(line)]
     messages = re.split(r"\n(?![ \t])", "\n".join(lines))
     return "\n".join(dict.fromkeys(messages))

@@ -1,7 +1,7 @@
 """Writes the small files through which the compiler sees a user's structure.
 
-Each unit includes one of the user's sources, by a path that make can handle. After it come the entry
-points for the plain functions that this source defines; src/adapt/entries.h explains those.
+Each unit includes one of the user's sources, by a path that make can handle. After it come the
+entry points for the plain functions that this source defines; src/adapt/entries.h explains those.
 """
 
 import re
@@ -16,6 +16,7 @@ from .outline import COMMENT_OR_LITERAL, MOST_BYTES, Outline
 from .projects import Form, Project
 
 PLAIN_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.+-]*")
+PARAMETERS = r"\s*\(([^(){};]{0,400})\)[\w\s]{0,40}\{"  # of a definition
 CXX_HEADER_SUFFIXES = (".hh", ".hpp", ".hxx", ".H", ".HPP", ".tpp", ".ipp", ".tcc")
 
 # Synchrobench's own make files choose these, and its driver passes a 2, for the lazy variant.
@@ -61,15 +62,17 @@ class _Source:
         for file in self.files:
             self.outlines.append(outline := Outline(file))
             targets = (resolver.resolve(file, include) for include in outline.includes)
-            self.files += [each for each in dict.fromkeys(targets) if each and each not in self.files]
+            self.files += [each for each in dict.fromkeys(targets)
+                           if each and each not in self.files]
 
     def parameter_count(self, function: str) -> Optional[int]:
         """None if it does not define the function."""
         for file, outline in zip(self.files, self.outlines):
             if function in outline.functions:
                 text = COMMENT_OR_LITERAL.sub(" ", file.read_bytes()[:MOST_BYTES].decode("latin-1"))
-                lists = re.findall(rf"\b{function}\s*\(([^(){{}};]{{0,400}})\)[\w\s]{{0,40}}\{{", text)
-                return max((re.sub("<[^>]*>", "", each).count(",") + 1 for each in lists), default=2)
+                lists = re.findall(rf"\b{function}{PARAMETERS}", text)
+                counts = [re.sub("<[^>]*>", "", each).count(",") + 1 for each in lists]
+                return max(counts, default=2)
         return None
 
     def is_cxx(self) -> bool:
@@ -99,10 +102,10 @@ def _entry_lines(form: Form, sources: Sequence[_Source]) -> dict[Path, list[str]
     return lines
 
 
-def write_units(project: Project, folder: Path, with_drivers: bool, as_c: bool) -> list[str]:
-    """Returns their names in `folder`, the anchor's first. `as_c` is for files that end in .C."""
+def write_units(project: Project, others: Sequence[Path], folder: Path, as_c: bool) -> list[str]:
+    """For the anchor, and then `others`. Returns their names. `as_c` is for files ending in .C."""
     resolver = Resolver(project.files)
-    paths = (project.anchor, *project.helpers, *(project.drivers if with_drivers else ()))
+    paths = (project.anchor, *others)
     sources = [_Source(path, resolver) for path in paths]
     entries = _entry_lines(project.form, sources)
     folder.mkdir(parents=True, exist_ok=True)
@@ -116,10 +119,12 @@ def write_units(project: Project, folder: Path, with_drivers: bool, as_c: bool) 
             inside = f"source-{number}{path.suffix}"
             link(folder / inside, path)
         lines = [f"#define {name} 1" for name in source.switches() if project.form.is_plain]
-        lines += ["#define main rb_users_main", f'#include "{inside}"', "#undef main"]
+        is_cxx = source.is_cxx() and not (as_c and path.suffix == ".C")
+        if not is_cxx:  # C++ is always linked apart, which hides its main()
+            lines += ["#pragma redefine_extname main rb_users_main"]
+        lines += [f'#include "{inside}"']
         if entries[source.path]:
             lines += ['#include "adapt/entries.h"', *entries[source.path]]
-        is_cxx = source.is_cxx() and not (as_c and path.suffix == ".C")
         names.append(f"unit-{number}.{'cpp' if is_cxx else 'c'}")
         write_if_changed(folder / names[-1], "".join(f"{line}\n" for line in lines))
     return names

@@ -88,7 +88,7 @@ struct rb_domain *rbx_stage_set_up(uint32_t initial, bool reuse_addresses)
     rbx_memory_reset(reuse_addresses);
     rbx_node_header_size = rbx_tested_scheme->header_size;
     size_t node_size = rbx_node_header_size + config.node.size;
-    rbx_heap_expect(SIZE_MAX, RBX_STRUCTURE);
+    rbx_heap_expect(SIZE_MAX, RBX_BLOCK);
     rbx_run_constructors((char *[]){"explorer", NULL});
     rbx_blocks(&lasting_blocks);
     rbx_heap_expect(SIZE_MAX, RBX_SCHEME);
@@ -104,11 +104,12 @@ struct rb_domain *rbx_stage_set_up(uint32_t initial, bool reuse_addresses)
                                                      domain->record_size, config.threads};
 
     struct rb_thread *self = rb_attach(domain);
-    rbx_heap_expect(node_size, RBX_STRUCTURE);
+    bool has_nodes = config.node.size > 0; /* plain code has only blocks */
+    rbx_heap_expect(node_size, has_nodes ? RBX_STRUCTURE : RBX_BLOCK);
     rbx_scene.instance =
         algorithm->create(self, (struct rb_sizing){rbx_scene.threads, initial, rbx_scene.range,
                                                    rbx_scene.threads - rbx_scenario->has_consumer});
-    rbx_heap_expect(node_size, RBX_SCHEME);
+    rbx_heap_expect(node_size, has_nodes ? RBX_SCHEME : RBX_BLOCK);
     rb_detach(self);
     rbx_progress();
     return domain;
@@ -184,6 +185,9 @@ static void look_for_leaks(void)
     rbx_note(first->allocation, "allocates %s", rbx_block_name(first));
     rbx_note(first->retirement, "retires it, but it is never freed");
     rbx_story.scheme_at_fault = first->retired || (rbx_tracing && rbx_is_schemes(first));
+    if (first->use == RBX_BLOCK)
+        rbx_found(RBX_LEAK, "%s was never freed; in all, %zu block%s left", rbx_block_name(first),
+                  others, others == 1 ? " was" : "s were");
     rbx_found(RBX_LEAK,
               "%s was never %sfreed; in all, %zu of the nodes and %zu other blocks were left",
               rbx_block_name(first), first->retired || first->use != RBX_NODE ? "" : "retired or ",
