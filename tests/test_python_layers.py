@@ -8,8 +8,8 @@ import pytest
 from support import ROOT
 
 # The modules beside the packages. Any module may import them, and they import no package.
-SHARED = {"errors", "folders", "machine", "process", "progress", "readers", "settings", "tables",
-          "text"}
+SHARED = {"errors", "folders", "machine", "patience", "process", "progress", "readers", "settings",
+          "tables", "text"}
 
 # Besides its own modules and the shared ones.
 MAY_IMPORT = {

@@ -11,9 +11,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Optional, Sequence
 
+from . import patience
 from .errors import ResourceError
 
 MAX_OUTPUT = 4 << 20
+MAX_PATIENCE = 10  # times the limit, by the wall clock
+POLL_SECONDS = 0.5
 
 _running: set[int] = set()
 
@@ -55,19 +58,40 @@ def kill_all() -> None:
         _kill_group(pid)
 
 
-def run(command: Sequence[str], seconds: float, cwd: Optional[Path] = None) -> Finished:
-    """The child gets a process group of its own, so Ctrl-C cannot pass for a result."""
-    deadline = time.monotonic() + seconds
+class _Limit:
+    def __init__(self, pid: int, seconds: float, patient: bool) -> None:
+        self._pid, self._left, self._patient = pid, seconds, patient
+        self._sampled, self._demand = time.monotonic(), patience.Demand()
+        self._deadline = self._sampled + seconds * (MAX_PATIENCE if patient else 1)
+
+    def is_reached(self) -> bool:
+        now = time.monotonic()
+        if self._patient and now - self._sampled >= POLL_SECONDS:
+            demand = patience.demand_of(self._pid)
+            self._left -= patience.usable_seconds(self._demand, demand, now - self._sampled,
+                                                  len(os.sched_getaffinity(0)))
+            self._sampled, self._demand = now, demand
+        return self._left < 0 or now > self._deadline
+
+
+def run(command: Sequence[str], seconds: float, cwd: Optional[Path] = None,
+        patient: bool = False) -> Finished:
+    """The child gets a process group of its own, so Ctrl-C cannot pass for a result.
+
+    If `patient`, time in which it and its descendants wait for a CPU, or are stopped, is not
+    counted, up to MAX_PATIENCE times `seconds` in all.
+    """
     with subprocess.Popen(command, cwd=cwd, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                           stderr=subprocess.PIPE, start_new_session=True) as child:
         assert child.stdout and child.stderr
         output = {child.stdout.fileno(): bytearray(), child.stderr.fileno(): bytearray()}
         pipes = list(output)
         timed_out = flooded = False
+        limit = _Limit(child.pid, seconds, patient)
         _running.add(child.pid)
         try:
             while pipes and not timed_out and not flooded:
-                ready = select.select(pipes, [], [], 0.5)[0]
+                ready = select.select(pipes, [], [], POLL_SECONDS)[0]
                 for pipe in ready:
                     chunk = os.read(pipe, 1 << 16)
                     output[pipe] += chunk
@@ -76,11 +100,11 @@ def run(command: Sequence[str], seconds: float, cwd: Optional[Path] = None) -> F
                 if not ready and child.poll() is not None:
                     break  # It has gone, and a process that it started holds the pipes.
                 flooded = sum(map(len, output.values())) > MAX_OUTPUT
-                timed_out = time.monotonic() > deadline
-            if not timed_out and not flooded:
-                child.wait(deadline - time.monotonic())
-        except subprocess.TimeoutExpired:
-            timed_out = True
+                timed_out = limit.is_reached()
+            while not timed_out and not flooded and child.poll() is None:
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    child.wait(POLL_SECONDS)
+                timed_out = child.poll() is None and limit.is_reached()
         finally:
             _kill_group(child.pid)
             _running.discard(child.pid)

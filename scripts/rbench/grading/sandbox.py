@@ -84,7 +84,7 @@ def _obstacle(sandbox: Sandbox) -> str:
         # With room for no task but itself, the shell must fail to start another.
         probe = 'echo started; prlimit --nproc=1 sh -c "(:); echo unbounded" 2>/dev/null; exit 0'
         finished = process.run([*sandbox.launcher(folder, [], folder), "sh", "-c", probe],
-                               PROBE_SECONDS)
+                               PROBE_SECONDS, patient=True)
     if finished.status or "started" not in finished.stdout:
         return f"bubblewrap does not work here: {finished.how_it_ended()}"
     return "the kernel does not bound its processes" if "unbounded" in finished.stdout else ""
