@@ -74,7 +74,8 @@ def test_the_model_traces_the_stale_read(barriers, cause):
 
 def test_the_watchdog_points_at_the_lost_wakeup():
     done = run(ORDER, "-x lost-wakeup --timeout 1500", status=1)
-    waiter, waker = done.stderr.splitlines()[-2:]
+    waiter, waker, place = done.stderr.splitlines()[-3:]
+    assert place.startswith("stuck at: 0x")
     assert "waiter 0" in waiter and "state S" in waiter and "exited" in waker
     assert "futex" in waiter or "wchan none" in waiter  # Some kernels hide the channel.
     assert "Outcome       : hung" in done.stdout

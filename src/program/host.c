@@ -147,3 +147,21 @@ void rb_describe_thread(pid_t thread, char *text, size_t size)
              (double)ticks / (double)sysconf(_SC_CLK_TCK),
              channel[0] && strcmp(channel, "0") != 0 ? channel : "none");
 }
+
+/* On a kernel that keeps no such figures, a runnable thread passes for one that is asleep. */
+void rb_add_demand(struct rb_demand *demand, pid_t thread)
+{
+    char path[64], text[1024];
+    snprintf(path, sizeof path, "/proc/%d/task/%d/stat", thread, thread);
+    char *field = strrchr(read_file(path, text, sizeof text), ')');
+    if (!field)
+        return;
+    char state = field[2];
+    snprintf(path, sizeof path, "/proc/%d/task/%d/schedstat", thread, thread);
+    demand->cpu_ns += strtoull(read_file(path, text, sizeof text), &field, 10);
+    (void)strtoull(field, &field, 10);
+    uint64_t turns = strtoull(field, NULL, 10);
+    demand->turns += turns;
+    demand->is_runnable |= state == 'R' && turns;
+    demand->is_stopped |= state == 'T' || state == 't';
+}

@@ -7,6 +7,8 @@
 #include <stdint.h>
 #include <sys/types.h>
 
+#include "program/demand.h"
+
 /* The least of free memory, the limits of the enclosing cgroups, and the process's own limits. */
 uint64_t rb_available_memory(void);
 
@@ -24,5 +26,6 @@ void rb_pin_thread(unsigned n);
 /* These allocate nothing. */
 int64_t rb_peak_rss_kb(void);
 void rb_describe_thread(pid_t thread, char *text, size_t size);
+void rb_add_demand(struct rb_demand *demand, pid_t thread);
 
 #endif

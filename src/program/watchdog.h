@@ -16,7 +16,7 @@ struct rb_watchdog {
     /* These run on the main thread, beside the experiment. */
     uint64_t (*progress)(void *context); /* changes whenever the experiment gets somewhere */
     bool (*interrupt)(void *context); /* optional; true if the experiment will wind up by itself */
-    void (*list_threads)(void *context); /* calls rb_watchdog_list() on each */
+    void (*list_threads)(void *context); /* only calls rb_watchdog_list() on each */
 };
 
 /* Returns true when the experiment has finished. Otherwise it is in no known state: the verdict
