@@ -11,7 +11,8 @@
 #define SET_ROUND (1 << 16)
 #define SEQUENCE_ROUND 256
 
-/* Waking a sleeper takes longer than a short round, and threads that never overlap test nothing. */
+/* Waking a sleeper takes longer than a short round, and threads that never overlap test nothing.
+ * Jostled threads overlap anyway, and on a busy machine each yield would cost them a time slice. */
 #define YIELDS_BEFORE_SLEEP 2000
 
 struct rb_recorder {
@@ -24,6 +25,7 @@ struct rb_recorder {
     bool go_on; /* written before `round` moves on */
 
     struct rb_recording what;
+    struct rb_company company;
     struct rb_history history;
     struct rb_contents contents[2];
     struct rb_check_result result;
@@ -36,11 +38,17 @@ struct rb_recorder *rb_recorder_create(struct rb_recording what)
     struct rb_recorder *recorder =
         rb_zalloc(sizeof *recorder + what.threads * sizeof(struct rb_log));
     recorder->what = what;
+    recorder->company = (struct rb_company){&recorder->clock, &recorder->arrived, what.threads};
     recorder->history.kind = what.kind;
     recorder->history.events = rb_malloc(what.threads * each * sizeof(struct rb_event));
     for (unsigned i = 0; i < what.threads; i++)
-        recorder->logs[i] =
-            (struct rb_log){recorder->history.events + i * each, 0, each, &recorder->clock, i};
+        recorder->logs[i] = (struct rb_log){recorder->history.events + i * each,
+                                            0,
+                                            each,
+                                            &recorder->clock,
+                                            i,
+                                            what.jostle,
+                                            &recorder->company};
     return recorder;
 }
 
@@ -112,7 +120,7 @@ bool rb_recorder_meet(struct rb_recorder *recorder, bool has_more)
     }
     for (unsigned waits = 0; atomic_load(&recorder->round) == round;
          waits += recorder->what.threads) {
-        if (waits < YIELDS_BEFORE_SLEEP) {
+        if (waits < YIELDS_BEFORE_SLEEP && !recorder->what.jostle) {
             sched_yield();
             continue;
         }

@@ -6,6 +6,7 @@
 #ifndef RB_CHECK_RECORDER_H
 #define RB_CHECK_RECORDER_H
 
+#include "check/jostle.h"
 #include "check/linearizability.h"
 
 struct rb_recorder;
@@ -15,6 +16,8 @@ struct rb_log {
     size_t count, capacity;
     _Atomic uint64_t *clock;
     unsigned thread;
+    unsigned until_jostle; /* operations; 0 for never */
+    const struct rb_company *company;
 };
 
 struct rb_check_result {
@@ -31,6 +34,7 @@ struct rb_recording {
     size_t most_at_start;  /* a first walk that meets more elements is taken for a cycle */
     uint64_t budget;       /* for each round */
     atomic_bool *checking; /* set while the checker runs, which may be long but is never endless */
+    bool jostle;           /* see jostle.h, which must have been prepared */
 };
 
 struct rb_recorder *rb_recorder_create(struct rb_recording what);
@@ -52,6 +56,15 @@ static inline uint64_t rb_log_tick(struct rb_log *log)
     atomic_thread_fence(memory_order_release);
     uint64_t tick = atomic_fetch_add_explicit(log->clock, 1, memory_order_relaxed);
     atomic_thread_fence(memory_order_acquire);
+    return tick;
+}
+
+/* The tick for an operation's call. */
+static inline uint64_t rb_log_call(struct rb_log *log)
+{
+    uint64_t tick = rb_log_tick(log);
+    if (log->until_jostle && --log->until_jostle == 0)
+        log->until_jostle = rb_jostle(log->company, log->thread);
     return tick;
 }
 

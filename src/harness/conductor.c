@@ -60,9 +60,10 @@ static void run_workers(struct rb_run *run)
     size_t most_elements =
         run->workload->has_consumer ? config->range : config->initial + 16 * config->threads;
     if (config->check)
-        run->recorder = rb_recorder_create((struct rb_recording){
-            run->program->structure->kind, run->algorithm, run->instance, run->worker_count,
-            most_elements, config->check_budget, &run->excused});
+        run->recorder = rb_recorder_create(
+            (struct rb_recording){run->program->structure->kind, run->algorithm, run->instance,
+                                  run->worker_count, most_elements, config->check_budget,
+                                  &run->excused, config->jostle && run->worker_count > 1});
     for (unsigned i = run->first_local; rb_is_local(run, i); i++) {
         run->workers[i].task = rb_start_task(config->processes, rb_work, &run->workers[i]);
         rb_counter_add(&run->chores, 1);

@@ -55,6 +55,9 @@ static void add_flags(struct rb_options *options, struct rb_config *config,
         {0, {"check-budget"}, "N",
          "Steps of search after which a round of --check is left undecided. Default: 1000000.",
          .number = &config->check_budget, .min = 1, .max = 100000000},
+        {0, {"jostle"}, NULL,
+         "With --check: pause threads in mid-operation, so that they overlap even on one core.",
+         .on = &config->jostle},
         {0, {"demo"}, "NAME", "Narrate one forced interleaving instead. Exits 1 if the bug strikes.",
          .choice = &config->demo, .choices = workload->demo.choices},
         {0, {"max-memory"}, "SIZE",
@@ -116,6 +119,7 @@ void rb_config_complete(struct rb_config *config, const struct rb_program *progr
                config->stall_at_ms >= config->duration_ms,
            "--stall-at", "the run, -d, is over by then");
     refuse(config->check && in_cluster, "--check", "the processes share no clock");
+    refuse(config->jostle && !config->check, "--jostle", "it needs --check");
     if (workload->validate)
         workload->validate(config);
 }

@@ -1,4 +1,5 @@
 /* The driver that every benchmark binary shares: flags, run, report. */
+#include "check/jostle.h"
 #include "harness/conductor.h"
 #include "harness/demo.h"
 #include "harness/flags.h"
@@ -43,7 +44,7 @@ static void list_threads(void *context)
     if (run->config.stall_ms)
         rb_watchdog_list("stalled reader", 0, atomic_load(&run->stall.tid), 0);
     uint32_t phase = atomic_load(&run->phase);
-    if (phase == RB_PREFILL || phase == RB_DISMISS)
+    if (phase == RB_PREFILL || atomic_load(&run->finished) == run->local_count)
         rb_watchdog_list(phase == RB_PREFILL ? "prefill" : "teardown", 0,
                          atomic_load(&run->conductor), rb_counter_read(&run->chores));
 }
@@ -142,6 +143,8 @@ int main(int argc, char **argv)
     if (run->config.demo != RB_NO_DEMO)
         rb_demo_main(run->program, &run->config);
     set_up(run);
+    if (run->config.jostle)
+        rb_jostle_prepare(run->config.seed, !rb_under_valgrind() && !rb_under_sanitizer());
     struct rb_watchdog watchdog = {
         run, run->config.timeout_ms, rb_conduct, progress, interrupt, list_threads};
     struct rb_verdict verdict = {RB_OK, ""};

@@ -117,9 +117,14 @@ static void watch_separate_ubsan(void)
     dlclose(library);
 }
 
+bool rb_under_sanitizer(void)
+{
+    return __sanitizer_set_death_callback != NULL;
+}
+
 void rb_sanitizers_prepare(void)
 {
-    if (!__sanitizer_set_death_callback)
+    if (!rb_under_sanitizer())
         return;
     struct reports *shared = rb_map_shared(sizeof *shared);
     *shared = unshared;

@@ -25,4 +25,6 @@ void rb_sanitizers_judge(struct rb_verdict *verdict, bool all_freed);
  * `all_freed` and nothing was reported, so flush the output first. */
 _Noreturn void rb_exit_with(const struct rb_verdict *verdict, bool all_freed);
 
+bool rb_under_sanitizer(void);
+
 #endif

@@ -33,6 +33,7 @@ struct rb_config {
     bool pin;
     bool latency;
     bool check;
+    bool jostle;
     bool describe;
 };
 

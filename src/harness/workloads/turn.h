@@ -43,7 +43,7 @@ RB_INLINE void rb_turn_observe(struct rb_turn *turn, struct rb_operation *op, bo
 {
     struct rb_worker *worker = turn->worker;
     struct rb_log *log = turn->plain ? NULL : worker->log;
-    uint64_t call = log ? rb_log_tick(log) : 0;
+    uint64_t call = log ? rb_log_call(log) : 0;
     uint64_t began = timed ? rb_now_ns() : 0;
     rb_apply(rb_this_structure.kind, turn->plain ? turn->plain : worker->run->algorithm, turn->self,
              turn->instance, op);
