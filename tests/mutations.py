@@ -89,7 +89,7 @@ INTERLEAVING_BUGS = [
              "completed + 2", "completed + 1", "use-after-free"),
     Mutation("a hazard pointer not re-validated", "lazy-list-hp", SCHEMES + "hp.h",
              "atomic_load(&link->word) != ref", "false",
-             "use-after-free"),
+             "use-after-free data-race"),
     Mutation("a count raised after an unprotected load", "stack-refcount", SCHEMES + "refcount.h",
              "uintptr_t word = atomic_fetch_add(&link->word, REFCOUNT_ONE_TAKEN);",
              "uintptr_t word = atomic_load(&link->word); refcount_raise(refcount_target(word), 1);",
