@@ -42,7 +42,8 @@ def test_right_code_passes_and_frees_everything(mine, name):
 @pytest.mark.parametrize("name", ["leaky-list", "forgetful"])
 def test_a_leak_is_counted_exactly(mine, name):
     result = record(mine / f"{name}-own", "-t 1 -n 4000 -i 16")
-    at_teardown = result["final_size"] if name == "forgetful" else 0
+    # The audit pops the stack, and so does stack_delete().
+    at_teardown = 2 * result["final_size"] if name == "forgetful" else 0
     assert result["leaked"] - at_teardown == result["removed"] == result["peak_garbage"] > 0
     assert result["leaked_bytes"] >= 16 * result["leaked"] and result["outcome"] == "ok"
     assert record(mine / "explore" / f"{name}-own", status=1)["finding"] == "leak"
@@ -55,10 +56,10 @@ def test_the_greatest_key_does_not_meet_the_sentinel(mine):
 
 
 def test_a_race_is_told_in_the_users_lines(mine):
-    story = run(mine / "explore/unlocked-own", "--tally", status=1)
-    assert "Data race" in story.stderr and "stack->top" in story.stderr
-    assert "adapt" not in story.stderr and "unit-" not in story.stderr
-    assert "not-linearizable" in story.stdout.partition("All findings")[2]
+    story = run(mine / "explore/unlocked-own", "--tally", status=1).stdout
+    assert "Data race" in story and "stack->top" in story
+    assert "stack.c" not in story and "sequence.h" not in story and "unit-" not in story
+    assert "not-linearizable" in story.partition("All findings")[2]
 
 
 @pytest.mark.parametrize("name, detail", [("narrow", "checksum"), ("miscounts", "set_size()")])

@@ -107,9 +107,11 @@ class Checks:
         flags = f"-t {threads} -i 16 -u 50 -n 3000 -S 1 --timeout {seconds * 1000:.0f}"
         log = self.room.scratch / f"valgrind-{threads}.log"
         finished = process.run([*self.room.launcher(path), *valgrind.command(str(path), log),
-                                *flags.split()], 4 * seconds, self.room.scratch, patient=True)
+                                *flags.split(), "--format", "json"],
+                               4 * seconds, self.room.scratch, patient=True)
         text = untrusted.read_text(self.room.scratch, log).replace(f"{self.room.grades}/", "./")
-        (self.room.grades / "feedback" / f"{path.name}.valgrind.log").write_text(text, "utf-8")
+        kept = f"{path.name}{'.alone' * (threads == 1)}.valgrind.log"
+        (self.room.grades / "feedback" / kept).write_text(text, "utf-8")
         counts = valgrind.parse(text)
         command = "valgrind --fair-sched=yes --leak-check=full " + self.room.command(path, flags)
         reports = re.split(r"(?m)^==\d+== *\n", text)
