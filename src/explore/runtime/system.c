@@ -42,9 +42,12 @@ static long membarrier(int command)
 /* Random numbers start again with each schedule, so that it can be replayed. */
 static struct rb_random generator RBX_PER_SCHEDULE;
 
+/* A loop that draws may end, so it is not idle. But to the sampler it still spins, as when it backs
+ * off for a random time. */
 static uint64_t draw(void)
 {
     rbx_effect();
+    rbx_effects[rbx_self()] -= !rbx_is_systematic();
     return rb_mix(rb_random_next(&generator) + rbx_schedule.seed);
 }
 

@@ -18,7 +18,6 @@
 enum {
     LONG_TURN = 1000, /* so many steps with no operation begun is taken for spinning */
     SPIN_REPEATS = 2,
-    DELAY_STEPS = 24, /* so many in a row on its own stack are taken for a delay loop */
     NEVER = 0,
 };
 
@@ -38,7 +37,7 @@ struct lane {
     const void *anchor_code;
     const volatile void *anchor_address;
     uint64_t effects;
-    unsigned since_anchor, anchor_period, repeats, own_steps;
+    unsigned since_anchor, anchor_period, repeats;
 };
 
 static struct lane lanes[RBX_MAX_FIBERS];
@@ -133,13 +132,6 @@ static bool is_spinning(struct lane *lane, struct rbx_step step)
     return false;
 }
 
-static bool is_delaying(struct lane *lane, struct rbx_step step)
-{
-    bool is_own = step.address && rbx_stack_owner(step.address) == rbx_self();
-    lane->own_steps = is_own ? lane->own_steps + 1 : 0;
-    return lane->own_steps % DELAY_STEPS == DELAY_STEPS - 1;
-}
-
 static void arrive_between_operations(struct lane *lane)
 {
     if (!strikes(&lane->random, plan.deal_odds))
@@ -187,14 +179,14 @@ static bool arrive_among_conflicts(struct lane *lane, struct rbx_step step)
 static bool arrive(struct rbx_step step)
 {
     struct lane *lane = &lanes[rbx_self()];
-    if (step.action == RBX_YIELDS || is_spinning(lane, step) || is_delaying(lane, step) ||
-        ++plan.turn > LONG_TURN) {
-        if (plan.patience) {
-            plan.patience--;
-            plan.turn = 0;
-            lane->is_exposed = false;
-            return false;
-        }
+    bool waits = step.action == RBX_YIELDS || is_spinning(lane, step);
+    if (waits && plan.patience) {
+        plan.patience--;
+        plan.turn = 0;
+        lane->is_exposed = false;
+        return false;
+    }
+    if (waits || ++plan.turn > LONG_TURN) {
         /* A thread that yields usually lets the others run, but need not. */
         if (step.action == RBX_YIELDS && strikes(&lane->random, 8))
             return false;
