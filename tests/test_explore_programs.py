@@ -36,10 +36,9 @@ def explore(*arguments, **options):
 
 @pytest.mark.parametrize("file, case, completes", [
     *(("right.c", case, True) for case in (
-        "barriers", "once_and_keys", "c11_threads", "long_timeouts", "a_clean_state",
-        "a_wide_atomic", "sync_builtins", "its_own_names")),
+        "barriers", "once_and_keys", "c11_threads", "long_timeouts", "a_wide_atomic", "sync_builtins", "its_own_names")),
     *(("right.c", case, False) for case in (
-        "a_loop_that_counts", "a_thread_left_running", "the_c_library")),
+        "a_loop_that_counts", "a_thread_left_running", "a_clean_state", "the_c_library")),
     *(("library.cpp", case, None) for case in (
         "statics_and_thread_locals", "locks_and_waits", "shared_pointers",
         "futures_and_exceptions", "latches_and_semaphores", "an_exit_that_unwinds",

@@ -69,7 +69,7 @@ void rb_run_pair(struct rb_experiment *experiment, const char *const roles[RB_EX
     struct half halves[RB_EXPERIMENT_THREADS];
     pthread_t threads[RB_EXPERIMENT_THREADS];
     for (unsigned i = 0; i < RB_EXPERIMENT_THREADS; i++) {
-        experiment->threads[i].role = roles[i];
+        atomic_store(&experiment->threads[i].role, roles[i]);
         halves[i] = (struct half){&experiment->threads[i], body, argument, i};
         threads[i] = rb_spawn(run_half, &halves[i]);
     }
@@ -94,7 +94,7 @@ static void list_threads(void *context)
     const struct rb_experiment_thread *threads = ((struct rb_experiment *)context)->threads;
     for (unsigned i = 0; i < RB_EXPERIMENT_THREADS; i++)
         if (atomic_load(&threads[i].tid))
-            rb_watchdog_list(threads[i].role, i, atomic_load(&threads[i].tid),
+            rb_watchdog_list(atomic_load(&threads[i].role), i, atomic_load(&threads[i].tid),
                              rb_counter_read(&threads[i].steps));
 }
 

@@ -23,7 +23,7 @@ struct rb_experiment {
     struct rb_verdict verdict;
     struct rb_experiment_thread {
         RB_OWN_LINE rb_counter steps; /* raise it now and then, or the watchdog reports a hang */
-        const char *role;
+        _Atomic(const char *) role;
         _Atomic pid_t tid;
     } threads[RB_EXPERIMENT_THREADS];
 };
