@@ -27,9 +27,9 @@ with_archive = $(firstword $1) $(if $(word 2,$1),$@.a)
 
 # Old code relies on the old meaning of `inline`, and on variables that are defined in a header.
 LANGUAGE.c = $(CC) -std=gnu11 -fgnu89-inline -Werror=implicit-function-declaration
-LANGUAGE.cpp = $(CXX) -std=$(CXX_STANDARD) $(if $(IS_CLANG),,-fno-gnu-unique)
+LANGUAGE.cpp = $(CXX) -std=$(CXX_STANDARD) $(if $(IS_CLANG),,-fno-gnu-unique -fpermissive)
 LENIENT := -Wl,--allow-multiple-definition
-COMPILE_UNIT = $(LANGUAGE$(suffix $<)) $(INCLUDES) -idirafter src/adapt/include -Wall $(QUIET_FENCES) \
+COMPILE_UNIT = $(LANGUAGE$(suffix $<)) $(INCLUDES) -isystem src/adapt/include -Wall $(QUIET_FENCES) \
     -fno-strict-aliasing $(filter-out -std=%,$(CODE_FLAGS)) -fno-lto "-ffile-prefix-map=$$PWD=." -MMD -MP
 
 # $(call unit_rules,pair,unit,scheme header)

@@ -16,6 +16,11 @@ BROKEN = {
     "narrow": STACK.replace("    long value;\n", "    int value;\n"),
 }
 
+# C++ in a .c file, whose functions take a capacity and the thread's number.
+NUMBERED = "#include <cassert>\n" + STACK.replace("stack_new(void)", "stack_new(int most)").replace(
+    "calloc(1, sizeof *stack)", "(struct stack *)calloc(most > 0, sizeof *stack)").replace(
+    "long value)\n{", "long value, int tid)\n{ static int turns[8]; assert(++turns[tid] > 0);")
+
 
 @pytest.fixture(scope="module")
 def mine(tmp_path_factory):
@@ -23,6 +28,7 @@ def mine(tmp_path_factory):
     for name, text in BROKEN.items():
         assert text != STACK
         (folder / f"{name}.c").write_text(text, "utf-16" if name == "narrow" else "utf-8")
+    (folder / "numbered.c").write_text(NUMBERED)
     miscounts = shutil.copytree(HAND_INS / "leaky-list", folder / "it's $(here)/miscounts")
     (miscounts / "list.c").write_text((miscounts / "list.c").read_text().replace("= -2", "= -1"))
     (miscounts / "intset.c").rename(miscounts / "int set: 100%.c")
@@ -31,7 +37,7 @@ def mine(tmp_path_factory):
     return folder / "mine"
 
 
-@pytest.mark.parametrize("name", ["shared_list", "locked_stack", "locked_queue"])
+@pytest.mark.parametrize("name", ["shared_list", "locked_stack", "locked_queue", "numbered"])
 def test_right_code_passes_and_frees_everything(mine, name):
     result = record(mine / f"{name}-own", "-t 3 -n 3000 -i 16 --check")
     assert (result["outcome"], result["linearizable"], result["scheme"]) == ("ok", True, "own")

@@ -34,13 +34,13 @@ static inline void rb_call_delete(struct rb_thread *self, void *instance)
     }
 }
 
-static inline bool rb_call_add(void *instance, long item)
+static inline bool rb_call_add(const struct rb_thread *self, void *instance, long item)
 {
     if (!RB_KEEPS_CENSUS)
-        return rb_plain_add(instance, item);
+        return rb_plain_add(instance, item, self->index);
     struct rb_census *census = rb_census();
     int64_t before = rb_counter_read(&census->allocated);
-    bool added = rb_plain_add(instance, item);
+    bool added = rb_plain_add(instance, item, self->index);
     if (added)
         rb_census_added(census, before);
     return added;

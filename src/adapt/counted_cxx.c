@@ -33,13 +33,14 @@ static void *allocate(size_t size, size_t alignment)
         free(block);                                                                               \
     }
 
+/* clang-format off */
 #define EVERY_FORM(new, delete)                                                                    \
-    NEW(new##m)                                                                                    \
-    NEW(new##mRKSt9nothrow_t)                                                                      \
-    ALIGNED_NEW(new##mSt11align_val_t)                                                             \
-    ALIGNED_NEW(new##mSt11align_val_tRKSt9nothrow_t) DELETE(delete##Pv) DELETE(delete##Pvm)        \
-        DELETE(delete##PvRKSt9nothrow_t) DELETE(delete##PvSt11align_val_t)                         \
-            DELETE(delete##PvmSt11align_val_t) DELETE(delete##PvSt11align_val_tRKSt9nothrow_t)
+    NEW(new##m) NEW(new##mRKSt9nothrow_t)                                                          \
+    ALIGNED_NEW(new##mSt11align_val_t) ALIGNED_NEW(new##mSt11align_val_tRKSt9nothrow_t)            \
+    DELETE(delete##Pv) DELETE(delete##Pvm) DELETE(delete##PvRKSt9nothrow_t)                        \
+    DELETE(delete##PvSt11align_val_t) DELETE(delete##PvmSt11align_val_t)                           \
+    DELETE(delete##PvSt11align_val_tRKSt9nothrow_t)
 
 EVERY_FORM(_Znw, _Zdl)
 EVERY_FORM(_Zna, _Zda)
+/* clang-format on */

@@ -13,11 +13,11 @@ void *rb_plain_new(void);
 void rb_plain_delete(void *instance);
 long rb_plain_size(void *instance); /* or -1, if there is no such function */
 
-/* Each gives 1 for success, or 0. */
-int rb_plain_add(void *instance, long item);
-int rb_plain_remove(void *instance, long key);
-int rb_plain_contains(void *instance, long key);
-int rb_plain_take(void *instance, long *item);
+/* Each gives 1 for success, or 0. No two threads that run at once have the same number. */
+int rb_plain_add(void *instance, long item, unsigned thread);
+int rb_plain_remove(void *instance, long key, unsigned thread);
+int rb_plain_contains(void *instance, long key, unsigned thread);
+int rb_plain_take(void *instance, long *item, unsigned thread);
 
 #ifdef __cplusplus
 }
@@ -34,16 +34,19 @@ struct rb_any_pointer {
 #define RB_INSTANCE rb_instance
 #endif
 
-/* Each takes the user's call, in terms of RB_INSTANCE and rb_item. */
+/* Each takes the user's call, in terms of RB_INSTANCE, rb_item and rb_number. */
 /* clang-format off */
+#define RB_OPERATION(name, type, result)                                                           \
+    int name(void *rb_instance, type rb_item, unsigned rb_number) { return (void)rb_number, result; }
+
 #define RB_ENTRY_NEW(call) void *rb_plain_new(void) { return (void *)(call); }
 #define RB_ENTRY_DELETE(call) void rb_plain_delete(void *rb_instance) { (void)rb_instance, (void)(call); }
 #define RB_ENTRY_SIZE(call) long rb_plain_size(void *rb_instance) { return (void)rb_instance, (long)(call); }
-#define RB_ENTRY_ADD(call) int rb_plain_add(void *rb_instance, long rb_item) { return (call) != 0; }
-#define RB_ENTRY_PUT(call) int rb_plain_add(void *rb_instance, long rb_item) { return (void)(call), 1; }
-#define RB_ENTRY_REMOVE(call) int rb_plain_remove(void *rb_instance, long rb_item) { return (call) != 0; }
-#define RB_ENTRY_CONTAINS(call) int rb_plain_contains(void *rb_instance, long rb_item) { return (call) != 0; }
-#define RB_ENTRY_TAKE(call) int rb_plain_take(void *rb_instance, long *rb_item) { return (call) != 0; }
+#define RB_ENTRY_ADD(call) RB_OPERATION(rb_plain_add, long, (call) != 0)
+#define RB_ENTRY_PUT(call) RB_OPERATION(rb_plain_add, long, ((void)(call), 1))
+#define RB_ENTRY_REMOVE(call) RB_OPERATION(rb_plain_remove, long, (call) != 0)
+#define RB_ENTRY_CONTAINS(call) RB_OPERATION(rb_plain_contains, long, (call) != 0)
+#define RB_ENTRY_TAKE(call) RB_OPERATION(rb_plain_take, long *, (call) != 0)
 /* clang-format on */
 
 #endif

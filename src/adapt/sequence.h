@@ -17,9 +17,8 @@ static void *create(struct rb_thread *self, struct rb_sizing sizing)
 
 static bool take(struct rb_thread *self, void *instance, rb_key *key, uint64_t *value)
 {
-    (void)self;
     long item = 0;
-    if (!rb_count_removal(rb_plain_take(instance, &item)))
+    if (!rb_count_removal(rb_plain_take(instance, &item, self->index)))
         return false;
     *value = (uint64_t)item;
     *key = key_of(*value);
@@ -32,7 +31,7 @@ static const char *take_all_and_put_back(void *instance, bool last_first, rb_vis
     long *items = NULL;
     size_t count = 0, room = 0;
     bool goes_on = true;
-    for (long item = 0; goes_on && rb_plain_take(instance, &item); count++) {
+    for (long item = 0; goes_on && rb_plain_take(instance, &item, 0); count++) {
         if (count == room)
             items = rb_realloc(items, (room = 2 * room + 16) * sizeof *items);
         items[count] = item;
@@ -40,7 +39,7 @@ static const char *take_all_and_put_back(void *instance, bool last_first, rb_vis
         goes_on = visit(context, key_of((uint64_t)item), (uint64_t)item);
     }
     for (size_t i = 0; i < count; i++) {
-        rb_plain_add(instance, items[last_first ? count - 1 - i : i]);
+        rb_plain_add(instance, items[last_first ? count - 1 - i : i], 0);
         rb_note_progress();
     }
     free(items);

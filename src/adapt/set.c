@@ -13,8 +13,7 @@ static inline long item_of(rb_key key)
 
 static bool insert(struct rb_thread *self, void *set, rb_key key)
 {
-    (void)self;
-    bool added = rb_call_add(set, item_of(key));
+    bool added = rb_call_add(self, set, item_of(key));
     if (added)
         rb_seen_keys_add(key);
     return added;
@@ -22,14 +21,12 @@ static bool insert(struct rb_thread *self, void *set, rb_key key)
 
 static bool remove_key(struct rb_thread *self, void *set, rb_key key)
 {
-    (void)self;
-    return rb_count_removal(rb_plain_remove(set, item_of(key)));
+    return rb_count_removal(rb_plain_remove(set, item_of(key), self->index));
 }
 
 static bool contains(struct rb_thread *self, void *set, rb_key key)
 {
-    (void)self;
-    return rb_plain_contains(set, item_of(key));
+    return rb_plain_contains(set, item_of(key), self->index);
 }
 
 static void *create(struct rb_thread *self, struct rb_sizing sizing)
@@ -49,7 +46,7 @@ static const char *walk(void *set, rb_visitor *visit, void *context)
 {
     long found = 0;
     for (rb_key key = rb_seen_keys_after(0); key; key = rb_seen_keys_after(key)) {
-        bool is_there = rb_plain_contains(set, item_of(key));
+        bool is_there = rb_plain_contains(set, item_of(key), 0);
         rb_note_progress();
         if (is_there && !visit(context, key, 0))
             return NULL;

@@ -11,7 +11,6 @@ from typing import Sequence
 
 from ..errors import Failure, UsageError, note
 from ..running.kit import NAME, Kit, diagnostics
-from ..running.outline import as_utf8
 from ..running.projects import Form, Project, find_projects
 from ..running.sources import copy_project, gather
 from ..suffixes import SUFFIXES
@@ -58,19 +57,19 @@ def _named(projects: Sequence[Project], paths: Sequence[Path]) -> dict[str, Proj
     return names
 
 
-def _compiles_in_place(project: Project) -> bool:
-    """So that messages name the files that the user edits."""
-    return len({file.parent for file in project.files}) == 1 and all(
-        as_utf8(data := file.read_bytes()) == data for file in project.files)
+def _fit_to_compile(project: Project, into: Path) -> Project:
+    """The files themselves if a copy would change nothing, as they may include more than we see."""
+    copy = copy_project(project, into)
+    is_same = all(ours.read_bytes() == theirs.read_bytes()
+                  for ours, theirs in zip(copy.files, project.files))
+    return project if is_same else copy
 
 
 def run(args: argparse.Namespace) -> int:
     projects = _named(_projects_in(args.files, args.out), args.files)
     kit = Kit(args.out)
-    for name, project in projects.items():
-        if not _compiles_in_place(project):
-            projects[name] = copy_project(project, kit.work / "copies" / name)
-    finished = kit.build(projects)
+    finished = kit.build({name: _fit_to_compile(project, kit.work / "copies" / name)
+                          for name, project in projects.items()})
     if said := diagnostics(finished):
         print(said, file=sys.stderr)
     if finished.status:

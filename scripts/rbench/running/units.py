@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Optional, Sequence
 
 from ..folders import link, write_if_changed
-from ..suffixes import CXX_SUFFIXES, HEADER_SUFFIXES
+from ..suffixes import C_SUFFIXES, CXX_SUFFIXES
 from .includes import Resolver
 from .outline import COMMENT_OR_LITERAL, MOST_BYTES, Outline
 from .projects import Form, Project
@@ -23,6 +23,9 @@ CXX_HEADER_SUFFIXES = (".hh", ".hpp", ".hxx", ".H", ".HPP", ".tpp", ".ipp", ".tc
 SYNCHROBENCH_SWITCHES = ("MUTEX", "LOCKFREE")
 VARIANT = "2"
 
+THREAD_NUMBER = re.compile(r"(?is)[^*&]*\s(\w*(tid|thread)\w*|id|me)\s*")
+CAPACITY = "1024"  # for a _new function that takes a number
+
 
 class MissingFunction(Exception):
     """Its text is for the author."""
@@ -32,12 +35,18 @@ class MissingFunction(Exception):
 class _Entry:
     macro: str
     function: str
-    arguments: tuple[str, ...] = ("RB_INSTANCE", "rb_item", VARIANT)
+    arguments: tuple[str, ...] = ("RB_INSTANCE", "rb_item")
     default: str = ""  # the call, if the function may be left out
+
+    def call(self, name: str, parameters: Sequence[str]) -> str:
+        arguments = list(self.arguments[:len(parameters)])
+        for parameter in parameters[2:] if len(self.arguments) == 2 else ():
+            arguments.append("rb_number" if THREAD_NUMBER.fullmatch(parameter) else VARIANT)
+        return f"{name}({', '.join(arguments)})"
 
 
 def _common_entries(kind: str) -> list[_Entry]:
-    return [_Entry("NEW", f"{kind}_new", ()),
+    return [_Entry("NEW", f"{kind}_new", (CAPACITY,)),
             _Entry("DELETE", f"{kind}_delete", ("RB_INSTANCE",), default="0")]
 
 
@@ -65,21 +74,22 @@ class _Source:
             self.files += [each for each in dict.fromkeys(targets)
                            if each and each not in self.files]
 
-    def parameter_count(self, function: str) -> Optional[int]:
+    def parameters(self, function: str) -> Optional[list[str]]:
         """None if it does not define the function."""
         for file, outline in zip(self.files, self.outlines):
             if function in outline.functions:
                 text = COMMENT_OR_LITERAL.sub(" ", file.read_bytes()[:MOST_BYTES].decode("latin-1"))
-                lists = re.findall(rf"\b{function}{PARAMETERS}", text)
-                counts = [re.sub("<[^>]*>", "", each).count(",") + 1 for each in lists]
-                return max(counts, default=2)
+                lists = [re.sub("<[^>]*>", "", each).strip()
+                         for each in re.findall(rf"\b{function}{PARAMETERS}", text)]
+                longest = max(lists, key=lambda each: each.count(","), default="instance, item")
+                return [] if longest in ("", "void") else longest.split(",")
         return None
 
-    def is_cxx(self) -> bool:
-        if self.path.suffix not in HEADER_SUFFIXES:
-            return self.path.suffix in CXX_SUFFIXES
-        return self.path.suffix in CXX_HEADER_SUFFIXES or any(
-            "." not in include.name for each in self.outlines for include in each.includes)
+    def needs_cxx(self) -> bool:
+        """Whatever its name, it includes a header such as <memory>, and not only for C++."""
+        return any("__cplusplus" not in file.read_bytes()[:MOST_BYTES].decode("latin-1")
+                   for file, outline in zip(self.files, self.outlines)
+                   if any("." not in include.name for include in outline.includes))
 
     def switches(self) -> list[str]:
         text = b"".join(file.read_bytes()[:MOST_BYTES] for file in self.files)
@@ -89,11 +99,11 @@ class _Source:
 
 def _entry_lines(form: Form, sources: Sequence[_Source]) -> dict[Path, list[str]]:
     lines: dict[Path, list[str]] = {source.path: [] for source in sources}
-    prefers_l = sources[0].parameter_count("set_add") is None
+    prefers_l = sources[0].parameters("set_add") is None
     for entry in ENTRIES.get(form, []):
         names = [entry.function, f"{entry.function}_l"][::-1 if prefers_l else 1]
-        calls = ((source, f"{name}({', '.join(entry.arguments[:count])})")
-                 for name in names for source in sources if (count := source.parameter_count(name)))
+        calls = ((source, entry.call(name, parameters)) for name in names for source in sources
+                 if (parameters := source.parameters(name)) is not None)
         source, call = next(calls, (sources[0], entry.default))
         if not call:
             raise MissingFunction(f"it defines {ENTRIES[form][0].function}(), but no "
@@ -110,6 +120,9 @@ def write_units(project: Project, others: Sequence[Path], folder: Path, as_c: bo
     entries = _entry_lines(project.form, sources)
     folder.mkdir(parents=True, exist_ok=True)
     parents = list(dict.fromkeys(path.absolute().parent for path in paths))
+    # Some courses keep the names of C files, and compile them all as C++.
+    all_cxx = any(source.needs_cxx() for source in sources if source.path.suffix in C_SUFFIXES)
+    cxx_suffixes = {*CXX_SUFFIXES, *CXX_HEADER_SUFFIXES} - ({".C"} if as_c else set())
     names = []
     for number, source in enumerate(sources):
         path = source.path.absolute()
@@ -119,7 +132,7 @@ def write_units(project: Project, others: Sequence[Path], folder: Path, as_c: bo
             inside = f"source-{number}{path.suffix}"
             link(folder / inside, path)
         lines = [f"#define {name} 1" for name in source.switches() if project.form.is_plain]
-        is_cxx = source.is_cxx() and not (as_c and path.suffix == ".C")
+        is_cxx = all_cxx or source.needs_cxx() or path.suffix in cxx_suffixes
         if not is_cxx:  # C++ is always linked apart, which hides its main()
             lines += ["#pragma redefine_extname main rb_users_main"]
         lines += [f'#include "{inside}"']
