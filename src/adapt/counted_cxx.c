@@ -15,14 +15,16 @@ static void *allocate(size_t size, size_t alignment)
     return rb_census_allocated(block);
 }
 
+typedef void *pointer;
+
 /* Each is a function of its own, since Valgrind knows them by address. */
 #define NEW(name)                                                                                  \
-    void *name(size_t size)                                                                        \
+    pointer name(size_t size)                                                                      \
     {                                                                                              \
         return allocate(size, 0);                                                                  \
     }
 #define ALIGNED_NEW(name)                                                                          \
-    void *name(size_t size, size_t alignment)                                                      \
+    pointer name(size_t size, size_t alignment)                                                    \
     {                                                                                              \
         return allocate(size, alignment);                                                          \
     }

@@ -9,7 +9,9 @@
 extern "C" {
 #endif
 
-void *rb_plain_new(void);
+typedef void *rb_instance_type;
+
+rb_instance_type rb_plain_new(void);
 void rb_plain_delete(void *instance);
 long rb_plain_size(void *instance); /* or -1, if there is no such function */
 
@@ -39,7 +41,7 @@ struct rb_any_pointer {
 #define RB_OPERATION(name, type, result)                                                           \
     int name(void *rb_instance, type rb_item, unsigned rb_number) { return (void)rb_number, result; }
 
-#define RB_ENTRY_NEW(call) void *rb_plain_new(void) { return (void *)(call); }
+#define RB_ENTRY_NEW(call) rb_instance_type rb_plain_new(void) { return (void *)(call); }
 #define RB_ENTRY_DELETE(call) void rb_plain_delete(void *rb_instance) { (void)rb_instance, (void)(call); }
 #define RB_ENTRY_SIZE(call) long rb_plain_size(void *rb_instance) { return (void)rb_instance, (long)(call); }
 #define RB_ENTRY_ADD(call) RB_OPERATION(rb_plain_add, long, (call) != 0)

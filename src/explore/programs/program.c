@@ -55,7 +55,7 @@ static void reset_the_library(void)
     }
     environ = memcpy(copy, original, size);
     optind = 0;
-    getopt(1, arguments, "");
+    (void)getopt(1, arguments, "");
 }
 
 static void play(FILE *out)
