@@ -36,7 +36,8 @@ def explore(*arguments, **options):
 
 @pytest.mark.parametrize("file, case, completes", [
     *(("right.c", case, True) for case in (
-        "barriers", "once_and_keys", "c11_threads", "long_timeouts", "a_wide_atomic", "sync_builtins", "its_own_names")),
+        "barriers", "once_and_keys", "c11_threads", "long_timeouts",
+        "a_wide_atomic", "sync_builtins", "its_own_names")),
     *(("right.c", case, False) for case in (
         "a_loop_that_counts", "a_thread_left_running", "a_clean_state", "the_c_library")),
     *(("library.cpp", case, None) for case in (

@@ -61,7 +61,7 @@ DEFAULT = Preset(200, 3, [
 ])
 
 PRESETS = {
-    "quick": Preset(40, 3, [
+    "quick": Preset(25, 3, [
         Grid(["lazy-list"], axes([1, 2, 4], [0, 20, 50], [256, 1024])),
         Grid(["lockfree-list", "hash-set"], axes([1, 2], [20], [1024])),
         Grid(["stack"], axes([1, 2, 4], [20, 100], [32])),
