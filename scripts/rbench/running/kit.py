@@ -136,6 +136,7 @@ def diagnostics(finished: process.Finished) -> str:
     text = re.sub(r"(?:\./)?own/structures/[\w-]+/(?:\d+/)?", "", finished.stderr)
     ours = re.compile(r"make(\[\d+\])?: |(In file included| +) from (\./)?(unit-\d"
                       r"|src/harness/loop\.c|src/explore/scenarios/tested\.c|<command)")
-    lines = [line for line in text.splitlines() if not ours.match(line)]
+    lines = [line for line in text.splitlines()
+             if not ours.match(line) and "`rbx_statics' type changed" not in line]
     messages = re.split(r"\n(?![ \t])", "\n".join(lines))
     return "\n".join(dict.fromkeys(messages))
