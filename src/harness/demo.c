@@ -184,7 +184,8 @@ static void perform_demo(void *argument)
     struct demo *demo = argument;
     atomic_store(&demo->tid, gettid());
     struct rb_thread *self = rb_attach(demo->domain);
-    demo->instance = demo->algorithm->create(self, (struct rb_sizing){2, D, ELEMENTS, 1});
+    demo->instance = demo->algorithm->create(
+        self, (struct rb_sizing){.threads = 2, .initial = D, .range = ELEMENTS, .producers = 1});
     for (unsigned i = A; i < D; i++)
         add(demo, self, demo->workload->demo.newest_first ? C - i : i, NULL);
     narrate(demo, "The %s holds A, B, C, under the scheme '%s'.", rb_probed_structure.name,

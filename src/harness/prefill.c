@@ -26,8 +26,10 @@ void rb_prefill(struct rb_run *run)
     void **blocks = shuffled_blocks(&random, count, self->block_size);
 
     rb_run_advance(run, RB_PREFILL);
-    struct rb_sizing sizing = {run->domain->config.threads, count, (uint32_t)config->range,
-                               (unsigned)config->threads};
+    struct rb_sizing sizing = {.threads = run->domain->config.threads,
+                               .initial = count,
+                               .range = (uint32_t)config->range,
+                               .producers = (unsigned)config->threads};
     run->instance = run->algorithm->create(self, sizing);
     for (uint32_t i = 0; i < count; i++) {
         struct rb_operation op = {.verb = RB_ADD, .ok = true, .key = keys[i]};

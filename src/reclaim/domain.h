@@ -20,11 +20,16 @@ struct rb_scheme;
 struct rb_watch;
 struct rb_probe;
 
-/* All nodes of a domain have one layout. A node starts with the `links` links that it owns, and
- * is aligned to 8 bytes. */
+/* A node is aligned to 8 bytes, and owns `links` links in a row, which start at its first byte
+ * unless `first_link` gives another offset. */
 struct rb_layout {
     size_t size;
     unsigned links;
+    unsigned first_link;
+
+    /* Only for a domain whose nodes differ: gives the layout that a node was allocated with, from
+     * fields that never change. `size` is then the bytes that an element takes on average. */
+    struct rb_layout (*of)(const void *node);
 };
 
 struct rb_domain_config {
@@ -50,10 +55,12 @@ struct rb_thread {
     rb_counter freed;
     rb_counter garbage; /* +1 where a node is retired, -1 where it is freed: only the sum counts */
     rb_counter restarts;
-    rb_counter steps, remote_steps; /* for a structure that counts its accesses to shared memory */
-    size_t header_size;             /* bytes that the scheme keeps in front of each node */
-    size_t block_size;              /* header and node */
-    void *stock;                    /* see rb_stock_block() */
+    rb_counter steps, remote_steps;  /* for a structure that counts its accesses to shared memory */
+    rb_counter bytes, garbage_bytes; /* kept only if the nodes differ */
+    struct rb_layout (*layout_of)(const void *node); /* NULL unless they do */
+    size_t header_size; /* bytes that the scheme keeps in front of each node */
+    size_t block_size;  /* header and node */
+    void *stock;        /* see rb_stock_block() */
     struct rb_watch *watch;
     struct rb_probe *probe;
     unsigned index; /* below config.threads, and unique among attached threads */
@@ -65,7 +72,8 @@ struct rb_totals {
     int64_t allocated;
     int64_t freed;
     int64_t garbage;
-    int64_t bytes; /* in use */
+    int64_t bytes; /* in use, the scheme's headers included */
+    int64_t garbage_bytes;
 };
 
 struct rb_domain *rb_domain_create(const struct rb_scheme *scheme, struct rb_domain_config config);
@@ -85,6 +93,9 @@ void rb_drain(struct rb_thread *self);
 
 /* Any thread may call it at any time. It is exact once the domain's threads are at rest. */
 struct rb_totals rb_domain_totals(const struct rb_domain *domain);
+
+/* Says so, and aborts. */
+__attribute__((noreturn, cold)) void rb_guard_out_of_range(unsigned guard, unsigned guards);
 
 static inline struct rb_thread *rb_domain_thread(const struct rb_domain *domain, unsigned index)
 {

@@ -10,6 +10,8 @@
     VOID(enter, (struct rb_thread *self), (self))                                                  \
     VOID(leave, (struct rb_thread *self), (self))                                                  \
     VALUE(void *, alloc, (struct rb_thread *self, unsigned guard), (self, guard))                  \
+    VALUE(void *, alloc_as, (struct rb_thread *self, unsigned guard, struct rb_layout layout),     \
+          (self, guard, layout))                                                                   \
     VALUE(rb_ref, peek, (rb_link *link), (link))                                                   \
     VALUE(rb_ref, load, (struct rb_thread *self, unsigned guard, rb_link *link), (self, guard, link)) \
     VOID(store, (struct rb_thread *self, rb_link *link, rb_ref ref), (self, link, ref))            \

@@ -9,6 +9,11 @@
 
 struct rb_domain *rb_domain_create(const struct rb_scheme *scheme, struct rb_domain_config config)
 {
+    if (scheme->store && !scheme->any_layout && (config.node.of || config.node.first_link))
+        rb_fail(RB_EXIT_USAGE,
+                "the scheme '%s' writes links itself but does not set any_layout, so it cannot "
+                "take this structure, whose nodes differ",
+                scheme->name);
     size_t extra_lines = (scheme->thread_size + RB_CACHE_LINE - 1) / RB_CACHE_LINE;
     struct rb_domain *domain = rb_zalloc(sizeof *domain + scheme->shared_size);
     domain->scheme = scheme;
@@ -20,6 +25,7 @@ struct rb_domain *rb_domain_create(const struct rb_scheme *scheme, struct rb_dom
         thread->domain = domain;
         thread->header_size = scheme->header_size;
         thread->block_size = scheme->header_size + config.node.size;
+        thread->layout_of = config.node.of;
         thread->watch = config.watch;
         thread->index = i;
     }
@@ -74,6 +80,14 @@ void rb_drain(struct rb_thread *self)
         self->domain->scheme->drain(self);
 }
 
+void rb_guard_out_of_range(unsigned guard, unsigned guards)
+{
+    rb_warn("guard %u is out of range: this structure has %u guards, numbered from 0. For more, "
+            "#define RB_GUARDS before it includes reclaim/reclaim.h",
+            guard, guards);
+    abort();
+}
+
 struct rb_totals rb_domain_totals(const struct rb_domain *domain)
 {
     if (domain->scheme->count)
@@ -84,8 +98,13 @@ struct rb_totals rb_domain_totals(const struct rb_domain *domain)
         totals.allocated += rb_counter_read(&thread->allocated);
         totals.freed += rb_counter_read(&thread->freed);
         totals.garbage += rb_counter_read(&thread->garbage);
+        totals.bytes += rb_counter_read(&thread->bytes);
+        totals.garbage_bytes += rb_counter_read(&thread->garbage_bytes);
     }
-    totals.bytes =
-        (totals.allocated - totals.freed) * (int64_t)rb_domain_thread(domain, 0)->block_size;
+    if (!domain->config.node.of) {
+        int64_t block_size = (int64_t)rb_domain_thread(domain, 0)->block_size;
+        totals.bytes = (totals.allocated - totals.freed) * block_size;
+        totals.garbage_bytes = totals.garbage * block_size;
+    }
     return totals;
 }

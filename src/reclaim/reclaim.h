@@ -38,13 +38,38 @@ RB_INLINE void rb_leave(struct rb_thread *self)
     rb_note_operation(false);
 }
 
+/* A scheme that keeps no guards takes any number. */
+RB_INLINE void rb_check_guard(unsigned guard)
+{
+    if (RB_UNLIKELY(guard >= RB_GUARDS))
+        rb_guard_out_of_range(guard, RB_GUARDS);
+}
+
+/* A scheme's store() may look at what it overwrites, so for it a new node's links are null. */
+RB_INLINE void *rb_hold_new(struct rb_thread *self, unsigned guard, void *node,
+                            struct rb_layout layout)
+{
+    for (unsigned i = 0; rb_scheme.store && i < layout.links; i++)
+        atomic_init(&rb_links_of(node, layout)[i].word, RB_NULL);
+    if (rb_scheme.alloc) {
+        rb_check_guard(guard);
+        rb_scheme.alloc(self, guard, node);
+    }
+    return node;
+}
+
 /* A new, uninitialised node, held in `guard`. Set its links with rb_store(). Never returns NULL. */
 RB_INLINE void *rb_alloc(struct rb_thread *self, unsigned guard)
 {
-    void *node = rb_node_malloc(self);
-    if (rb_scheme.alloc)
-        rb_scheme.alloc(self, guard, node);
-    return node;
+    return rb_hold_new(self, guard, rb_node_malloc(self), self->domain->config.node);
+}
+
+/* In place of rb_alloc(), for a structure whose nodes differ. Fill in the fields that its
+ * layout.of() reads before the guard is filled again. */
+RB_INLINE void *rb_alloc_as(struct rb_thread *self, unsigned guard, struct rb_layout layout)
+{
+    rb_note_node_size(rb_scheme.header_size + layout.size);
+    return rb_hold_new(self, guard, rb_node_malloc_sized(self, layout.size), layout);
 }
 
 /* Reads a link without protecting its target: good for testing the mark, for comparing, and for
@@ -64,6 +89,8 @@ RB_INLINE rb_ref rb_peek(rb_link *link)
  * start again if it cannot be shown. */
 RB_INLINE rb_ref rb_load(struct rb_thread *self, unsigned guard, rb_link *link)
 {
+    if (rb_scheme.load)
+        rb_check_guard(guard);
     rb_ref ref = rb_scheme.load ? rb_scheme.load(self, guard, link) : rb_peek(link);
     rb_note_guarded(guard, ref);
     rb_probe(self, RB_AFTER_LOAD, ref);
@@ -79,7 +106,7 @@ RB_INLINE void rb_store(struct rb_thread *self, rb_link *link, rb_ref ref)
         atomic_store_explicit(&link->word, ref, memory_order_release);
 }
 
-/* Writes a link, as rb_store() does, if it holds `expected`, mark included. It never
+/* Writes a link, as rb_store() does, if it holds `expected`, marks included. It never
  * fails spuriously. Holding `expected` in a guard is what rules out ABA. */
 RB_INLINE bool rb_cas(struct rb_thread *self, rb_link *link, rb_ref expected, rb_ref desired)
 {
@@ -89,12 +116,13 @@ RB_INLINE bool rb_cas(struct rb_thread *self, rb_link *link, rb_ref expected, rb
     return atomic_compare_exchange_strong(&link->word, &expected, desired);
 }
 
-/* Hands over a node that this thread has unlinked. It must be in a guard, unless the scheme is
- * left_to_structure. Once per node, and as the last thing the thread does with it. */
+/* Hands over a node that this thread has unlinked. It must be in a guard, or hang from such a node
+ * by links that cannot change, unless the scheme is left_to_structure. Once per node, and as the
+ * last thing the thread does with it. */
 RB_INLINE void rb_retire(struct rb_thread *self, void *node)
 {
     rb_note_retired(node);
-    rb_counter_add(&self->garbage, 1);
+    rb_count_garbage(self, node);
     if (rb_scheme.retire)
         rb_scheme.retire(self, node);
 }
@@ -104,7 +132,7 @@ RB_INLINE void rb_retire(struct rb_thread *self, void *node)
 RB_INLINE void rb_discard(struct rb_thread *self, void *node)
 {
     rb_note_retired(node);
-    rb_counter_add(&self->garbage, 1);
+    rb_count_garbage(self, node);
     if (rb_scheme.discard)
         rb_scheme.discard(self, node);
     else

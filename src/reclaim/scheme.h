@@ -12,8 +12,15 @@
 #include "reclaim/domain.h"
 #include "reclaim/link.h"
 
-/* How many nodes one thread can hold at a time. */
+/* How many nodes one thread can hold at a time. A structure that needs more defines it before it
+ * includes reclaim.h. For a structure of several files, the build passes that number on. */
+#ifndef RB_GUARDS
+#ifdef RB_LINKED_GUARDS
+#define RB_GUARDS RB_LINKED_GUARDS
+#else
 #define RB_GUARDS 4
+#endif
+#endif
 
 struct rb_scheme {
     const char *name; /* NULL only in no_scheme.h */
@@ -57,6 +64,10 @@ struct rb_scheme {
     /* For code that allocates for itself: replaces the counts of rb_domain_totals(). What such code
      * leaves is reported, and is no failure. */
     struct rb_totals (*count)(void);
+
+    /* A trait, for a scheme with a store(): it finds a node's links by rb_layout_of(), and keeps
+     * both of RB_MARKS. Without it, structures whose nodes differ are refused. */
+    bool any_layout;
 };
 
 static inline void *rb_scheme_shared(struct rb_domain *domain)

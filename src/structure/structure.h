@@ -32,11 +32,12 @@ struct rb_stack_ops {
     bool (*search)(struct rb_thread *self, void *stack, rb_key key, uint64_t *value);
 };
 
-/* A queue has many producers and one consumer. An item's key is the number of its producer,
- * counting from 1. Any thread may call front(), which gives the oldest item if `key` is 0. In a
- * structure that sets front_by_producer, a producer asks instead for the oldest with its own key.
- * dequeue() and front() return false when there is no such item. enqueue() returns true, unless the
- * structure is `bounded` and the producer has its share of the range queued already. */
+/* A queue has many producers, and one consumer unless the structure sets many_consumers. An item's
+ * key is the number of its producer, counting from 1. Any thread may call front(), which gives the
+ * oldest item if `key` is 0. In a structure that sets front_by_producer, a producer asks instead
+ * for the oldest with its own key. dequeue() and front() return false when there is no such item.
+ * enqueue() returns true, unless the structure is `bounded` and the producer has its share of the
+ * range queued already. */
 struct rb_queue_ops {
     bool (*enqueue)(struct rb_thread *self, void *queue, rb_key key, uint64_t value);
     bool (*dequeue)(struct rb_thread *self, void *queue, rb_key *key, uint64_t *value);
@@ -75,7 +76,8 @@ struct rb_sizing {
     unsigned threads; /* every rb_thread.index is below this */
     uint32_t initial;
     uint32_t range;
-    unsigned producers; /* -t: of a queue, or of accounts */
+    unsigned producers;   /* -t: of a queue, or of accounts */
+    uint32_t load_factor; /* -l, or 0 if it was not given */
 };
 
 /* Receives one element; a set gives 0 as the value. Stop walking when it returns false. */
@@ -100,6 +102,12 @@ struct rb_algorithm {
         struct rb_queue_ops queue;
         struct rb_accounts_ops accounts;
     };
+
+    /* Optional, for an ordered set: visits its keys from `low` to `high`, in ascending order and
+     * once each, as one operation. It is no snapshot. It acts as a lookup of every key in the
+     * range, each at some moment during the scan. */
+    void (*scan)(struct rb_thread *self, void *set, rb_key low, rb_key high, rb_visitor *visit,
+                 void *context);
 };
 
 struct rb_structure {
@@ -115,6 +123,9 @@ struct rb_structure {
     /* A stack with no search(), or a queue with no front(). It need not store keys: a stack's are
      * all 1, and a queue's is in the value, above RB_SERIAL_BITS. */
     bool values_only;
+
+    bool many_consumers; /* a queue from which several threads may dequeue at once */
+    bool hashed;         /* it takes the flags of Synchrobench's hash tables */
 };
 
 extern const struct rb_structure rb_this_structure;

@@ -23,6 +23,7 @@
 #include "sync/compiler.h"
 RB_BEGIN_C
 void rb_note_locked(const void *lock);
+void rb_note_node_size(size_t size); /* of the next block, where nodes differ */
 void rb_note_retired(const void *node);
 void rb_note_operation(bool begins);
 void rb_note_guarded(unsigned guard, uintptr_t ref);
@@ -31,6 +32,7 @@ RB_END_C
 #else
 #define rb_note_progress() ((void)0)
 #define rb_note_locked(lock) ((void)(lock))
+#define rb_note_node_size(size) ((void)(size))
 #define rb_note_retired(node) ((void)(node))
 #define rb_note_operation(begins) ((void)(begins))
 #define rb_note_guarded(guard, ref) ((void)(guard), (void)(ref))

@@ -29,7 +29,8 @@ static void compare_with_model(const struct rb_algorithm *algorithm, uint64_t se
     struct rb_domain *domain = rb_domain_create(
         &rb_scheme, (struct rb_domain_config){.node = algorithm->node, .threads = 1});
     struct rb_thread *self = rb_attach(domain);
-    void *instance = algorithm->create(self, (struct rb_sizing){1, 0, lowest + range - 1, range});
+    void *instance = algorithm->create(
+        self, (struct rb_sizing){.threads = 1, .range = lowest + range - 1, .producers = range});
     int64_t removed = 0;
     for (int step = 0; step < STEPS; step++) {
         struct rb_operation op = {.verb = rb_random_below(&random, RB_VERBS),

@@ -40,6 +40,11 @@ void rbx_heap_expect(size_t node_size, enum rbx_use others)
     heap.others = others;
 }
 
+void rbx_heap_expect_node(size_t node_size)
+{
+    heap.node_size = node_size;
+}
+
 void rbx_heap_label(uint32_t key)
 {
     heap.labels[rbx_self()] = key;

@@ -12,6 +12,7 @@ void rbx_heap_reset(bool reuse);
 /* From now on, new blocks of `node_size` are nodes, and the others have this use. Past
  * set-up it is only a guess, for the strategy; names.h knows better. */
 void rbx_heap_expect(size_t node_size, enum rbx_use others);
+void rbx_heap_expect_node(size_t node_size);
 
 /* Labels the nodes that the calling fiber allocates. */
 void rbx_heap_label(uint32_t key);

@@ -26,12 +26,18 @@ static struct protection {
     bool was_retired[RB_GUARDS]; /* already, when it was loaded */
 } protections[RBX_MAX_FIBERS] RBX_PER_SCHEDULE;
 
-/* These five are declared in sync/sanitizer.h. */
+/* These six are declared in sync/sanitizer.h. */
 
 void rb_note_locked(const void *lock)
 {
     RBX_HOOK;
     rbx_note_locked(lock, sizeof(uint32_t));
+}
+
+void rb_note_node_size(size_t size)
+{
+    RBX_HOOK;
+    rbx_heap_expect_node(size);
 }
 
 void rb_note_retired(const void *node)
@@ -106,9 +112,11 @@ struct rb_domain *rbx_stage_set_up(uint32_t initial, bool reuse_addresses)
     struct rb_thread *self = rb_attach(domain);
     bool has_nodes = config.node.size > 0; /* plain code has only blocks */
     rbx_heap_expect(node_size, has_nodes ? RBX_STRUCTURE : RBX_BLOCK);
-    rbx_scene.instance =
-        algorithm->create(self, (struct rb_sizing){rbx_scene.threads, initial, rbx_scene.range,
-                                                   rbx_scene.threads - rbx_scenario->has_consumer});
+    rbx_scene.instance = algorithm->create(
+        self, (struct rb_sizing){.threads = rbx_scene.threads,
+                                 .initial = initial,
+                                 .range = rbx_scene.range,
+                                 .producers = rbx_scene.threads - rbx_scenario->has_consumer});
     rbx_heap_expect(node_size, has_nodes ? RBX_SCHEME : RBX_BLOCK);
     rb_detach(self);
     rbx_progress();

@@ -40,7 +40,7 @@ static inline rb_ref refcount_ref(uintptr_t word)
 
 static inline void *refcount_target(uintptr_t word)
 {
-    return (void *)(refcount_ref(word) & ~RB_MARK);
+    return (void *)(refcount_ref(word) & ~RB_MARKS);
 }
 
 static inline uintptr_t refcount_taken(uintptr_t word)
@@ -66,9 +66,11 @@ static inline bool refcount_drop_was_last(void *node, uintptr_t counts)
 RB_SLOW_PATH void refcount_free(struct rb_thread *self, void *dead)
 {
     while (dead) {
-        rb_link *links = dead;
-        dead = (void *)atomic_load_explicit(refcount_of(links), memory_order_relaxed);
-        for (unsigned i = 0; i < self->domain->config.node.links; i++) {
+        void *node = dead;
+        dead = (void *)atomic_load_explicit(refcount_of(node), memory_order_relaxed);
+        struct rb_layout layout = rb_layout_of(self, node);
+        rb_link *links = rb_links_of(node, layout);
+        for (unsigned i = 0; i < layout.links; i++) {
             uintptr_t word = atomic_load_explicit(&links[i].word, memory_order_relaxed);
             void *target = refcount_target(word);
             if (refcount_drop_was_last(target, REFCOUNT_PREPAID - refcount_taken(word))) {
@@ -76,7 +78,7 @@ RB_SLOW_PATH void refcount_free(struct rb_thread *self, void *dead)
                 dead = target;
             }
         }
-        rb_node_free(self, links);
+        rb_node_free(self, node);
     }
 }
 
@@ -156,8 +158,6 @@ static inline void refcount_alloc(struct rb_thread *self, unsigned guard, void *
     if (RB_UNLIKELY(refcount_taken((uintptr_t)node)))
         rb_fail(RB_EXIT_RESOURCE, "refcount needs addresses of at most %d bits", REFCOUNT_SHIFT);
     atomic_init(refcount_of(node), 1);
-    for (unsigned i = 0; i < self->domain->config.node.links; i++)
-        atomic_init(&((rb_link *)node)[i].word, RB_NULL);
     refcount_hold(self, guard, node);
 }
 
@@ -177,6 +177,7 @@ static inline void refcount_ignore(struct rb_thread *self, void *node)
 static const struct rb_scheme rb_scheme = {
     .name = "refcount",
     .summary = "links and readers hold counts; the last release frees",
+    .any_layout = true,
     .thread_size = sizeof(struct refcount_thread),
     .header_size = sizeof(struct refcount_header),
     .leave = refcount_leave,
