@@ -4,6 +4,9 @@
 STRUCTURES += lazy-list:src/lazy-list/lazy_list.c
 STRUCTURES += lockfree-list:src/lockfree-list/lockfree_list.c
 STRUCTURES += hash-set:src/hash-set/hash_set.c
+STRUCTURES += skip-list:src/skip-list/skip_list.c
+STRUCTURES += bst:src/bst/bst.c
+STRUCTURES += ab-tree:src/ab-tree/ab_tree.c
 STRUCTURES += stack:src/stack/stack.c
 STRUCTURES += ltqueue:src/ltqueue/ltqueue.c
 STRUCTURES += snapshot-accounting:src/seqlock-accounting/snapshot_accounting.c
