@@ -11,7 +11,7 @@ PIPELINE := mk/instrument mk/captured.awk mk/unseen.awk mk/redirect mk/enclose m
 # Every threshold at its least, so that a few operations reach the slow paths.
 INSTRUMENTED := -O1 -DRB_EXPLORED \
     -DRB_BAG_SIZE=1 -DEBR_BAGS_A_FENCE=1 -DHP_BATCH=1 -DREFCOUNT_TOP_UP=1 -DRB_LOCK_SPINS=1 \
-    -DRB_BACKOFF_FIRST=0U
+    -DRB_BACKOFF_FIRST=0U -DRB_ERA_BIRTHS=1 -DRB_LIFETIMES_BATCH=1 -DHYALINE_BATCHES_A_FENCE=1
 
 # Calls go to the stand-ins, and static variables to a section that is reset for each schedule.
 REWRITE = NM='$(NM)' OBJCOPY='$(OBJCOPY)' mk/redirect $(REDIRECTS) $@ \

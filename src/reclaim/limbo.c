@@ -1,5 +1,11 @@
 #include "reclaim/limbo.h"
 
+#include <sched.h>
+
+/* A thread gives way after this many bags with nothing freed, and again after every few more. The
+ * reader may be asleep, and then giving way is only a cost. */
+enum { BAGS_OF_PATIENCE = 48, BAGS_A_YIELD = 8 };
+
 void rb_limbo_open_bag(struct rb_limbo *limbo)
 {
     limbo->open = limbo->spare ? limbo->spare : rb_malloc(sizeof *limbo->open);
@@ -48,16 +54,31 @@ void rb_limbo_release(struct rb_limbo *limbo, struct rb_bag *bag)
 
 void rb_limbo_expire(struct rb_limbo *limbo, uint64_t now)
 {
-    while (limbo->oldest && limbo->oldest->expiry <= now)
+    limbo->fruitless++;
+    while (limbo->oldest && limbo->oldest->expiry <= now) {
         rb_limbo_release(limbo, rb_limbo_take(limbo));
+        limbo->fruitless = 0;
+    }
+    limbo->held_up = limbo->oldest && limbo->fruitless >= BAGS_OF_PATIENCE &&
+                     limbo->fruitless % BAGS_A_YIELD == 0;
+}
+
+void rb_limbo_give_way(struct rb_limbo *limbo)
+{
+    limbo->held_up = false;
+    sched_yield();
 }
 
 void rb_limbo_free_some(struct rb_thread *self, struct rb_limbo *limbo)
 {
     struct rb_bag *bag = limbo->expired;
     unsigned left = bag->count > RB_FREES_AT_ONCE ? bag->count - RB_FREES_AT_ONCE : 0;
-    for (unsigned i = bag->count; i > left; i--)
-        rb_node_free(self, bag->nodes[i - 1]);
+    for (unsigned i = bag->count; i > left; i--) {
+        if (limbo->let_go)
+            limbo->let_go(self, bag->nodes[i - 1]);
+        else
+            rb_node_free(self, bag->nodes[i - 1]);
+    }
     bag->count = left;
     if (left == 0)
         rb_limbo_recycle_bag(limbo);

@@ -31,6 +31,12 @@ struct rb_limbo {
     struct rb_bag *oldest;  /* the sealed bags, a queue */
     struct rb_bag *newest;
     struct rb_bag *spare;
+
+    /* Optional: what is done with an expired node, in place of freeing it. */
+    void (*let_go)(struct rb_thread *self, void *node);
+
+    unsigned fruitless; /* calls of rb_limbo_expire() in a row that let nothing go */
+    bool held_up;
 };
 
 struct rb_orphanage {
@@ -80,6 +86,15 @@ static inline void rb_limbo_trickle(struct rb_thread *self, struct rb_limbo *lim
     if (RB_UNLIKELY(limbo->expired))
         rb_limbo_free_some(self, limbo);
 }
+
+/* Whether bags have been piling up. With more threads than cores, the likely cause is a reader that
+ * is waiting for this very core. So between operations, call rb_limbo_give_way() then. */
+static inline bool rb_limbo_is_held_up(const struct rb_limbo *limbo)
+{
+    return RB_UNLIKELY(limbo->held_up);
+}
+
+void rb_limbo_give_way(struct rb_limbo *limbo);
 
 /* Frees one expired node, if there is one. */
 static inline void rb_limbo_free_one(struct rb_thread *self, struct rb_limbo *limbo)

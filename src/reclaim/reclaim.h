@@ -128,7 +128,7 @@ RB_INLINE void rb_retire(struct rb_thread *self, void *node)
 }
 
 /* As rb_retire(), for a node that no other thread can hold: one that was never published, or one
- * unlinked at teardown. Every scheme frees it by the end of the operation. */
+ * unlinked at teardown. Every scheme frees it, most of them by the end of the operation. */
 RB_INLINE void rb_discard(struct rb_thread *self, void *node)
 {
     rb_note_retired(node);

@@ -49,6 +49,8 @@ static inline void ebr_leave(struct rb_thread *self)
     /* Release: pairs with the load in ebr_survey(), so this operation's reads precede any free. */
     atomic_store_explicit(&local->announcement, announcement & ~EBR_ACTIVE, memory_order_release);
     rb_limbo_trickle(self, &local->limbo);
+    if (rb_limbo_is_held_up(&local->limbo))
+        rb_limbo_give_way(&local->limbo);
 }
 
 enum ebr_laggards { EBR_NO_LAGGARD, EBR_IDLE_LAGGARD, EBR_ACTIVE_LAGGARD };
@@ -133,6 +135,7 @@ static inline void ebr_drain(struct rb_thread *self)
     rb_limbo_drain(self, &local->limbo, &shared->orphans);
 }
 
+#ifndef EBR_WITHOUT_TABLE /* which deferred-rc.h defines, as it is built on this file */
 static const struct rb_scheme rb_scheme = {
     .name = "ebr",
     .summary = "epochs: frees a node two epochs after its removal",
@@ -145,3 +148,4 @@ static const struct rb_scheme rb_scheme = {
     .leave = ebr_leave,
     .retire = ebr_retire,
 };
+#endif

@@ -7,7 +7,10 @@
  *
  * One background thread waits for grace periods on everyone's behalf, and counts them. That is the
  * job of liburcu's call_rcu() worker, but this one is joined at the end, so Valgrind finds nothing
- * left, and it leaves the freeing to the threads whose allocator caches can reuse the nodes. */
+ * left, and it leaves the freeing to the threads whose allocator caches can reuse the nodes.
+ *
+ * liburcu knows threads, not domains. So a thread registers for its first domain only, and is
+ * quiescent only when it is in no operation of any (reclaim/this_thread.h). */
 
 /* ThreadSanitizer would take liburcu's inline volatile accesses for races, and cannot see its grace
  * periods. Under it, call the library, and declare that readers precede the grace period. */
@@ -23,6 +26,7 @@
 
 #include "reclaim/limbo.h"
 #include "reclaim/scheme.h"
+#include "reclaim/this_thread.h"
 #include "sync/os.h"
 
 /* The worker may have to take a core from a reader, so it rests between grace periods. */
@@ -62,9 +66,17 @@ static inline void *urcu_worker(void *argument)
 static inline void urcu_enter(struct rb_thread *self)
 {
     (void)self;
+    rb_this_thread.operations++;
     if (RB_UNLIKELY(!urcu_qsbr_read_ongoing()))
         urcu_qsbr_thread_online();
     urcu_qsbr_read_lock();
+}
+
+static inline void urcu_idle(struct rb_thread *self)
+{
+    (void)self;
+    if (rb_this_thread.operations == 0)
+        urcu_qsbr_thread_offline();
 }
 
 static inline void urcu_leave(struct rb_thread *self)
@@ -72,8 +84,13 @@ static inline void urcu_leave(struct rb_thread *self)
     struct urcu_thread *local = rb_scheme_local(self);
     rb_sanitizer_release(rb_scheme_shared(self->domain));
     urcu_qsbr_read_unlock();
-    urcu_qsbr_quiescent_state();
+    if (!RB_UNLIKELY(--rb_this_thread.operations))
+        urcu_qsbr_quiescent_state();
     rb_limbo_trickle(self, &local->limbo);
+    if (rb_limbo_is_held_up(&local->limbo)) {
+        urcu_idle(self);
+        rb_limbo_give_way(&local->limbo);
+    }
 }
 
 RB_SLOW_PATH void urcu_collect(struct rb_thread *self)
@@ -106,15 +123,10 @@ static inline void urcu_flush(struct rb_thread *self)
     rb_limbo_free_expired(self, &local->limbo);
 }
 
-static inline void urcu_idle(struct rb_thread *self)
-{
-    (void)self;
-    urcu_qsbr_thread_offline();
-}
-
 static inline void urcu_attach(struct rb_thread *self)
 {
-    urcu_qsbr_register_thread();
+    if (rb_this_thread.attachments++ == 0)
+        urcu_qsbr_register_thread();
     urcu_idle(self);
 }
 
@@ -124,7 +136,10 @@ static inline void urcu_detach(struct rb_thread *self)
     struct urcu_thread *local = rb_scheme_local(self);
     urcu_collect(self);
     rb_limbo_abandon(self, &local->limbo, &shared->orphans);
-    urcu_qsbr_unregister_thread();
+    if (--rb_this_thread.attachments == 0)
+        urcu_qsbr_unregister_thread();
+    else
+        urcu_idle(self);
 }
 
 static inline void urcu_start(struct rb_domain *domain)
