@@ -8,7 +8,7 @@
  * or a later one. An update that finds something to do locks its leaf, and no other node. */
 #include "ab-tree/rebalance.h"
 
-static inline struct path descend(struct rb_thread *self, struct node *entry, rb_key key)
+RB_INLINE struct path descend(struct rb_thread *self, struct node *entry, rb_key key)
 {
     struct path at = start_at(entry);
     step_down(self, entry, &at, 0);
@@ -17,14 +17,14 @@ static inline struct path descend(struct rb_thread *self, struct node *entry, rb
     return at;
 }
 
-static inline struct node *find_leaf(struct rb_thread *self, struct node *entry, rb_key key)
+RB_INLINE struct node *find_leaf(struct rb_thread *self, struct node *entry, rb_key key)
 {
     return descend(self, entry, key).node;
 }
 
 /* Returns the key's leaf, locked, if whether it holds the key is as `present` says. */
-static inline struct node *lock_leaf_if(struct rb_thread *self, struct node *entry, rb_key key,
-                                        bool present)
+RB_INLINE struct node *lock_leaf_if(struct rb_thread *self, struct node *entry, rb_key key,
+                                    bool present)
 {
     for (;; rb_count_restart(self)) {
         struct node *leaf = find_leaf(self, entry, key);

@@ -29,8 +29,8 @@ static inline struct path start_at(struct node *entry)
 }
 
 /* Goes down one level. If the scheme cannot protect that step, goes back to the entry instead. */
-static inline void step_down(struct rb_thread *self, struct node *entry, struct path *at,
-                             unsigned index)
+RB_INLINE void step_down(struct rb_thread *self, struct node *entry, struct path *at,
+                         unsigned index)
 {
     unsigned guard = at->guard == 2 ? 0 : at->guard + 1;
     rb_ref child = rb_load(self, PATH_GUARDS + guard, &at->node->children[index]);
