@@ -24,9 +24,11 @@ $(foreach source,$(wildcard tests/c/*_test.c),\
 $(foreach header,$(SCHEME_HEADERS),\
     $(eval $(call c_test,scheme-$(call scheme_name,$(header)),tests/c/each_scheme.c,$(header))))
 # Accounts have a model of their own, in ledger_test.c and in the audit of every run.
-$(foreach p,$(filter-out seqlock-accounting:% snapshot-accounting:%,$(PAIRS)),\
-    $(eval $(call c_test,model-$(call field,1,$p)-$(call scheme_name,\
-    $(call field,3,$p)),tests/c/each_pair.c,$(call field,3,$p),$(call field,2,$p))))
+MODEL_TESTS := $(patsubst $(BIN)/%,$(TEST_BIN)/unit/model-%,\
+    $(filter-out $(BIN)/seqlock-accounting $(BIN)/snapshot-accounting-%,$(BINARIES)))
+$(MODEL_TESTS): $(TEST_BIN)/unit/model-%: $(OBJ)/tests/c/each_pair.o $(OBJ)/pairs/%/loop.o $(LIBRARY)
+	@mkdir -p $(@D)
+	$(call SAY,LD) $(LINK) $^ $(call package_libs,$(lastword $(subst -, ,$*))) $(CMOCKA) $(LIBS) -o $@
 
 $(eval $(call benchmark,faulty-queue,tests/fixtures/faulty_queue.c,$(NO_SCHEME),,$(TEST_BIN)/queue))
 FIXTURES := $(TEST_BIN)/queue/faulty-queue $(TEST_BIN)/faulty/faulty-ebr $(TEST_BIN)/plain/explore/plain-none
@@ -57,12 +59,16 @@ $(UNCLEAN): $(OBJ)/tests/fixtures/unclean.o $(LIBRARY)
 SANITIZED = $(SUBMAKE_FLAGS) SANITIZE=$1 CFLAGS=-O1 BUILD=$(BUILD)/$2$1 BIN=$(BUILD)/$2$1/bin
 SAFE_BINARIES = $(filter-out %-unsafe %-delay,$(BINARIES))
 
+# Enough pairs to put every structure and every scheme under the sanitizers. EVERY_PAIR=1 takes all.
+COVERING_PAIRS := %-ebr %-hp lazy-list-% bst-% ltqueue-announce seqlock-accounting
+SANITIZED_PAIRS = $(filter $(if $(EVERY_PAIR),%,$(COVERING_PAIRS)),$(notdir $(SAFE_BINARIES)))
+
 .PHONY: test-programs sanitized-programs safe-binaries unclean-programs
 unclean-programs: $(UNCLEAN)
 safe-binaries: $(SAFE_BINARIES)
-sanitized-programs: safe-binaries unclean-programs \
-    $(filter-out $(if $(filter thread,$(SANITIZE)),$(TEST_BIN)/unit/model-%),$(C_TESTS))
-test-programs: all $(C_TESTS) $(PEERS) $(FIXTURES)
+sanitized-programs: $(SANITIZED_PAIRS:%=$(BIN)/%) $(BIN)/stack-none unclean-programs $(C_TESTS) \
+    $(if $(filter address,$(SANITIZE)),$(filter $(SANITIZED_PAIRS:%=$(TEST_BIN)/unit/model-%),$(MODEL_TESTS)))
+test-programs: all $(C_TESTS) $(MODEL_TESTS) $(PEERS) $(FIXTURES)
 	@$(MAKE) -s MPI=mpich MPI_BIN=$(TEST_BIN)/mpich $(TEST_BIN)/mpich/ltqueue-mpi
 
 test: ## Install packages, build, and run every test (TESTS='-k name' selects some)

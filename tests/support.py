@@ -33,6 +33,15 @@ def each_variant(binaries):
     return pytest.mark.parametrize("binary, algorithm", cases)
 
 
+def retired_nodes(result, kind):
+    """How many nodes a run must have retired; None where nodes do not go with elements."""
+    if result["structure"] == "ab-tree" or result["algorithm"] == "bucket":
+        return None
+    if kind == "accounts":
+        return result["removed"] + result["added"] + result["initial"]
+    return result["removed"] * (2 if result["structure"] == "bst" else 1)
+
+
 def words(arguments):
     """Strings are split at spaces; paths and lists are taken as they are."""
     return [str(word) for argument in arguments for word in (

@@ -5,11 +5,14 @@ import re
 
 import pytest
 
-from support import BIN, BUILD, SAFE, each_variant, record, run
+from support import BIN, BUILD, SAFE, record, retired_nodes, run
 
 BUILDS = {"plain": BUILD, "address": BUILD / "address", "thread": BUILD / "thread"}
-UNITS = [(path.name, build) for path in sorted((BUILD / "tests/unit").iterdir()) for build in BUILDS
-         if not (build == "thread" and path.name.startswith("model-"))]
+UNITS = [(path.name, build) for build, folder in BUILDS.items()
+         for path in sorted((folder / "tests/unit").iterdir())]
+BINS = {build: BIN if build == "plain" else folder / "bin" for build, folder in BUILDS.items()}
+BUILT = {build: [binary for binary in SAFE if (folder / binary.name).exists()]
+         for build, folder in BINS.items()}
 
 
 def assert_only_expected_reports(done, leaks_by_design, build):
@@ -28,20 +31,30 @@ def test_unit(unit, build):
 
 
 @pytest.mark.parametrize("build", BUILDS)
-@each_variant(SAFE)
+def test_every_structure_and_scheme_is_built(build):
+    for part in ("structure", "scheme"):
+        assert ({getattr(binary, part) for binary in BUILT[build]}
+                == {getattr(binary, part) for binary in SAFE})
+
+
+@pytest.mark.parametrize("binary, algorithm, build", [
+    pytest.param(binary, algorithm, build, id=f"{binary.name}-{algorithm}-{build}")
+    for build in BUILDS for binary in BUILT[build] for algorithm in binary.algorithms])
 def test_contended_run_is_correct(binary, algorithm, build):
-    folder = BIN if build == "plain" else BUILDS[build] / "bin"
-    done = run(folder / binary.name, "-x", algorithm, "-t 4 -i 8 -u 50 -S 1 --timeout 60000",
-               "--format json -n", 40000 if build == "plain" else 6000)
+    # A wide node splits and merges only in a larger set.
+    size = 32 if binary.structure == "ab-tree" else 8
+    done = run(BINS[build] / binary.name, "-x", algorithm, "-t 4 -u 50 -S 1 --timeout 60000",
+               "-i", size, "--format json -n", 40000 if build == "plain" else 6000)
     result = json.loads(done.stdout)
     assert result["outcome"] == "ok"
     assert result["final_size"] == result["expected_size"]
     assert result["removed"] > 0
-    retired = result["removed"] + (result["added"] + 8) * (binary.kind == "accounts")
-    assert result["leaked"] == (retired if binary.leaks else 0)
+    retired = retired_nodes(result, binary.kind)
+    if retired is not None or not binary.leaks:
+        assert result["leaked"] == (retired if binary.leaks else 0)
 
 
-@pytest.mark.parametrize("scheme", ["ebr", "hp"])
+@pytest.mark.parametrize("scheme", ["ebr", "hp", "he", "ibr", "hyaline", "deferred-rc"])
 def test_without_membarrier(scheme):
     without = {"RECLAIMBENCH_NO_MEMBARRIER": "1"}
     run(BUILD / f"tests/unit/scheme-{scheme}", env=without)

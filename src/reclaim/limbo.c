@@ -4,7 +4,7 @@
 
 /* A thread gives way after this many bags with nothing freed, and again after every few more. The
  * reader may be asleep, and then giving way is only a cost. */
-enum { BAGS_OF_PATIENCE = 48, BAGS_A_YIELD = 8 };
+enum { BAGS_OF_PATIENCE = 24, BAGS_A_YIELD = 4 };
 
 void rb_limbo_open_bag(struct rb_limbo *limbo)
 {

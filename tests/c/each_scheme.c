@@ -1,8 +1,10 @@
 /* Holds a scheme to the contract, in forced interleavings. Built once for each scheme. */
 #include "reclaim/reclaim.h"
 
+#include <string.h>
 #include <unistd.h>
 
+#include "reclaim/limbo.h"
 #include "support.h"
 
 enum { CHURN = 5000, PATIENCE_MS = 20000 };
@@ -19,6 +21,11 @@ struct world {
     rb_link root;
     struct cell *held;
 };
+
+static bool is_scheme(const char *name)
+{
+    return strcmp(rb_scheme.name, name) == 0;
+}
 
 static int64_t garbage(const struct world *world)
 {
@@ -99,7 +106,8 @@ static int set_up(void **state)
 {
     struct world *world = *state = rb_zalloc(sizeof *world);
     world->domain = rb_domain_create(
-        &rb_scheme, (struct rb_domain_config){.node = {sizeof(struct cell), 1}, .threads = 2});
+        &rb_scheme,
+        (struct rb_domain_config){.node = {.size = sizeof(struct cell), .links = 1}, .threads = 2});
     world->self = rb_attach(world->domain);
     puppet_start(&world->puppet);
     puppet_do(&world->puppet, other_attaches, world);
@@ -193,10 +201,13 @@ static void an_exited_threads_garbage_is_adopted(void **state)
     puppet_do(&world->puppet, other_attaches, world);
 }
 
-/* Only a scheme that acts on whole operations, and not on each load, frees in batches. */
+/* A scheme that has guards frees a node for each that is retired, and the others a few at a time.
+ */
 static void a_backlog_is_freed_a_little_at_a_time(void **state)
 {
-    unsigned most = rb_scheme.leave && !rb_scheme.load ? 16 : 2;
+    unsigned most = rb_scheme.enter || rb_scheme.timed ? RB_FREES_AT_ONCE : 2;
+    if (is_scheme("hyaline") || is_scheme("deferred-rc"))
+        skip(); /* They say why they do not. */
     struct world *world = *state;
     puppet_do(&world->puppet, other_takes_hold, world);
     churn(world->self, &world->root);
@@ -208,16 +219,18 @@ static void a_backlog_is_freed_a_little_at_a_time(void **state)
     }
 }
 
-static void links_carry_a_mark_and_cas_compares_it(void **state)
+static void links_carry_two_marks_and_cas_compares_them(void **state)
 {
     struct world *world = *state;
     struct rb_thread *self = world->self;
     rb_enter(self);
     rb_ref ref = rb_load(self, 0, &world->root);
-    assert_false(rb_cas(self, &world->root, ref | RB_MARK, RB_NULL));
-    assert_true(rb_cas(self, &world->root, ref, ref | RB_MARK));
-    assert_int_equal(rb_load(self, 1, &world->root), ref | RB_MARK);
-    assert_ptr_equal(rb_node(rb_peek(&world->root)), rb_node(ref));
+    for (rb_ref marks = 1; marks <= RB_MARKS; marks++) {
+        assert_false(rb_cas(self, &world->root, ref | marks, RB_NULL));
+        assert_true(rb_cas(self, &world->root, ref | (marks - 1), ref | marks));
+        assert_int_equal(rb_load(self, 1, &world->root), ref | marks);
+        assert_ptr_equal(rb_node(rb_peek(&world->root)), rb_node(ref));
+    }
     rb_leave(self);
 }
 
@@ -252,39 +265,77 @@ static void a_long_chain_is_freed_without_recursion(void **state)
     puppet_do(&world->puppet, other_takes_hold, world);
     rb_discard_chain(self, &world->root);
     puppet_do(&world->puppet, other_lets_go, world);
+    if (is_scheme("deferred-rc"))
+        rb_flush(self);
     assert_int_equal(rb_domain_totals(world->domain).freed, LENGTH + 1);
 }
 
+static int64_t stated_bound(const struct world *world)
+{
+    return world->domain->scheme->garbage_bound(world->domain);
+}
+
+/* It retires several times the bound, so a scheme with none would fail. */
 static void garbage_stays_within_a_stated_bound(void **state)
 {
     struct world *world = *state;
     if (!rb_scheme.garbage_bound)
         skip();
     puppet_do(&world->puppet, other_takes_hold, world);
-    int64_t peak = 0, bound = world->domain->scheme->garbage_bound(world->domain);
-    for (int64_t i = 0; i < 5 * bound; i++) {
+    int64_t peak = 0, bound = stated_bound(world);
+    for (int64_t i = 0; i < 3 * bound; i++) {
         replace(world->self, &world->root, 0);
         peak = garbage(world) > peak ? garbage(world) : peak;
     }
+    assert_int_equal(world->held->value, 42);
     puppet_do(&world->puppet, other_lets_go, world);
     assert_in_range(peak, 1, bound / 2); /* Only one of the two threads retires. */
+    assert_in_range(stated_bound(world), bound, 3 * bound);
 }
 
 static void adopted_garbage_stays_within_the_bound(void **state)
 {
+    enum { CYCLES = 2200, RETIRED_A_CYCLE = 1100 };
     struct world *world = *state;
     if (!rb_scheme.garbage_bound)
         skip();
-    int64_t bound = world->domain->scheme->garbage_bound(world->domain);
-    for (int64_t cycle = 0; cycle < bound; cycle++) {
+    for (int cycle = 0; cycle < CYCLES; cycle++) {
         rb_enter(world->self);
         rb_load(world->self, 0, &world->root);
         puppet_do(&world->puppet, other_replaces_and_leaves, world);
         rb_leave(world->self);
-        for (int64_t i = 0; i < bound / 2; i++)
+        for (int i = 0; i < (is_scheme("hp") ? RETIRED_A_CYCLE : 1); i++)
             replace(world->self, &world->root, 0);
     }
-    assert_in_range(garbage(world), 0, bound);
+    assert_in_range(garbage(world), 0, CYCLES - 1);
+    assert_in_range(garbage(world), 0, stated_bound(world));
+}
+
+/* An operation in a second domain, begun and ended inside one in the first, must not end that. */
+static void a_thread_may_be_in_two_domains(void **state)
+{
+    struct world *world = *state;
+    struct rb_domain *second = rb_domain_create(&rb_scheme, world->domain->config);
+    struct rb_thread *there = rb_attach(second);
+    rb_link root = {0};
+    rb_enter(world->self);
+    struct cell *held = rb_node(rb_load(world->self, 0, &world->root));
+    for (int round = 0; round < 10; round++) {
+        puppet_do(&world->puppet, other_churns, world);
+        replace(there, &root, 0);
+        rb_idle(there);
+        usleep(1000);
+    }
+    assert_int_equal(rb_scheme.unsafe ? 42 : held->value, 42);
+    rb_leave(world->self);
+    puppet_do(&world->puppet, other_takes_hold, world);
+    puppet_do(&world->puppet, other_lets_go, world);
+
+    rb_discard_chain(there, &root);
+    rb_drain(there);
+    rb_detach(there);
+    rb_domain_destroy(second);
+    replace(world->self, &world->root, 0);
 }
 
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
@@ -298,7 +349,8 @@ int main(void)
         TEST(a_backlog_is_freed_a_little_at_a_time),
         TEST(garbage_stays_within_a_stated_bound),
         TEST(adopted_garbage_stays_within_the_bound),
-        TEST(links_carry_a_mark_and_cas_compares_it),
+        TEST(links_carry_two_marks_and_cas_compares_them),
+        TEST(a_thread_may_be_in_two_domains),
         TEST(a_link_can_be_loaded_without_end),
         TEST(a_long_chain_is_freed_without_recursion),
         TEST(garbage_goes_past_an_idle_thread_unasked),

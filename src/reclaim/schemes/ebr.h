@@ -8,7 +8,8 @@
  * Announcing is a store followed by loads of links, which needs a fence; the thread that advances
  * the epoch pays for it (sync/fence.h). It seldom has to. A thread that has announced the current
  * epoch can never announce an older one, so only a thread that looks idle in an older epoch leaves
- * a doubt: its next announcement may be in its store buffer. */
+ * a doubt: its next announcement may be in its store buffer. And that thread is paid for only once:
+ * it is left a note, which tells it to run a fence of its own when it comes back. */
 #include "reclaim/limbo.h"
 #include "reclaim/scheme.h"
 #include "sync/fence.h"
@@ -21,6 +22,9 @@
 #define EBR_BAGS_A_FENCE 16
 #endif
 
+/* The note. While a thread is writing one, it holds EBR_BEING_WRITTEN plus that thread's index. */
+enum { EBR_NO_NOTE, EBR_NOTED, EBR_BEING_WRITTEN };
+
 struct ebr_shared {
     _Atomic uint64_t epoch;
     struct rb_orphanage orphans;
@@ -28,6 +32,7 @@ struct ebr_shared {
 
 struct ebr_thread {
     _Atomic uint64_t announcement; /* epoch << 1, plus EBR_ACTIVE inside an operation */
+    _Atomic unsigned note;
     struct rb_limbo limbo;
     unsigned doubts; /* attempts in a row that an idle thread has stopped */
 };
@@ -39,7 +44,11 @@ static inline void ebr_enter(struct rb_thread *self)
     uint64_t epoch = atomic_load(&shared->epoch);
     /* Release: pairs with the load in ebr_survey(), which learns that earlier operations ended. */
     atomic_store_explicit(&local->announcement, epoch << 1 | EBR_ACTIVE, memory_order_release);
-    rb_fence_light(); /* Pairs with the heavy fence in ebr_may_advance(). */
+    rb_fence_light(); /* Pairs with the heavy fence in ebr_pass_idlers(). */
+    if (RB_UNLIKELY(atomic_load_explicit(&local->note, memory_order_relaxed))) {
+        atomic_store(&local->note, EBR_NO_NOTE);
+        atomic_thread_fence(memory_order_seq_cst); /* Pairs with the one in ebr_will_fence(). */
+    }
 }
 
 static inline void ebr_leave(struct rb_thread *self)
@@ -51,6 +60,14 @@ static inline void ebr_leave(struct rb_thread *self)
     rb_limbo_trickle(self, &local->limbo);
     if (rb_limbo_is_held_up(&local->limbo))
         rb_limbo_give_way(&local->limbo);
+}
+
+/* Whether the thread is idle, and will see our unlinks when it comes back. */
+static inline bool ebr_will_fence(struct ebr_thread *other)
+{
+    atomic_thread_fence(memory_order_seq_cst);
+    return atomic_load(&other->note) == EBR_NOTED &&
+           !(atomic_load(&other->announcement) & EBR_ACTIVE);
 }
 
 enum ebr_laggards { EBR_NO_LAGGARD, EBR_IDLE_LAGGARD, EBR_ACTIVE_LAGGARD };
@@ -69,9 +86,30 @@ static inline enum ebr_laggards ebr_survey(struct rb_domain *domain, uint64_t ep
             continue;
         if (announcement & EBR_ACTIVE)
             return EBR_ACTIVE_LAGGARD;
-        worst = EBR_IDLE_LAGGARD;
+        if (!ebr_will_fence(other))
+            worst = EBR_IDLE_LAGGARD;
     }
     return worst;
+}
+
+static inline void ebr_change_notes(struct rb_domain *domain, uint64_t epoch, unsigned from,
+                                    unsigned to)
+{
+    for (unsigned i = 0; i < domain->config.threads; i++) {
+        struct ebr_thread *other = rb_scheme_local(rb_domain_thread(domain, i));
+        unsigned note = from;
+        if (atomic_load(&other->announcement) >> 1 < epoch)
+            atomic_compare_exchange_strong(&other->note, &note, to);
+    }
+}
+
+/* After the fence, whoever still looks idle will see every unlink sealed before `epoch`, and the
+ * note too. A note counts only from then on. */
+static inline void ebr_pass_idlers(struct rb_thread *self, uint64_t epoch)
+{
+    ebr_change_notes(self->domain, epoch, EBR_NO_NOTE, EBR_BEING_WRITTEN + self->index);
+    rb_fence_heavy();
+    ebr_change_notes(self->domain, epoch, EBR_BEING_WRITTEN + self->index, EBR_NOTED);
 }
 
 static inline bool ebr_may_advance(struct rb_thread *self, uint64_t epoch, bool urgent)
@@ -81,8 +119,7 @@ static inline bool ebr_may_advance(struct rb_thread *self, uint64_t epoch, bool 
     if (laggards == EBR_IDLE_LAGGARD) {
         if (!urgent && ++local->doubts < EBR_BAGS_A_FENCE)
             return false;
-        /* After this, whoever still looks idle will see every unlink sealed before `epoch`. */
-        rb_fence_heavy();
+        ebr_pass_idlers(self, epoch);
         laggards = ebr_survey(self->domain, epoch);
     }
     local->doubts = 0;
