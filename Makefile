@@ -36,6 +36,8 @@ $(call peer,ck-stack,peers/ck_stack.c,peers/ck_epoch.h)
 $(call peer,lfstack,peers/lfstack.c,src/reclaim/schemes/urcu.h)
 $(call peer,mutex-queue,peers/mutex_queue.c,$(NO_SCHEME))
 $(call peer,wfcqueue,peers/wfcqueue.c,$(NO_SCHEME))
+PACKAGE_ck-hp-fifo := ck
+$(call peer,ck-hp-fifo,peers/ck_hp_fifo.c,$(NO_SCHEME))
 $(call peer,ck-sequence,peers/ck_sequence.c,$(NO_SCHEME))
 
 include mk/checks.mk

@@ -7,3 +7,4 @@ STRUCTURES += hash-set:src/hash-set/hash_set.c
 STRUCTURES += stack:src/stack/stack.c
 STRUCTURES += ltqueue:src/ltqueue/ltqueue.c
 STRUCTURES += snapshot-accounting:src/seqlock-accounting/snapshot_accounting.c
+STRUCTURES += ms-queue:src/ms-queue/ms_queue.c

@@ -70,5 +70,8 @@ struct rb_totals rb_census_totals(void)
         totals.garbage = in_use;
     else if (empty >= 0 && in_use > needed)
         totals.garbage = in_use - needed;
+    if (totals.garbage > 0) /* Which blocks they are is unknown, so each is taken to be average. */
+        totals.garbage_bytes =
+            (int64_t)((double)totals.bytes / (double)in_use * (double)totals.garbage);
     return totals;
 }

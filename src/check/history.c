@@ -55,6 +55,10 @@ void rb_print_operation(FILE *out, enum rb_kind kind, struct rb_operation op, bo
                     with_result && !op.ok ? " -> refused" : "");
         return;
     }
+    if (rb_is_scan(kind, op)) {
+        fprintf(out, "scan(%" PRIu32 ", %" PRIu64 ")", op.key, op.value);
+        return;
+    }
     bool gives_value = kind != RB_SET && op.verb == RB_ADD;
     fprintf(out, "%s(", names[kind][op.verb]);
     if (kind == RB_SET)
@@ -97,7 +101,10 @@ void rb_print_events(FILE *out, enum rb_kind kind, const struct rb_event *const 
         memset(line + from, '-', to - from);
         line[from] = line[to] = '|';
         fprintf(out, "  thread %-2u %.*s", events[i]->thread, (int)(4 * count), line);
-        rb_print_operation(out, kind, events[i]->op, true);
+        if (events[i]->scan)
+            rb_print_scan(out, events[i]->scan, events[i]->op.key);
+        else
+            rb_print_operation(out, kind, events[i]->op, true);
         fputs(events[i] == culprit ? "   <-- cannot be explained\n" : "\n", out);
     }
 }

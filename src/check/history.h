@@ -4,13 +4,14 @@
 
 #include <stdio.h>
 
-#include "structure/operation.h"
+#include "check/scan.h"
 
 /* Times are ticks of one clock. No two are equal, and all are below RB_END_OF_TIME. */
 struct rb_event {
     struct rb_operation op;
     uint64_t call, ret;
     unsigned thread;
+    struct rb_scan *scan; /* a scan's results, with its keys kept; otherwise NULL */
 };
 
 #define RB_END_OF_TIME (UINT64_C(1) << 62)
@@ -42,7 +43,7 @@ enum rb_answer { RB_LINEARIZABLE, RB_UNDECIDED, RB_NOT_LINEARIZABLE };
 const char *rb_read_contents(const struct rb_algorithm *algorithm, void *instance, size_t limit,
                              struct rb_contents *contents);
 
-/* "insert(5)", and with the result "insert(5) -> true". */
+/* "insert(5)", and with the result "insert(5) -> true". A scan's is left to rb_print_scan(). */
 void rb_print_operation(FILE *out, enum rb_kind kind, struct rb_operation op, bool with_result);
 
 #define RB_MAX_SHOWN 14

@@ -11,6 +11,9 @@
 #define SET_ROUND (1 << 16)
 #define SEQUENCE_ROUND 256
 
+/* The lookups that a round's scans may stand for. */
+#define SCANNED_KEYS_A_ROUND (1 << 22)
+
 /* Waking a sleeper takes longer than a short round, and threads that never overlap test nothing.
  * Jostled threads overlap anyway, and on a busy machine each yield would cost them a time slice. */
 #define YIELDS_BEFORE_SLEEP 2000
@@ -42,13 +45,12 @@ struct rb_recorder *rb_recorder_create(struct rb_recording what)
     recorder->history.kind = what.kind;
     recorder->history.events = rb_malloc(what.threads * each * sizeof(struct rb_event));
     for (unsigned i = 0; i < what.threads; i++)
-        recorder->logs[i] = (struct rb_log){recorder->history.events + i * each,
-                                            0,
-                                            each,
-                                            &recorder->clock,
-                                            i,
-                                            what.jostle,
-                                            &recorder->company};
+        recorder->logs[i] = (struct rb_log){.events = recorder->history.events + i * each,
+                                            .capacity = each,
+                                            .clock = &recorder->clock,
+                                            .thread = i,
+                                            .until_jostle = what.jostle,
+                                            .company = &recorder->company};
     return recorder;
 }
 
@@ -67,6 +69,26 @@ struct rb_log *rb_recorder_log(struct rb_recorder *recorder, unsigned thread)
     return &recorder->logs[thread];
 }
 
+/* A key is looked up only if it is in the set, or if the round has an operation on it. */
+void rb_log_add_scan(struct rb_log *log, uint64_t call, struct rb_operation op, struct rb_scan scan)
+{
+    rb_log_add(log, call, op);
+    struct rb_scan *kept = rb_malloc(sizeof *kept);
+    *kept = scan;
+    log->events[log->count - 1].scan = kept;
+    size_t width = scan.high - scan.low + 1, most = scan.count + SET_ROUND;
+    log->room_for_scans -= (int64_t)(width < most ? width : most);
+}
+
+static void free_scans(const struct rb_history *history)
+{
+    for (size_t i = 0; i < history->count; i++) {
+        if (history->events[i].scan)
+            free(history->events[i].scan->keys);
+        free(history->events[i].scan);
+    }
+}
+
 static void gather_events(struct rb_recorder *recorder)
 {
     struct rb_history *history = &recorder->history;
@@ -76,6 +98,7 @@ static void gather_events(struct rb_recorder *recorder)
         memmove(history->events + history->count, log->events, log->count * sizeof *log->events);
         history->count += log->count;
         log->count = 0;
+        log->room_for_scans = SCANNED_KEYS_A_ROUND / recorder->what.threads;
     }
 }
 
@@ -102,6 +125,7 @@ static void check_round(struct rb_recorder *recorder, uint32_t round)
         recorder->result.operations++;
         recorder->result.overlapping += history->events[i].ret != history->events[i].call + 1;
     }
+    free_scans(history);
 }
 
 bool rb_recorder_meet(struct rb_recorder *recorder, bool has_more)

@@ -18,6 +18,7 @@ struct rb_log {
     unsigned thread;
     unsigned until_jostle; /* operations; 0 for never */
     const struct rb_company *company;
+    int64_t room_for_scans; /* in keys; the round is to end once it is negative */
 };
 
 struct rb_check_result {
@@ -70,7 +71,11 @@ static inline uint64_t rb_log_call(struct rb_log *log)
 
 static inline void rb_log_add(struct rb_log *log, uint64_t call, struct rb_operation op)
 {
-    log->events[log->count++] = (struct rb_event){op, call, rb_log_tick(log), log->thread};
+    log->events[log->count++] = (struct rb_event){op, call, rb_log_tick(log), log->thread, NULL};
 }
+
+/* The log takes over the scan's keys. */
+void rb_log_add_scan(struct rb_log *log, uint64_t call, struct rb_operation op,
+                     struct rb_scan scan);
 
 #endif

@@ -14,7 +14,9 @@
 
 enum { RECENT = 5, ELEMENTS_SHOWN = 8 };
 
-/* When a value is removed. Those that remain leave one after another, after the end of time. */
+/* When a value is removed. Those that remain leave one after another, after the end of time. In a
+ * queue, a read of the front tells as much about a value's place. So there `call` is the latest,
+ * and `ret` the earliest, of all the operations that met the value at the front. */
 struct departure {
     uint64_t value, call, ret;
 };
@@ -64,13 +66,17 @@ static int by_value(const void *left, const void *right)
     return (a->value > b->value) - (a->value < b->value);
 }
 
+static struct departure *find_departure(const struct search *search, uint64_t value)
+{
+    return bsearch(&(struct departure){.value = value}, search->departures, search->departure_count,
+                   sizeof(struct departure), by_value);
+}
+
 /* A value that never leaves is a violation, which the search will run into. */
 static struct departure departure_of(const struct search *search, uint64_t value)
 {
-    struct departure unknown = {value, 0, UINT64_MAX};
-    const struct departure *found =
-        bsearch(&unknown, search->departures, search->departure_count, sizeof unknown, by_value);
-    return found ? *found : unknown;
+    const struct departure *found = find_departure(search, value);
+    return found ? *found : (struct departure){value, 0, UINT64_MAX};
 }
 
 static void add_to_model(struct search *search, struct rb_element element, uint64_t leaves_by)
@@ -86,7 +92,7 @@ static bool could_leave_in_time(const struct search *search, size_t add)
     if (history->kind == RB_STACK)
         return !search->high || earliest < search->slots[search->high - 1].deadline;
     for (size_t i = search->next[history->count]; i < history->count; i = search->next[i])
-        if (history->events[i].op.verb == RB_ADD && search->leaves[i].ret < earliest)
+        if (i != add && history->events[i].op.verb == RB_ADD && search->leaves[i].ret < earliest)
             return false;
     return true;
 }
@@ -225,6 +231,21 @@ static enum rb_answer place_rest(struct search *search, uint64_t state)
     return answer;
 }
 
+/* With several consumers, dequeues that overlap leave the order of their values open. A wrong guess
+ * at it would show only at a read of the front, a whole queue's length later. */
+static void narrow_departures(struct search *search)
+{
+    const struct rb_history *history = search->history;
+    for (const struct rb_event *e = history->events; e < history->events + history->count; e++) {
+        bool saw_front = e->op.verb == RB_READ && e->op.ok && !e->op.key;
+        struct departure *departure = saw_front ? find_departure(search, e->op.value) : NULL;
+        if (departure && e->call > departure->call)
+            departure->call = e->call;
+        if (departure && e->ret < departure->ret)
+            departure->ret = e->ret;
+    }
+}
+
 static void list_departures(struct search *search)
 {
     const struct rb_history *history = search->history;
@@ -236,6 +257,8 @@ static void list_departures(struct search *search)
         *end++ = (struct departure){history->after->elements[n].value, time, time + 1};
     search->departure_count = (size_t)(end - search->departures);
     qsort(search->departures, search->departure_count, sizeof *end, by_value);
+    if (history->kind == RB_QUEUE)
+        narrow_departures(search);
     for (size_t i = 0; i < history->count; i++)
         if (history->events[i].op.verb == RB_ADD)
             search->leaves[i] = departure_of(search, history->events[i].op.value);

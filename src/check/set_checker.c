@@ -4,10 +4,13 @@
  * to have a certain value, and a successful update then flips it. We sweep through time and put
  * every flip off until some operation is about to return unsatisfied; then we spend the eligible
  * flip that would itself return first. Flipping sooner satisfies nothing more, and keeping the
- * later flip leaves every choice open, so if this fails, so does any order. */
+ * later flip leaves every choice open, so if this fails, so does any order.
+ *
+ * A scan counts as one lookup of each key in its range: see scan_lookups.h. */
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "check/scan_lookups.h"
 #include "check/set_checker.h"
 #include "sync/fail.h"
 
@@ -93,7 +96,12 @@ static void explain(FILE *out, const struct rb_event *events, size_t count,
     fprintf(out, "Below are %s that changed it.\n",
             updates <= UPDATES_SHOWN ? "all of the updates" : "the latest updates");
     rb_print_events(out, RB_SET, shown, used, culprit);
-    if (culprit)
+    if (culprit && culprit->scan)
+        fprintf(out,
+                "The scan %s the key, so it must have been %s at some moment of the scan, and no "
+                "order of the updates makes it so.\n",
+                culprit->op.ok ? "reported" : "left out", culprit->op.ok ? "present" : "absent");
+    else if (culprit)
         fprintf(out,
                 "That result needs the key to be %s, and no order of the updates makes it so.\n",
                 needs_present(culprit) ? "present" : "absent");
@@ -108,9 +116,12 @@ static int by_key(const void *left, const void *right)
     return (a->key > b->key) - (a->key < b->key);
 }
 
+/* Scans come after all else. */
 static int by_key_then_call(const void *left, const void *right)
 {
     const struct rb_event *a = left, *b = right;
+    if (!a->scan != !b->scan)
+        return a->scan ? 1 : -1;
     if (a->op.key != b->op.key)
         return a->op.key > b->op.key ? 1 : -1;
     return (a->call > b->call) - (a->call < b->call);
@@ -128,39 +139,71 @@ static void sort_contents(struct rb_contents *contents)
             qsort(contents->elements, contents->size, sizeof *contents->elements, by_key);
 }
 
+static bool has_disorderly_scan(const struct rb_history *history, FILE *out)
+{
+    for (const struct rb_event *e = history->events; e < history->events + history->count; e++) {
+        if (!e->scan || !e->scan->defect)
+            continue;
+        if (out) {
+            fprintf(out, "A scan by thread %u reported key %" PRIu32 ", %s:\n  ", e->thread,
+                    e->scan->last, e->scan->defect);
+            rb_print_scan(out, e->scan, UINT32_MAX);
+            fputc('\n', out);
+        }
+        return true;
+    }
+    return false;
+}
+
+static uint64_t least(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
 enum rb_answer rb_check_set(const struct rb_history *history, FILE *out)
 {
+    if (has_disorderly_scan(history, out))
+        return RB_NOT_LINEARIZABLE;
     const struct rb_event *events = history->events;
     qsort(history->events, history->count, sizeof *events, by_key_then_call);
     sort_contents(history->before);
     sort_contents(history->after);
     struct sweep sweep = {.pending = rb_malloc(history->count * sizeof(struct rb_event *))};
+    size_t singles = history->count; /* operations on one key */
+    while (singles && events[singles - 1].scan)
+        singles--;
+    struct rb_scan_lookups lookups =
+        rb_scan_lookups_start(events + singles, history->count - singles, singles);
 
-    /* Three lists in key order, merged. */
+    /* Four lists in key order, merged. */
     enum rb_answer answer = RB_LINEARIZABLE;
     for (size_t next = 0, before = 0, after = 0; answer == RB_LINEARIZABLE;) {
-        uint64_t key = next < history->count ? events[next].op.key : UINT64_MAX;
-        key = key_at(history->before, before) < key ? key_at(history->before, before) : key;
-        key = key_at(history->after, after) < key ? key_at(history->after, after) : key;
+        uint64_t key = next < singles ? events[next].op.key : UINT64_MAX;
+        key = least(key, least(key_at(history->before, before), key_at(history->after, after)));
+        key = least(key, rb_scan_lookups_next(&lookups));
         if (key == UINT64_MAX)
             break;
         size_t first = next, copies = 0;
-        while (next < history->count && events[next].op.key == key)
+        while (next < singles && events[next].op.key == key)
             next++;
         for (; key_at(history->after, after) == key; after++)
             copies++;
         bool at_first = sweep.present = key_at(history->before, before) == key;
         before += at_first;
 
-        const struct rb_event *culprit = find_culprit(&sweep, events + first, next - first);
+        size_t count = next - first;
+        const struct rb_event *of_key =
+            rb_scan_lookups_merge(&lookups, (rb_key)key, events + first, &count);
+        const struct rb_event *culprit = find_culprit(&sweep, of_key, count);
         if (!culprit && copies == (size_t)sweep.present)
             continue;
         answer = RB_NOT_LINEARIZABLE;
         if (out) {
             fprintf(out, "Key %" PRIu64 " is not linearizable. ", key);
-            explain(out, events + first, next - first, culprit, at_first, !sweep.present);
+            explain(out, of_key, count, culprit, at_first, !sweep.present);
         }
     }
+    rb_scan_lookups_end(&lookups);
     free(sweep.pending);
     return answer;
 }

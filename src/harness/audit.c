@@ -58,6 +58,7 @@ void rb_audit_contents(struct rb_run *run)
         .run = run,
         .limit = (int64_t)run->config.initial + rb_run_tally(run).attempts[RB_ADD],
     };
+    rb_allow_time_for(run, run->config.initial);
     const char *defect = run->algorithm->walk(run->instance, visit, &walk);
     if (defect)
         RB_JUDGE(&run->verdict, RB_CORRUPT, "%s", defect);

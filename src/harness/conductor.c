@@ -17,9 +17,21 @@
 #define SLOW_PERIOD_NS (5 * RB_NS_PER_MS)
 #define CLUSTER_PERIOD_NS (100 * RB_NS_PER_MS) /* Every process samples, and none has garbage. */
 
-static uint64_t node_bytes(const struct rb_run *run, int64_t nodes)
+static int64_t least(int64_t a, int64_t b)
 {
-    return nodes > 0 ? (uint64_t)nodes * rb_domain_thread(run->domain, 0)->block_size : 0;
+    return a < b ? a : b;
+}
+
+/* Returns the bytes held. A sum that was preempted half way through can be too large, so it takes
+ * the less of two. */
+static uint64_t take_sample(struct rb_run *run, bool is_logged)
+{
+    struct rb_totals once = rb_domain_totals(run->domain), again = rb_domain_totals(run->domain);
+    if (is_logged)
+        rb_garbage_log_add(&run->garbage, least(once.garbage, again.garbage),
+                           least(once.garbage_bytes, again.garbage_bytes));
+    int64_t held = least(once.bytes, again.bytes);
+    return held > 0 ? (uint64_t)held : 0;
 }
 
 /* Lets `phase` last for `ms`, or if that is 0, until the workers finish or something stops them. */
@@ -38,12 +50,7 @@ static void hold_phase(struct rb_run *run, enum rb_phase phase, uint64_t ms)
                                        : SLOW_PERIOD_NS;
         rb_futex_wait(&run->finished, finished, period < deadline - now ? period : deadline - now);
 
-        struct rb_totals totals = rb_domain_totals(run->domain);
-        /* A sum that was preempted half way through can be too large, so take the less of two. */
-        int64_t again = rb_domain_totals(run->domain).garbage;
-        if (phase == RB_MEASURE)
-            rb_garbage_log_add(&run->garbage, again < totals.garbage ? again : totals.garbage);
-        held = node_bytes(run, totals.allocated - totals.freed);
+        held = take_sample(run, phase == RB_MEASURE);
         if (held >= run->config.max_memory) {
             RB_JUDGE(&run->verdict, RB_MEMORY_LIMIT,
                      "the nodes held reached --max-memory, %" PRIu64 " bytes",
@@ -85,7 +92,7 @@ static void run_workers(struct rb_run *run)
         RB_JUDGE(&run->verdict, RB_INTERRUPTED, "a signal cut the run short");
     rb_run_advance(run, RB_STOP);
     rb_await(&run->finished, run->local_count);
-    rb_garbage_log_add(&run->garbage, rb_domain_totals(run->domain).garbage);
+    take_sample(run, true);
     rb_stall_finish(run);
 
     rb_run_advance(run, RB_DISMISS);
@@ -101,6 +108,7 @@ static void run_workers(struct rb_run *run)
 static void tear_down(struct rb_run *run)
 {
     struct rb_thread *self = rb_attach(run->domain);
+    rb_allow_time_for(run, run->config.initial);
     run->algorithm->destroy(self, run->instance);
     rb_drain(self);
     rb_detach(self);
@@ -112,7 +120,8 @@ void rb_conduct(void *argument)
 {
     struct rb_run *run = argument;
     atomic_store(&run->conductor, gettid());
-    if (node_bytes(run, (int64_t)run->config.initial) >= run->config.max_memory) {
+    if (run->config.initial * rb_element_bytes(run->program, run->config.algorithm) >=
+        run->config.max_memory) {
         RB_JUDGE(&run->verdict, RB_MEMORY_LIMIT,
                  "-i %" PRIu64 " alone needs more than --max-memory, %" PRIu64 " bytes",
                  run->config.initial, run->config.max_memory);
@@ -134,4 +143,7 @@ void rb_conduct(void *argument)
         tear_down(run);
     if (atomic_load(&run->stall.struck))
         RB_JUDGE(&run->verdict, RB_CORRUPT, "a node was freed while the stalled reader held it");
+    if (run->stall.scan.defect)
+        RB_JUDGE(&run->verdict, RB_CORRUPT, "the stalled scan reported key %" PRIu32 ", %s",
+                 run->stall.scan.last, run->stall.scan.defect);
 }

@@ -1,5 +1,7 @@
 #include "harness/flags.h"
 
+#include <inttypes.h>
+
 #include "harness/workloads/kinds.h"
 #include "program/describe.h"
 #include "program/host.h"
@@ -7,6 +9,8 @@
 #include "program/watchdog.h"
 
 #define DEFAULT_INITIAL 256
+#define DEFAULT_SCAN_LENGTH 100
+#define LEAST_PLAIN_ELEMENT 16 /* bytes, for code that allocates for itself */
 #define MAX_OPS (UINT64_C(1) << 40)
 
 static void add_flags(struct rb_options *options, struct rb_config *config,
@@ -40,6 +44,11 @@ static void add_flags(struct rb_options *options, struct rb_config *config,
         {0, {"zipf"}, "THETA",
          "Skew the keys: the kth most popular is drawn in proportion to 1/k^THETA. Default: 0.",
          .real = &config->zipf, .max = 10},
+        {0, {"scan"}, "PERCENT",
+         "For an ordered set: the share of all operations that are range scans. They come out of "
+         "the lookups. Default: 0.", .number = &config->scan_pct, .max = 100},
+        {0, {"scan-length"}, "N", "A scan covers this many consecutive keys of the range. Default: 100.",
+         .number = &config->scan_length, .min = 1, .max = RB_KEY_MAX},
         {0, {"latency"}, NULL, "Time a sample of the operations; report p50, p99, p99.9 and max.",
          .on = &config->latency},
         {0, {"stall"}, "MS",
@@ -83,10 +92,93 @@ static void add_processes_flag(struct rb_options *options, struct rb_config *con
     rb_options_add(options, &flag, 1);
 }
 
+static void add_consumers_flag(struct rb_options *options, struct rb_config *config,
+                               const struct rb_program *program)
+{
+    static char help[100];
+    snprintf(help, sizeof help, "Threads that dequeue. %s Default: %u.",
+             rb_takes_many_consumers(program) ? "There may be 1 to 1024." : "This queue takes one.",
+             program->demanded_consumers);
+    const struct rb_option flag = {
+        .names = {"consumers"},
+        .argument = "N",
+        .help = help,
+        .number = &config->consumers,
+        .min = 1,
+        .max = RB_MAX_THREADS,
+    };
+    config->consumers = program->demanded_consumers;
+    rb_options_add(options, &flag, 1);
+}
+
+static void add_hash_table_flags(struct rb_options *options, struct rb_config *config,
+                                 const struct rb_choice *algorithms)
+{
+    /* clang-format off */
+    const struct rb_option flags[] = {
+        {'l', {"load-factor"}, "N", "Keys to a bucket at the start. Default: the variant's own.",
+         .number = &config->load_factor, .min = 1, .max = RB_KEY_MAX},
+        {'a', {"move-rate"}, "0", "For Synchrobench's scripts. There are no moves.",
+         .number = &config->move_pct, .max = 100},
+        {'s', {"snapshot-rate"}, "0", "For Synchrobench's scripts. There are no snapshots.",
+         .number = &config->snapshot_pct, .max = 100},
+        {0, {"elasticity"}, "NAME", "The same as -x.",
+         .choice = &config->algorithm, .choices = algorithms},
+    };
+    /* clang-format on */
+    rb_options_add(options, flags, RB_LENGTH(flags));
+}
+
 static void refuse(bool given, const char *flag, const char *reason)
 {
     if (given)
         rb_fail(RB_EXIT_USAGE, "%s cannot be used here: %s", flag, reason);
+}
+
+/* Half of the range, unless that cannot fit: Synchrobench's scripts may give its own, 2^31 - 1. */
+static uint64_t default_initial(const struct rb_config *config, const struct rb_program *program)
+{
+    if (config->range == RB_UNSET)
+        return DEFAULT_INITIAL;
+    uint64_t half = config->range / 2, each = rb_element_bytes(program, config->algorithm);
+    if (half <= DEFAULT_INITIAL || half * (each ? each : LEAST_PLAIN_ELEMENT) < config->max_memory)
+        return half;
+    rb_warn("warning: -i is taken as %d, since half of -r %" PRIu64
+            " would not fit in --max-memory, %" PRIu64 " bytes",
+            DEFAULT_INITIAL, config->range, config->max_memory);
+    return DEFAULT_INITIAL;
+}
+
+static void complete_mix(struct rb_config *config, const struct rb_program *program)
+{
+    const struct rb_structure *structure = program->structure;
+    const struct rb_algorithm *algorithm = &structure->algorithms[config->algorithm];
+    if ((config->scan_pct || config->scan_length) && !algorithm->scan)
+        rb_fail(RB_EXIT_USAGE,
+                "%s cannot be used here: %s -x %s has no range scan, which only an ordered set "
+                "can have",
+                config->scan_pct ? "--scan" : "--scan-length", structure->name, algorithm->name);
+    if (!config->scan_length)
+        config->scan_length = DEFAULT_SCAN_LENGTH;
+
+    uint64_t left = 100 - config->scan_pct;
+    if (config->update_pct == RB_UNSET) {
+        uint64_t usual =
+            structure->values_only ? 100 : rb_workload_for(structure->kind)->default_update_pct;
+        config->update_pct = usual < left ? usual : left;
+    }
+    if (config->update_pct > left)
+        rb_fail(RB_EXIT_USAGE,
+                "--scan '%" PRIu64 "': expected at most %" PRIu64 ", which is what -u %" PRIu64
+                " leaves",
+                config->scan_pct, 100 - config->update_pct, config->update_pct);
+    if (structure->values_only && config->update_pct != 100) {
+        rb_warn(
+            "warning: -u is taken as 100, since the structure has no operation that only reads");
+        config->update_pct = 100;
+    }
+    refuse(config->move_pct, "-a above 0", "there is no operation that moves a key");
+    refuse(config->snapshot_pct, "-s above 0", "there is no operation that takes a snapshot");
 }
 
 void rb_config_complete(struct rb_config *config, const struct rb_program *program, bool in_cluster)
@@ -100,21 +192,21 @@ void rb_config_complete(struct rb_config *config, const struct rb_program *progr
         config->range = workload->own_default_range;
     if (workload->own_default_range && config->initial == RB_UNSET)
         config->initial = 0;
+    if (config->max_memory == RB_UNSET)
+        config->max_memory = rb_available_memory() / 4;
     if (config->initial == RB_UNSET)
-        config->initial = config->range == RB_UNSET ? DEFAULT_INITIAL : config->range / 2;
+        config->initial = default_initial(config, program);
     if (config->range == RB_UNSET) {
         uint64_t least = workload->has_consumer && config->threads > 2 ? config->threads : 2;
         config->range = 2 * config->initial > least ? 2 * config->initial : least;
         config->range = config->range < RB_KEY_MAX ? config->range : RB_KEY_MAX;
     }
-    if (config->max_memory == RB_UNSET)
-        config->max_memory = rb_available_memory() / 4;
-
-    if (program->structure->values_only && config->update_pct != 100) {
-        rb_warn(
-            "warning: -u is taken as 100, since the structure has no operation that only reads");
-        config->update_pct = 100;
-    }
+    complete_mix(config, program);
+    if (config->consumers > 1 && !rb_takes_many_consumers(program))
+        rb_fail(RB_EXIT_USAGE,
+                "--consumers '%" PRIu64 "': expected 1, as %s does not set many_consumers; to try "
+                "your own queue with more, give reclaimbench build this flag",
+                config->consumers, program->structure->name);
 
     static const char unprotected[] = "there is no scheme to protect one more reader";
     refuse(config->stall_ms && program->scheme->left_to_structure, "--stall", unprotected);
@@ -134,9 +226,7 @@ struct rb_config rb_config_parse(const struct rb_program *program, int argc, cha
 {
     struct rb_config config = {
         .threads = RB_UNSET,
-        .update_pct = program->structure->values_only
-                          ? 100
-                          : rb_workload_for(program->structure->kind)->default_update_pct,
+        .update_pct = RB_UNSET,
         .initial = RB_UNSET,
         .range = RB_UNSET,
         .duration_ms = 1000,
@@ -159,6 +249,10 @@ struct rb_config rb_config_parse(const struct rb_program *program, int argc, cha
     add_flags(&options, &config, workload, algorithms);
     if (program->structure->works_across_processes)
         add_processes_flag(&options, &config);
+    if (workload->has_consumer)
+        add_consumers_flag(&options, &config, program);
+    if (program->structure->hashed)
+        add_hash_table_flags(&options, &config, algorithms);
     rb_options_parse(&options, argc, argv);
     rb_settle_seed(&config.seed);
     return config;

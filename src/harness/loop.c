@@ -27,11 +27,13 @@ RB_INLINE uint64_t rb_loop(struct rb_worker *worker, enum rb_phase phase, uint64
         turn.chooser.effective = effective;
         turn.chooser.alternate = false;
         turn.chooser.zipf = NULL;
+        turn.chooser.scan_pct = 0;
     }
     /* A round of --check must end even while the other side of a queue is waiting for it to. */
-    uint64_t left_in_round = !algorithm && worker->log ? worker->log->capacity : UINT64_MAX;
+    const struct rb_log *log = algorithm ? NULL : worker->log;
+    uint64_t left_in_round = log ? log->capacity : 0;
     while (turn.quota && atomic_load_explicit(&run->phase, memory_order_relaxed) == phase &&
-           (algorithm || left_in_round-- > 0)) {
+           (!log || (left_in_round-- > 0 && log->room_for_scans >= 0))) {
         /* A copy for each verb leaves no test of the verb inside any of them. */
         struct rb_operation op = RB_WORKLOAD(choose(&turn.chooser));
         if (op.verb == RB_READ)
@@ -73,7 +75,7 @@ static uint64_t rb_dispatch(struct rb_worker *worker, enum rb_phase phase, uint6
 
     const struct rb_config *config = &worker->run->config;
     if (config->latency || config->check || config->alternate || config->zipf > 0 ||
-        (!config->effective && !RB_WORKLOAD(loop_traits.plain_attempts)))
+        config->scan_pct || (!config->effective && !RB_WORKLOAD(loop_traits.plain_attempts)))
         return rb_loop(worker, phase, quota, NULL, config->effective);
     return plain[config->algorithm](worker, phase, quota);
 }
@@ -88,6 +90,7 @@ __attribute__((flatten)) static uint64_t rb_idle_loop(struct rb_worker *worker, 
 const struct rb_program rb_program = {
     .structure = &rb_this_structure,
     .scheme = &rb_scheme,
+    .demanded_consumers = RB_DEMANDED_CONSUMERS,
     .loop = rb_dispatch,
     .idle_loop = rb_idle_loop,
 };

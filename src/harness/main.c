@@ -18,6 +18,7 @@ static uint64_t progress(void *context)
     const struct rb_run *run = context;
     uint32_t phase = atomic_load(&run->phase);
     if (phase == RB_PLANNING || atomic_load(&run->excused) ||
+        rb_now_ns() < atomic_load(&run->excused_until_ns) ||
         atomic_load(&run->stall.state) == RB_STALL_ASLEEP)
         return rb_now_ns();
     int64_t steps = rb_counter_read(&run->chores) + rb_tally_ops(rb_run_tally(run)) +
@@ -62,11 +63,9 @@ static void set_up(struct rb_run *run)
     run->algorithm = &run->program->structure->algorithms[config->algorithm];
     run->zipf = rb_zipf_make((uint32_t)config->range, config->zipf);
     run->final_size = RB_NO_COUNT;
-    run->worker_count = (unsigned)config->threads + run->workload->has_consumer;
+    run->worker_count = (unsigned)(config->threads + config->consumers);
     run->local_count = run->cluster ? 1 : run->worker_count;
     run->is_crowded = run->local_count > rb_cpu_count();
-    if (run->workload->set_up)
-        run->workload->set_up(run);
 
     if (config->processes)
         rb_futex_across_processes();
@@ -78,6 +77,8 @@ static void set_up(struct rb_run *run)
         run->workers[i].index = i;
         run->workers[i].latency = histograms ? histograms + (size_t)i * RB_VERBS : NULL;
     }
+    if (run->workload->set_up)
+        run->workload->set_up(run);
     struct rb_domain_config domain = {
         .node = run->algorithm->node,
         .threads = run->worker_count + (config->stall_ms ? 1 : 0),
@@ -106,13 +107,22 @@ static void clean_up(struct rb_run *run)
 static void describe(const struct rb_program *program, const struct rb_cluster *cluster)
 {
     const struct rb_workload *workload = rb_workload_for(program->structure->kind);
-    struct rb_choice algorithms[RB_MAX_ALGORITHMS + 1];
-    rb_algorithm_choices(program->structure, algorithms);
+    struct rb_choice algorithms[RB_MAX_ALGORITHMS + 1] = {0}, scans[RB_MAX_ALGORITHMS + 1] = {0};
+    for (size_t i = 0, usable = 0, scanning = 0; i < RB_MAX_ALGORITHMS; i++) {
+        const struct rb_algorithm *algorithm = &program->structure->algorithms[i];
+        if (!rb_scheme_takes(program->scheme, algorithm))
+            continue;
+        algorithms[usable++].name = algorithm->name;
+        if (algorithm->scan)
+            scans[scanning++].name = algorithm->name;
+    }
     rb_describe(&(struct rb_description){
         .structure = program->structure->name,
         .kind = workload->kind,
         .scheme = program->scheme,
         .algorithms = algorithms,
+        .scans = scans,
+        .many_consumers = workload->has_consumer && rb_takes_many_consumers(program),
         .demos = program->structure->has_demos && !program->scheme->left_to_structure
                      ? workload->demo.choices
                      : NULL,

@@ -36,6 +36,14 @@ static void put_settings(struct rb_record *record, const struct rb_run *run, con
     rb_put_count(record, "effective", "Effective", (int64_t)config->effective);
     rb_put_count(record, "alternate", "Alternate", config->alternate);
     rb_put_real(record, "zipf", config->zipf > 0 ? "Zipf theta" : NULL, config->zipf);
+    rb_put_count(record, "scan_pct", config->scan_pct ? "Scan rate" : NULL,
+                 (int64_t)config->scan_pct);
+    rb_put_count(record, "scan_length", "Scan length",
+                 config->scan_pct ? (int64_t)config->scan_length : RB_NO_COUNT);
+    rb_put_count(record, "consumers", config->consumers > 1 ? "Consumers" : NULL,
+                 config->consumers ? (int64_t)config->consumers : RB_NO_COUNT);
+    rb_put_count(record, "load_factor", "Load factor",
+                 config->load_factor ? (int64_t)config->load_factor : RB_NO_COUNT);
     rb_put_count(record, "stall_ms", config->stall_ms ? "Stall (ms)" : NULL,
                  (int64_t)config->stall_ms);
     rb_put_count(record, "delay_ms", "Delay (ms)",
@@ -64,14 +72,15 @@ static void put_memory(struct rb_record *record, const struct rb_run *run, bool 
 {
     struct rb_totals totals = rb_domain_totals(run->domain);
     int64_t leaked = totals.allocated - totals.freed;
-    int64_t samples = rb_counter_read(&run->garbage.samples);
-    double average = (double)rb_counter_read(&run->garbage.sum) / (double)(samples ? samples : 1);
+    const struct rb_garbage_log *log = &run->garbage;
     rb_put_count(record, "allocated", "Allocated", totals.allocated);
     rb_put_count(record, "freed", "Freed", totals.freed);
     rb_put_count(record, "leaked", "Leaked", torn_down ? leaked : RB_NO_COUNT);
     rb_put_count(record, "leaked_bytes", "Leaked bytes", torn_down ? totals.bytes : RB_NO_COUNT);
-    rb_put_count(record, "peak_garbage", "Peak garbage", rb_counter_read(&run->garbage.peak));
-    rb_put_real(record, "avg_garbage", "Avg garbage", round(average * 10) / 10);
+    rb_put_count(record, "peak_garbage", "Peak garbage", rb_counter_read(&log->nodes.peak));
+    rb_put_real(record, "avg_garbage", "Avg garbage", rb_garbage_average(log, &log->nodes));
+    rb_put_count(record, "peak_garbage_bytes", "  peak bytes", rb_counter_read(&log->bytes.peak));
+    rb_put_real(record, "avg_garbage_bytes", "  avg bytes", rb_garbage_average(log, &log->bytes));
     const struct rb_scheme *scheme = run->program->scheme;
     rb_put_count(record, "garbage_bound", "Garbage bound",
                  scheme->garbage_bound ? scheme->garbage_bound(run->domain) : RB_NO_COUNT);

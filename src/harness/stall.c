@@ -43,18 +43,29 @@ static bool notice_free(struct rb_watch *watch, void *node)
     return false;
 }
 
+static void read_once(struct rb_run *run, struct rb_thread *self)
+{
+    const struct rb_algorithm *algorithm = &rb_probed_structure.algorithms[run->config.algorithm];
+    struct rb_operation op = {.verb = RB_READ, .key = run->sample_key};
+    if (run->config.scan_pct) {
+        struct rb_chooser chooser = rb_new_chooser(run, run->worker_count);
+        op = rb_scan_from(&chooser, run->sample_key);
+        rb_apply_scan(algorithm, self, run->instance, &op, &run->stall.scan);
+        return;
+    }
+    if (run->workload->reads_by_key && !run->workload->reads_by_key(&rb_probed_structure))
+        op.key = 0;
+    rb_apply(rb_probed_structure.kind, algorithm, self, run->instance, &op);
+}
+
 static void read_slowly(void *argument)
 {
     struct rb_run *run = argument;
     atomic_store(&run->stall.tid, gettid());
     if (sleep_during_run(run, run->config.stall_at_ms)) {
         struct rb_thread *self = rb_attach(run->domain);
-        struct rb_operation op = {.verb = RB_READ, .key = run->sample_key};
-        if (run->workload->reads_by_key && !run->workload->reads_by_key(&rb_probed_structure))
-            op.key = 0;
         self->probe = &run->stall.probe;
-        rb_apply(rb_probed_structure.kind, &rb_probed_structure.algorithms[run->config.algorithm],
-                 self, run->instance, &op);
+        read_once(run, self);
         self->probe = NULL;
         rb_detach(self);
     }

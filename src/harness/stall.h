@@ -1,5 +1,6 @@
 /* --stall: one more thread starts a real read, and falls asleep on the first node that it loads,
- * with whatever guards and locks it holds there. It wakes early if the run ends.
+ * with whatever guards and locks it holds there. It wakes early if the run ends. Under --scan, the
+ * read is a scan.
  *
  * The conductor makes these calls. Without --stall they do nothing. */
 #ifndef RB_HARNESS_STALL_H

@@ -88,8 +88,19 @@ static inline bool remove_at(struct rb_thread *self, struct window at, rb_key ke
 
 /* The lazy algorithm. */
 
-/* Takes no lock. It walks straight through removed nodes, unless the scheme cannot protect the
- * step from one: then it starts again. */
+/* A walk takes no lock. It goes straight through removed nodes, unless the scheme cannot protect
+ * the step from one: then it starts again. */
+static inline struct node *step(struct rb_thread *self, unsigned guard, struct node *head,
+                                struct node *node)
+{
+    rb_ref next = rb_load(self, guard, &node->next);
+    if (rb_scheme.guard_stops_at_unlinked && RB_UNLIKELY(rb_is_marked(next))) {
+        rb_count_restart(self);
+        next = rb_ref_to(head);
+    }
+    return rb_node(next);
+}
+
 static inline struct window find(struct rb_thread *self, struct node *head, rb_key key)
 {
     struct window at = {.curr = head};
@@ -97,12 +108,7 @@ static inline struct window find(struct rb_thread *self, struct node *head, rb_k
     do {
         at.pred = at.curr;
         guard ^= 1;
-        rb_ref next = rb_load(self, guard, &at.pred->next);
-        if (rb_scheme.guard_stops_at_unlinked && RB_UNLIKELY(rb_is_marked(next))) {
-            rb_count_restart(self);
-            next = rb_ref_to(head);
-        }
-        at.curr = rb_node(next);
+        at.curr = step(self, guard, head, at.pred);
     } while (at.curr->key < key);
     return at;
 }
@@ -158,6 +164,23 @@ static bool lazy_contains(struct rb_thread *self, void *head, rb_key key)
     bool found = holds(find(self, head, key).curr, key);
     rb_leave(self);
     return found;
+}
+
+/* The same walk, carried on. `low` rises past each key that is reported, so that a walk which
+ * starts again reports none twice. */
+static void lazy_scan(struct rb_thread *self, void *head, rb_key low, rb_key high,
+                      rb_visitor *visit, void *context)
+{
+    rb_enter(self);
+    struct node *node = head;
+    for (unsigned guard = 0; (node = step(self, guard, head, node))->key <= high; guard ^= 1) {
+        if (node->key < low || is_removed(node))
+            continue;
+        if (!visit(context, node->key, 0))
+            break;
+        low = node->key + 1;
+    }
+    rb_leave(self);
 }
 
 /* The frugal algorithm: the lazy one with fewer locks, as a lock dirties a cache line that others
@@ -247,6 +270,24 @@ static bool coupling_contains(struct rb_thread *self, void *head, rb_key key)
     return found;
 }
 
+static void coupling_scan(struct rb_thread *self, void *head, rb_key low, rb_key high,
+                          rb_visitor *visit, void *context)
+{
+    rb_enter(self);
+    struct node *node = head;
+    rb_lock(&node->lock);
+    for (unsigned guard = 0;; guard ^= 1) {
+        struct node *next = rb_node(rb_load(self, guard, &node->next));
+        rb_lock(&next->lock);
+        rb_unlock(&node->lock);
+        node = next;
+        if (node->key > high || (node->key >= low && !visit(context, node->key, 0)))
+            break;
+    }
+    rb_unlock(&node->lock);
+    rb_leave(self);
+}
+
 /* With no operation running. */
 
 static void *list_create(struct rb_thread *self, struct rb_sizing sizing)
@@ -293,13 +334,16 @@ const struct rb_structure rb_this_structure = {
             {.name = "lazy",
              .alias = "2",
              .summary = "traverse without locks, then lock two nodes and validate",
-             VARIANT(lazy_insert, lazy_remove, lazy_contains)},
+             VARIANT(lazy_insert, lazy_remove, lazy_contains),
+             .scan = lazy_scan},
             {.name = "coupling",
              .alias = "1",
              .summary = "lock every node on the way, hand over hand",
-             VARIANT(coupling_insert, coupling_remove, coupling_contains)},
+             VARIANT(coupling_insert, coupling_remove, coupling_contains),
+             .scan = coupling_scan},
             {.name = "frugal",
              .summary = "as lazy, but an insert takes one lock and a failed update none",
-             VARIANT(frugal_insert, frugal_remove, lazy_contains)},
+             VARIANT(frugal_insert, frugal_remove, lazy_contains),
+             .scan = lazy_scan},
         },
 };

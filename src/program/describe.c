@@ -21,7 +21,7 @@ static const char *join_names(const struct rb_choice *choices, char list[LIST_SI
 void rb_describe(const struct rb_description *description)
 {
     const struct rb_scheme *scheme = description->scheme;
-    char algorithms[LIST_SIZE], demos[LIST_SIZE];
+    char algorithms[LIST_SIZE], demos[LIST_SIZE], scans[LIST_SIZE];
     struct rb_record record = {0};
     rb_put_count(&record, "format_version", NULL, RB_FORMAT_VERSION);
     rb_put_text(&record, "structure", NULL, description->structure);
@@ -29,6 +29,8 @@ void rb_describe(const struct rb_description *description)
     rb_put_text(&record, "scheme", NULL, scheme ? scheme->name : NULL);
     rb_put_text(&record, "algorithms", NULL, join_names(description->algorithms, algorithms));
     rb_put_text(&record, "demos", NULL, join_names(description->demos, demos));
+    rb_put_text(&record, "scans", NULL, join_names(description->scans, scans));
+    rb_put_bool(&record, "many_consumers", NULL, description->many_consumers);
     rb_put_text(&record, "launcher", NULL, description->launcher);
     rb_put_bool(&record, "unsafe", NULL, scheme && scheme->unsafe);
     rb_put_bool(&record, "stalls", NULL, scheme && !scheme->left_to_structure);
@@ -47,6 +49,12 @@ struct rb_option rb_describe_option(bool *wanted)
         .help = "Print what this binary is, as JSON, and exit.",
         .on = wanted,
     };
+}
+
+bool rb_scheme_takes(const struct rb_scheme *scheme, const struct rb_algorithm *algorithm)
+{
+    return !scheme->store || scheme->any_layout ||
+           !(algorithm->node.of || algorithm->node.first_link);
 }
 
 void rb_algorithm_choices(const struct rb_structure *structure,

@@ -10,12 +10,25 @@ enum rb_verb { RB_ADD, RB_REMOVE, RB_READ, RB_VERBS };
 /* The harness makes each value from a thread's number, above this many bits of serial number. */
 #define RB_SERIAL_BITS 48
 
+/* `reclaimbench build --consumers N` defines it, to try a queue with that many consumers whether or
+ * not it sets many_consumers. */
+#ifndef RB_DEMANDED_CONSUMERS
+#define RB_DEMANDED_CONSUMERS 1
+#endif
+
 struct rb_operation {
     enum rb_verb verb;
     bool ok; /* the result */
     rb_key key;
     uint64_t value; /* for accounts: which one, or the quality of a sum */
 };
+
+/* A read of a set that has a value is a scan, from the key up to that value. It has more than one
+ * result, so rb_apply() is not for it. */
+RB_INLINE bool rb_is_scan(enum rb_kind kind, struct rb_operation op)
+{
+    return kind == RB_SET && op.verb == RB_READ && op.value;
+}
 
 RB_INLINE void rb_apply(enum rb_kind kind, const struct rb_algorithm *algorithm,
                         struct rb_thread *self, void *instance, struct rb_operation *op)

@@ -101,9 +101,9 @@ static void every_kind_agrees_with_brute_force(void **state)
 static void a_pop_out_of_order_is_explained(void **state)
 {
     (void)state;
-    struct rb_event events[] = {{{RB_ADD, true, 1, 11}, 1, 2, 0},
-                                {{RB_ADD, true, 1, 12}, 3, 4, 1},
-                                {{RB_REMOVE, true, 1, 11}, 5, 6, 0}};
+    struct rb_event events[] = {{{RB_ADD, true, 1, 11}, 1, 2, 0, NULL},
+                                {{RB_ADD, true, 1, 12}, 3, 4, 1, NULL},
+                                {{RB_REMOVE, true, 1, 11}, 5, 6, 0, NULL}};
     struct rb_contents before = {0}, after = {1, 1, &(struct rb_element){1, 12}};
     struct rb_history history = {RB_STACK, events, 3, &before, &after};
     char text[1000] = "";

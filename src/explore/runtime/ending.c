@@ -117,6 +117,16 @@ void standin_abort(void)
     rbx_found(RBX_ASSERTION, "%s called abort()", rbx_calls[rbx_self()].thread);
 }
 
+void standin_rb_guard_out_of_range(unsigned guard, unsigned guards)
+{
+    RBX_HOOK;
+    rbx_note(rbx_here(), "names that guard");
+    rbx_found(RBX_ASSERTION,
+              "guard %u is out of range: this structure has %u guards, numbered from 0. For more, "
+              "#define RB_GUARDS before it includes reclaim/reclaim.h",
+              guard, guards);
+}
+
 void standin_rb_fail(enum rb_exit status, const char *format, ...)
 {
     RBX_HOOK;

@@ -45,6 +45,7 @@ static struct {
 
 static struct rbx_survey surveys[RB_MAX_ALGORITHMS];
 static struct rb_contents before, after;
+static struct rb_scan scans[RBX_PARTS]; /* by the place of the operation in the plan */
 
 /* Small enough to be searched to the end: only the operations themselves run side by side. */
 static bool is_small(void)
@@ -96,10 +97,11 @@ static void make_plan(void)
 {
     static const unsigned thread_counts[] = {2, 2, 3, 3, 3, 4};
     const struct rbx_survey *survey = &surveys[rbx_schedule.algorithm];
-    rbx_scene =
-        (struct rbx_scene){.algorithm = &rb_this_structure.algorithms[rbx_schedule.algorithm],
-                           .threads = thread_counts[rbx_below(RB_LENGTH(thread_counts))],
-                           .widest_range = survey->widest_range};
+    rbx_scene = (struct rbx_scene){
+        .algorithm = &rb_this_structure.algorithms[rbx_schedule.algorithm],
+        .threads = thread_counts[rbx_below(RB_LENGTH(thread_counts))],
+        .widest_range = survey->widest_range,
+        .may_have_many_consumers = rb_this_structure.many_consumers || rbx_demanded_consumers > 1};
     if (is_small())
         rbx_scene.threads = rbx_schedule.threads;
     else
@@ -118,21 +120,25 @@ static void make_plan(void)
                              ? 0
                              : rbx_below(rbx_scene.key_count + 2);
     for (unsigned i = 0; i < plan.prefill_count; i++)
-        plan.prefill[i] =
-            rbx_scenario->choose(&rbx_scene, RB_ADD, rbx_below(rbx_scene.threads - 1));
+        plan.prefill[i] = rbx_scenario->choose(
+            &rbx_scene, RB_ADD, rbx_below(rbx_scene.threads - 1 - rbx_scene.more_consumers));
     plan_scripts();
 }
 
 static void perform(struct rb_thread *self, unsigned thread, unsigned part)
 {
     struct rb_event event = {.op = plan.operations[part], .thread = thread};
+    if (rb_is_scan(rb_this_structure.kind, event.op)) {
+        event.scan = &scans[part];
+        event.scan->keeps_keys = true;
+    }
     rbx_begin_part(part);
     rbx_operation_called();
     event.call = ++run.clock;
-    rbx_stage_perform(self, thread, &event.op);
+    rbx_stage_perform(self, &event);
     rbx_operation_returned();
     event.ret = ++run.clock;
-    rbx_stage_finish(&event.op);
+    rbx_stage_finish(&event);
     if (!rbx_scenario->is_void || !rbx_scenario->is_void(&event.op))
         run.events[run.event_count++] = event;
 }
@@ -212,8 +218,9 @@ static void *lead(void *unused)
     for (unsigned i = 0; i < plan.prefill_count; i++) {
         if (rbx_trimmed(RBX_TRIM_PREFILL + i))
             continue;
-        rbx_stage_perform(self, plan.leader, &plan.prefill[i]);
-        rbx_stage_finish(&plan.prefill[i]);
+        struct rb_event event = {.op = plan.prefill[i], .thread = plan.leader};
+        rbx_stage_perform(self, &event);
+        rbx_stage_finish(&event);
     }
     rb_idle(self);
     rbx_stage_read(&before);
@@ -306,5 +313,9 @@ struct rbx_subject rbx_subject(void)
         rb_this_structure.name, rbx_tested_scheme->name, .prepare = prepare,  .play = play,
         .has_scenarios = true,  .conclude = conclude,    .describe = describe};
     rb_algorithm_choices(&rb_this_structure, subject.algorithms);
+    /* Variants that the scheme is refused for are left out, if one comes before them. */
+    for (size_t i = 1; i < RB_MAX_ALGORITHMS; i++)
+        if (!rb_scheme_takes(rbx_tested_scheme, &rb_this_structure.algorithms[i]))
+            subject.algorithms[i] = (struct rb_choice){0};
     return subject;
 }

@@ -1,11 +1,18 @@
-/* Scenarios for queues: the last thread is the consumer, and the others are its producers. */
+/* Scenarios for queues: the first threads are producers, and the rest consumers. */
 #include "explore/engine/scheduler.h"
 #include "explore/scenarios/scenario.h"
+
+static unsigned producers_in(const struct rbx_scene *scene)
+{
+    return scene->threads - 1 - scene->more_consumers;
+}
 
 /* The range is the queue's capacity. Only a bounded queue may be given more than fits. */
 static void begin(struct rbx_scene *scene)
 {
-    unsigned producers = scene->threads - 1;
+    if (scene->may_have_many_consumers && scene->threads > 2 && !rbx_one_in(4))
+        scene->more_consumers = 1 + rbx_below(scene->threads - 2);
+    unsigned producers = producers_in(scene);
     bool tight = rb_this_structure.bounded && scene->prologue != RBX_GROWTH && rbx_one_in(2);
     scene->range = producers * (tight ? 1 + rbx_below(3) : scene->most_elements);
     scene->key_count = 1 + rbx_below(3);
@@ -26,7 +33,7 @@ static struct rb_operation as_producer(struct rbx_scene *scene, enum rb_verb ver
 
 static struct rb_operation choose(struct rbx_scene *scene, enum rb_verb verb, unsigned thread)
 {
-    return as_producer(scene, verb, thread + 1 == scene->threads ? 0 : thread + 1);
+    return as_producer(scene, verb, thread < producers_in(scene) ? thread + 1 : 0);
 }
 
 static struct rb_operation prologue(struct rbx_scene *scene, enum rb_verb verb, uint32_t n)

@@ -19,6 +19,7 @@ struct rbx_scene {
     unsigned threads;
     enum rbx_prologue prologue;
     uint32_t prologue_length;
+    bool may_have_many_consumers;
     uint32_t most_elements; /* that there can be at any time */
     uint32_t widest_range;  /* that the structure can be asked for */
 
@@ -27,6 +28,7 @@ struct rbx_scene {
     unsigned key_count;
     rb_key keys[RBX_MAX_KEYS];
     uint64_t last_value;
+    unsigned more_consumers; /* beyond the one that has_consumer gives */
 };
 
 struct rbx_scenario {

@@ -11,7 +11,10 @@
 #include "explore/runtime/threads.h"
 #include "reclaim/scheme.h"
 
-enum { DELAY_MS = 50 };
+enum {
+    DELAY_MS = 50,
+    KNOWN_GUARDS = 64, /* A structure may have more. A story then cannot tell what those held. */
+};
 
 const struct rbx_scenario *rbx_scenario;
 struct rbx_scene rbx_scene;
@@ -19,12 +22,12 @@ struct rbx_scene rbx_scene;
 static struct rb_domain *domain;
 static size_t lasting_blocks; /* those of static constructors, which need never be freed */
 
-/* What each fiber has told the scheme. */
+/* What each fiber has told the scheme, in a schedule that is traced. */
 static struct protection {
     bool in_operation;
-    const struct rbx_block *guards[RB_GUARDS];
-    bool was_retired[RB_GUARDS]; /* already, when it was loaded */
-} protections[RBX_MAX_FIBERS] RBX_PER_SCHEDULE;
+    const struct rbx_block *guards[KNOWN_GUARDS];
+    bool was_retired[KNOWN_GUARDS]; /* already, when it was loaded */
+} protections[RBX_MAX_FIBERS];
 
 /* These six are declared in sync/sanitizer.h. */
 
@@ -54,12 +57,13 @@ void rb_note_progress(void)
 
 void rb_note_operation(bool begins)
 {
-    protections[rbx_self()] = (struct protection){.in_operation = begins};
+    if (rbx_tracing)
+        protections[rbx_self()] = (struct protection){.in_operation = begins};
 }
 
 void rb_note_guarded(unsigned guard, uintptr_t ref)
 {
-    if (!rbx_tracing || guard >= RB_GUARDS)
+    if (!rbx_tracing || guard >= KNOWN_GUARDS)
         return;
     const struct rbx_block *block = rbx_block_linked_by(ref);
     protections[rbx_self()].guards[guard] = block;
@@ -74,7 +78,7 @@ void rbx_stage_assign_blame(void)
     if (!block || !block->retired || rbx_tested_scheme->left_to_structure)
         return;
     const char *remark = protection->in_operation ? NULL : ", outside rb_enter() and rb_leave()";
-    for (unsigned guard = 0; guard < RB_GUARDS; guard++) {
+    for (unsigned guard = 0; guard < KNOWN_GUARDS; guard++) {
         if (protection->guards[guard] != block)
             continue;
         rbx_story.scheme_at_fault |= protection->in_operation && !protection->was_retired[guard];
@@ -91,6 +95,8 @@ struct rb_domain *rbx_stage_set_up(uint32_t initial, bool reuse_addresses)
     const struct rb_algorithm *algorithm = rbx_scene.algorithm;
     struct rb_domain_config config = {algorithm->node, rbx_scene.threads, DELAY_MS, &rbx_now_ns,
                                       NULL};
+    if (rbx_tracing)
+        memset(protections, 0, sizeof protections);
     rbx_memory_reset(reuse_addresses);
     rbx_node_header_size = rbx_tested_scheme->header_size;
     size_t node_size = rbx_node_header_size + config.node.size;
@@ -116,52 +122,60 @@ struct rb_domain *rbx_stage_set_up(uint32_t initial, bool reuse_addresses)
         self, (struct rb_sizing){.threads = rbx_scene.threads,
                                  .initial = initial,
                                  .range = rbx_scene.range,
-                                 .producers = rbx_scene.threads - rbx_scenario->has_consumer});
+                                 .producers = rbx_scene.threads - rbx_scenario->has_consumer -
+                                              rbx_scene.more_consumers});
     rbx_heap_expect(node_size, has_nodes ? RBX_SCHEME : RBX_BLOCK);
     rb_detach(self);
     rbx_progress();
     return domain;
 }
 
-static void trace_operation(const char *prefix, struct rb_operation op, bool with_result)
+static void trace_operation(const char *prefix, const struct rb_event *event, bool with_result)
 {
-    char text[80] = "";
+    char text[128] = "";
     FILE *out = rbx_trace_is_recording() ? fmemopen(text, sizeof text - 1, "w") : NULL;
     if (!out)
         return;
-    rb_print_operation(out, rb_this_structure.kind, op, with_result);
+    if (event->scan && with_result)
+        rb_print_scan(out, event->scan, 0);
+    else
+        rb_print_operation(out, rb_this_structure.kind, event->op, with_result);
     fclose(out);
     rbx_trace_add(RBX_HEADING, "%s %s", prefix, text)->deed = RBX_CALL_DEED;
 }
 
-void rbx_stage_perform(struct rb_thread *self, unsigned thread, struct rb_operation *op)
+void rbx_stage_perform(struct rb_thread *self, struct rb_event *event)
 {
+    struct rb_operation *op = &event->op;
     if (rbx_scenario->revise)
-        rbx_scenario->revise(op, thread);
+        rbx_scenario->revise(op, event->thread);
     rbx_trace_pause(false);
-    trace_operation("calls", *op, false);
+    trace_operation("calls", event, false);
     rbx_heap_label(op->verb == RB_ADD ? op->key : 0);
     if (rbx_scenario->perform)
-        rbx_scenario->perform(&rbx_scene, self, thread, op);
+        rbx_scenario->perform(&rbx_scene, self, event->thread, op);
+    else if (event->scan)
+        rb_apply_scan(rbx_scene.algorithm, self, rbx_scene.instance, op, event->scan);
     else
         rb_apply(rb_this_structure.kind, rbx_scene.algorithm, self, rbx_scene.instance, op);
     rbx_settle();
 }
 
-void rbx_stage_finish(const struct rb_operation *op)
+void rbx_stage_finish(const struct rb_event *event)
 {
     rbx_progress();
-    trace_operation("ends", *op, true);
+    trace_operation("ends", event, true);
 }
 
 void rbx_stage_prologue_turn(struct rb_thread *self, unsigned thread, uint32_t n)
 {
     for (enum rb_verb verb = RB_ADD; verb <= (rbx_scene.prologue == RBX_CHURN ? RB_REMOVE : RB_ADD);
          verb++) {
-        struct rb_operation op = rbx_scenario->prologue(&rbx_scene, verb, n);
-        rbx_stage_perform(self, thread, &op);
-        rbx_stage_finish(&op);
-        if (!op.ok)
+        struct rb_event event = {.op = rbx_scenario->prologue(&rbx_scene, verb, n),
+                                 .thread = thread};
+        rbx_stage_perform(self, &event);
+        rbx_stage_finish(&event);
+        if (!event.op.ok)
             rbx_found(RBX_NOT_LINEARIZABLE, "with no other thread running, %s failed",
                       verb == RB_ADD ? "adding a new element" : "removing the element just added");
     }

@@ -6,15 +6,17 @@
 #include "explore/scenarios/scenario.h"
 
 extern const struct rb_scheme *const rbx_tested_scheme;
+extern const unsigned rbx_demanded_consumers;
 extern const struct rbx_scenario *rbx_scenario;
 extern struct rbx_scene rbx_scene;
 
 /* rbx_scene is filled in. Returns the domain. */
 struct rb_domain *rbx_stage_set_up(uint32_t initial, bool reuse_addresses);
 
-/* The first fills in the result. The second counts the operation as finished. */
-void rbx_stage_perform(struct rb_thread *self, unsigned thread, struct rb_operation *op);
-void rbx_stage_finish(const struct rb_operation *op);
+/* The first fills in the event's result, which for a scan goes where the event points. The second
+ * counts the operation as finished. */
+void rbx_stage_perform(struct rb_thread *self, struct rb_event *event);
+void rbx_stage_finish(const struct rb_event *event);
 
 /* The prologue's nth turn. It is no part of the history, but must not fail. */
 void rbx_stage_prologue_turn(struct rb_thread *self, unsigned thread, uint32_t n);

@@ -11,7 +11,12 @@
 struct rb_config {
     uint64_t threads;
     uint64_t processes; /* 0, or the same as `threads` */
+    uint64_t consumers; /* of a queue; otherwise 0 */
     uint64_t update_pct;
+    uint64_t scan_pct;
+    uint64_t scan_length;
+    uint64_t load_factor;            /* 0 if it was not given */
+    uint64_t move_pct, snapshot_pct; /* Synchrobench's, which can only be 0 */
     uint64_t initial;
     uint64_t range;
     uint64_t duration_ms; /* 0: until a signal */

@@ -1,5 +1,7 @@
 #include "harness/state/run.h"
 
+#define NS_AN_ELEMENT 2000
+
 void rb_run_advance(struct rb_run *run, enum rb_phase phase)
 {
     uint32_t current = atomic_load(&run->phase);
@@ -14,6 +16,11 @@ void rb_await(_Atomic uint32_t *word, uint32_t value)
         rb_futex_wait(word, seen, RB_FOREVER);
 }
 
+void rb_allow_time_for(struct rb_run *run, uint64_t elements)
+{
+    atomic_store(&run->excused_until_ns, rb_now_ns() + elements * NS_AN_ELEMENT);
+}
+
 struct rb_chooser rb_new_chooser(const struct rb_run *run, unsigned worker)
 {
     const struct rb_config *config = &run->config;
@@ -25,6 +32,9 @@ struct rb_chooser rb_new_chooser(const struct rb_run *run, unsigned worker)
         .zipf = config->zipf > 0 ? &run->zipf : NULL,
         .range = (uint32_t)config->range,
         .update_pct = (uint32_t)config->update_pct,
+        .scan_pct = (uint32_t)config->scan_pct,
+        .scan_length =
+            (uint32_t)(config->scan_length < config->range ? config->scan_length : config->range),
         .effective = config->effective,
         .alternate = config->alternate,
         .sample_key = run->sample_key,
@@ -34,7 +44,9 @@ struct rb_chooser rb_new_chooser(const struct rb_run *run, unsigned worker)
 
 struct rb_tally rb_worker_tally(const struct rb_worker *worker)
 {
-    struct rb_tally tally = {.misses = rb_counter_read(&worker->misses)};
+    struct rb_tally tally = {.misses = rb_counter_read(&worker->misses),
+                             .scans = rb_counter_read(&worker->scans),
+                             .scanned_keys = rb_counter_read(&worker->scanned_keys)};
     for (int verb = 0; verb < RB_VERBS; verb++) {
         tally.successes[verb] = rb_counter_read(&worker->outcomes[verb][true]);
         tally.attempts[verb] =

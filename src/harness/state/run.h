@@ -37,6 +37,7 @@ struct rb_worker {
     /* Its results, which hold no pointers, so that they can be copied between processes. */
     RB_OWN_LINE rb_counter outcomes[RB_VERBS][2]; /* failures, then successes */
     rb_counter misses;
+    rb_counter scans, scanned_keys;
     int64_t wrong_results; /* those that the workload could tell were wrong on sight */
     int64_t best_effort_reads;
     uint64_t checksum;        /* the fingerprints of what it added, less those of what it removed */
@@ -49,14 +50,21 @@ struct rb_worker {
     uint64_t quota;
     struct rb_histogram *latency; /* one for each verb, or NULL */
     struct rb_log *log;           /* while the history is recorded, or NULL */
+    struct rb_receipt *receipts;  /* for one consumer of several: one for each producer */
     unsigned index;
     struct rb_task task;
     _Atomic pid_t tid;
 };
 
-/* The last value that a queue's consumer has had from one producer. */
+/* The last value that a queue's only consumer has had from one producer. */
 struct rb_delivery {
     RB_OWN_LINE rb_counter last_value;
+};
+
+/* What one consumer of several has had from one producer. */
+struct rb_receipt {
+    rb_counter count;
+    uint64_t last_value;
 };
 
 /* The reader of --stall. */
@@ -67,7 +75,8 @@ struct rb_stall {
     struct rb_watch watch;
     _Atomic uint32_t state;
     _Atomic(void *) held;
-    atomic_bool struck; /* the held node was freed */
+    atomic_bool struck;  /* the held node was freed */
+    struct rb_scan scan; /* under --scan, the reader's */
     _Atomic pid_t tid;
     pthread_t thread;
 };
@@ -78,6 +87,7 @@ struct rb_workload;
 struct rb_program {
     const struct rb_structure *structure;
     const struct rb_scheme *scheme;
+    unsigned demanded_consumers; /* see RB_DEMANDED_CONSUMERS */
 
     /* Runs up to `quota` operations, for as long as the run stays in `phase`, or one round of
      * --check. Returns what is left of the quota. */
@@ -108,6 +118,7 @@ struct rb_run {
     _Atomic uint32_t ready, quotas_met, finished; /* local workers that have come that far */
     atomic_bool signalled;
     atomic_bool excused; /* from the watchdog, while waiting for other processes or the checker */
+    _Atomic uint64_t excused_until_ns;
     _Atomic uint64_t measure_ns; /* when RB_MEASURE began */
     _Atomic pid_t conductor;
     rb_counter chores; /* the conductor's progress outside the timed window */
@@ -131,6 +142,10 @@ void rb_run_advance(struct rb_run *run, enum rb_phase phase);
 /* Sleeps until *word has reached `value`. */
 void rb_await(_Atomic uint32_t *word, uint32_t value);
 
+/* Before one call that may work through that many elements with no sign of progress, as a walk that
+ * sorts them does. The watchdog waits longer, in proportion. */
+void rb_allow_time_for(struct rb_run *run, uint64_t elements);
+
 struct rb_chooser rb_new_chooser(const struct rb_run *run, unsigned worker);
 
 /* Any thread may call these at any time. They include the warm-up, and leave out the counts that
@@ -146,6 +161,18 @@ int64_t rb_expected_size(const struct rb_run *run);
 
 /* Once the workers have finished. */
 int64_t rb_wrong_results(const struct rb_run *run);
+
+static inline bool rb_takes_many_consumers(const struct rb_program *program)
+{
+    return program->structure->many_consumers || program->demanded_consumers > 1;
+}
+
+/* The least that an element takes. Where nodes differ, how many headers there are is unknown. */
+static inline uint64_t rb_element_bytes(const struct rb_program *program, unsigned algorithm)
+{
+    struct rb_layout node = program->structure->algorithms[algorithm].node;
+    return node.size + (node.of ? 0 : program->scheme->header_size);
+}
 
 static inline bool rb_is_local(const struct rb_run *run, unsigned worker)
 {

@@ -7,7 +7,8 @@
 struct rb_tally {
     int64_t attempts[RB_VERBS];
     int64_t successes[RB_VERBS];
-    int64_t misses; /* refused enqueues and empty dequeues, which are not operations */
+    int64_t misses;              /* refused enqueues and empty dequeues, which are not operations */
+    int64_t scans, scanned_keys; /* a scan is counted as a read too */
     int64_t restarts, steps, remote_steps;
 };
 

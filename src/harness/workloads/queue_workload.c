@@ -10,7 +10,7 @@ enum { PAUSES_A_MISS = 32, MISSES_BEFORE_YIELD = 8 };
 
 static bool is_consumer(const struct rb_worker *worker)
 {
-    return worker->index == worker->run->config.threads;
+    return worker->index >= worker->run->config.threads;
 }
 
 bool rb_queue_missed(struct rb_worker *worker, unsigned misses)
@@ -24,7 +24,15 @@ bool rb_queue_missed(struct rb_worker *worker, unsigned misses)
     if (!is_consumer(worker) || !run->config.ops)
         return false;
     return run->cluster ? run->cluster->others_have_finished()
-                        : atomic_load(&run->quotas_met) == run->config.threads;
+                        : atomic_load(&run->quotas_met) >= run->config.threads;
+}
+
+uint64_t rb_queue_delivered(const struct rb_run *run, rb_key producer)
+{
+    int64_t value = rb_counter_read(&run->deliveries[producer - 1].last_value);
+    for (uint64_t i = run->config.threads; run->config.consumers > 1 && i < run->worker_count; i++)
+        value += rb_counter_read(&run->workers[i].receipts[producer - 1].count);
+    return (uint64_t)value;
 }
 
 static void validate(const struct rb_config *config)
@@ -45,11 +53,15 @@ static void set_up(struct rb_run *run)
     run->deliveries = rb_zalloc(config->threads * sizeof *run->deliveries);
     for (uint64_t i = 0; i < config->threads; i++)
         rb_counter_add(&run->deliveries[i].last_value, (int64_t)((i + 1) << RB_SERIAL_BITS));
+    for (uint64_t i = config->threads; config->consumers > 1 && i < run->worker_count; i++)
+        run->workers[i].receipts = rb_zalloc(config->threads * sizeof(struct rb_receipt));
 }
 
 static void clean_up(struct rb_run *run)
 {
     free(run->deliveries);
+    for (unsigned i = 0; i < run->worker_count; i++)
+        free(run->workers[i].receipts);
 }
 
 static bool reads_by_key(const struct rb_structure *structure)
@@ -80,7 +92,7 @@ static uint64_t prefill_value(const struct rb_config *config, uint32_t index, rb
     return ((uint64_t)producer << RB_SERIAL_BITS) + 1 + index / config->threads;
 }
 
-/* Under -n the consumer has no quota: it stops when all is delivered. */
+/* Under -n a consumer has no quota: it stops when all is delivered. */
 static void begin(struct rb_worker *worker)
 {
     const struct rb_config *config = &worker->run->config;
@@ -97,15 +109,21 @@ static void begin(struct rb_worker *worker)
 static const char *inspect(const struct rb_run *run, rb_key previous, rb_key key, uint64_t value)
 {
     (void)previous;
-    return rb_queue_deliver(run, key, value) ? NULL : "has an item lost, repeated or out of turn";
+    if (key - 1 < run->config.threads) {
+        rb_counter_add(&run->deliveries[key - 1].last_value, 1);
+        if (rb_queue_delivered(run, key) == value)
+            return NULL;
+    }
+    return "has an item lost, repeated or out of turn";
 }
 
 static void put_side(struct rb_record *record, const struct rb_run *run, bool measured,
                      enum rb_verb verb, const struct rb_field_name names[8])
 {
     unsigned producers = (unsigned)run->config.threads;
-    struct rb_window window = verb == RB_ADD ? rb_measure(run, measured, 0, producers)
-                                             : rb_measure(run, measured, producers, 1);
+    struct rb_window window =
+        verb == RB_ADD ? rb_measure(run, measured, 0, producers)
+                       : rb_measure(run, measured, producers, run->worker_count - producers);
     const struct rb_tally *tally = &window.tally;
     double done = measured ? (double)tally->successes[verb] : RB_NO_REAL;
     rb_put_real(record, names[0].name, names[0].label, done * 1000 / window.ms);
@@ -137,7 +155,7 @@ static const struct rb_workload workload = {
     .kind = "queue",
     .help =
         {
-            .threads = "Producers, 1 to 1024. One more thread is the consumer. Default: 1.",
+            .threads = "Producers, 1 to 1024. The consumers are threads beyond these. Default: 1.",
             .update_rate = "The share of enqueues and dequeues; the rest are reads of the front. "
                            "Default: 100.",
             .initial_size =

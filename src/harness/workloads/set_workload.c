@@ -2,6 +2,22 @@
 
 #include <inttypes.h>
 
+void rb_set_scan(struct rb_worker *worker, struct rb_operation *op, bool timed)
+{
+    const struct rb_run *run = worker->run;
+    struct rb_scan scan = {.keeps_keys = worker->log != NULL};
+    uint64_t call = worker->log ? rb_log_call(worker->log) : 0;
+    uint64_t began = timed ? rb_now_ns() : 0;
+    rb_apply_scan(run->algorithm, worker->self, run->instance, op, &scan);
+    if (timed)
+        rb_histogram_add(&worker->latency[RB_READ], rb_now_ns() - began);
+    if (worker->log)
+        rb_log_add_scan(worker->log, call, *op, scan);
+    worker->wrong_results += scan.defect != NULL;
+    rb_counter_add(&worker->scans, 1);
+    rb_counter_add(&worker->scanned_keys, (int64_t)scan.count);
+}
+
 static void validate(const struct rb_config *config)
 {
     if (config->initial > config->range)
@@ -38,6 +54,14 @@ static const char *explain_shortfall(const struct rb_config *config)
            "-A with a wide range, or -f 0 to count attempts";
 }
 
+static void put_fields(struct rb_record *record, const struct rb_run *run, bool measured)
+{
+    struct rb_tally tally = rb_measure(run, measured, 0, run->worker_count).tally;
+    bool scans = run->config.scan_pct;
+    rb_put_count(record, "scans", scans ? "Scans" : NULL, tally.scans);
+    rb_put_count(record, "scanned_keys", scans ? "  keys found" : NULL, tally.scanned_keys);
+}
+
 static const struct rb_workload workload = {
     .kind = "set",
     .help =
@@ -54,7 +78,9 @@ static const struct rb_workload workload = {
     .validate = validate,
     .plan_prefill = plan_prefill,
     .inspect = inspect,
+    .wrong_result = "scans reported a key twice, out of order or outside their range",
     .explain_shortfall = explain_shortfall,
+    .put_fields = put_fields,
 };
 
 const struct rb_workload *const rb_set_workload = &workload;

@@ -18,8 +18,19 @@ RB_INLINE rb_key rb_set_alternate_lookup(struct rb_chooser *chooser)
     return chooser->last_added ? chooser->last_added : rb_choose_key(chooser);
 }
 
+/* Runs a scan, and times, records and checks it. */
+void rb_set_scan(struct rb_worker *worker, struct rb_operation *op, bool timed);
+
+RB_INLINE struct rb_operation rb_set_choose_scan(struct rb_chooser *chooser)
+{
+    uint32_t starts = chooser->range - chooser->scan_length + 1;
+    return rb_scan_from(chooser, rb_key_from(rb_choose_bits(chooser), starts, chooser->zipf));
+}
+
 RB_INLINE struct rb_operation rb_set_choose(struct rb_chooser *chooser)
 {
+    if (rb_scan_is_due(chooser))
+        return rb_set_choose_scan(chooser);
     struct rb_operation op = {.verb = RB_READ};
     if (rb_update_is_due(chooser))
         op.verb = chooser->last_added ? RB_REMOVE : RB_ADD;
@@ -37,7 +48,10 @@ RB_INLINE struct rb_operation rb_set_choose(struct rb_chooser *chooser)
 
 RB_INLINE void rb_set_perform(struct rb_turn *turn, struct rb_operation op)
 {
-    rb_turn_apply(turn, &op, false);
+    if (!turn->plain && rb_is_scan(RB_SET, op))
+        rb_set_scan(turn->worker, &op, rb_turn_is_timed(turn));
+    else
+        rb_turn_apply(turn, &op, false);
     if (!rb_turn_count(turn, &op))
         return;
     rb_turn_fingerprint(turn, &op);

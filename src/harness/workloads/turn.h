@@ -54,10 +54,14 @@ RB_INLINE void rb_turn_observe(struct rb_turn *turn, struct rb_operation *op, bo
         rb_log_add(log, call, *op);
 }
 
+RB_INLINE bool rb_turn_is_timed(const struct rb_turn *turn)
+{
+    return !turn->plain && turn->worker->run->config.latency && rb_turn_is_sampled(turn);
+}
+
 RB_INLINE void rb_turn_apply(struct rb_turn *turn, struct rb_operation *op, bool must_succeed)
 {
-    bool timed = !turn->plain && turn->worker->run->config.latency && rb_turn_is_sampled(turn);
-    rb_turn_observe(turn, op, timed, must_succeed);
+    rb_turn_observe(turn, op, rb_turn_is_timed(turn), must_succeed);
 }
 
 /* Counts a finished operation. Returns true if it changed the structure. */

@@ -21,7 +21,7 @@ struct rb_workload {
     } help;
     unsigned default_update_pct;
     uint32_t own_default_range; /* if the range has nothing to do with the size, which is then 0 */
-    bool has_consumer;          /* one more worker than -t */
+    bool has_consumer;          /* --consumers more workers than -t */
     bool times_reads;           /* even without --latency */
     bool value_is_owner; /* an operation's value says whose element it is, and is not stored */
 
@@ -45,7 +45,7 @@ struct rb_workload {
     /* The value for an element of the prefill, which no other may have. */
     uint64_t (*prefill_value)(const struct rb_config *config, uint32_t index, rb_key key);
 
-    /* Before the workers exist, and after they have gone. */
+    /* Before the workers start, and after they have gone. */
     void (*set_up)(struct rb_run *run);
     void (*clean_up)(struct rb_run *run);
 
