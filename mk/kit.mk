@@ -4,6 +4,9 @@
 #     OWN_STRUCTURES  name:source ...
 #     OWN_LINKED      name:form:unit:... ..., for those that linked.mk builds
 #     OWN_SCHEMES     header ...
+#     ONLY_STRUCTURES, ONLY_SCHEMES   names of ours to cross those with, if not all
+#
+# own/terms.h holds what is demanded of the user's structures.
 
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
@@ -18,6 +21,9 @@ include mk/explorer.mk
 include mk/linked.mk
 include mk/structures.mk
 
+STRUCTURES := $(filter $(or $(addsuffix :%,$(ONLY_STRUCTURES)),%),$(STRUCTURES))
+SCHEME_HEADERS := $(or $(ONLY_SCHEMES:%=src/reclaim/schemes/%.h),$(SCHEME_HEADERS))
+
 $(call cross,$(OWN_STRUCTURES),$(SCHEME_HEADERS) $(OWN_SCHEMES))
 $(call cross,$(STRUCTURES),$(OWN_SCHEMES))
 
@@ -27,9 +33,12 @@ $(foreach each,$(OWN_LINKED),\
     $(call linked,$(call field,1,$(each)),$(call field,2,$(each)),\
         $(wordlist 3,9999,$(subst :, ,$(each))),$(header))))
 
+$(foreach each,$(OWN_LINKED),$(if $(filter structure,$(call field,2,$(each))),\
+    $(call count_guards,$(call field,1,$(each)),$(wordlist 3,9999,$(subst :, ,$(each))))))
+
 # An oddly named file is a link, and the files that it includes lie beside its target.
 $(foreach each,$(OWN_STRUCTURES) $(OWN_LINKED),$(eval $(OBJ)/pairs/$(call field,1,$(each))-%: \
-    private INCLUDES += -iquote own/structures/$(call field,1,$(each))/0))
+    private INCLUDES += -include own/terms.h -iquote own/structures/$(call field,1,$(each))/0))
 $(foreach header,$(OWN_SCHEMES),$(eval $(OBJ)/pairs/%: private INCLUDES += -iquote $(header).dir))
 
 .PHONY: all libraries

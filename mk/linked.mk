@@ -3,6 +3,7 @@
 # only the entry points stay global.
 #
 #     $(call linked,name,form,units,scheme header)
+#     $(call count_guards,name,units)      once too, if the form is structure
 #
 # The form is structure, set, stack or queue. The first unit defines it. The linker takes the others
 # only as far as they are needed. STANDARD_name is its standard of C++.
@@ -44,6 +45,32 @@ $(OBJ)/pairs/$1/tested/$(notdir $2).o: $2 $3 $(RULES) $(PIPELINE)
 	    -MT $$@ -MF $$(@:.o=.d) $$<
 endef
 
+# A scheme's state depends on the number of guards, so every object of a pair must be told the one
+# that any unit defines. It is the same under every scheme.
+guards_folder = $(OBJ)/pairs/$1-_guards
+guards_file = $(call guards_folder,$1)/all.guards
+
+# $(call guard_rules,name,units)
+define guard_rules
+$(call guards_folder,$1)/%: private CXX_STANDARD = $(STANDARD_$1)
+$(call guards_folder,$1)/%.guards: $(dir $(firstword $2))% $(RULES) mk/count-guards
+	@mkdir -p $$(@D)
+	@NM='$$(NM)' mk/count-guards $$@ $$(COMPILE_UNIT) $$<
+
+$(call guards_file,$1): $(patsubst %,$(call guards_folder,$1)/%.guards,$(notdir $2))
+	@sort -nu $$^ >$$@
+	@[ $$$$(wc -l <$$@) -le 1 ] || { echo "error: the files define RB_GUARDS as" \
+	    "$$$$(paste -sd/ $$@); they must agree, so define it in one header" >&2; exit 1; }
+endef
+count_guards = $(eval $(call guard_rules,$1,$2))
+
+# $(call guarded_rules,pair,units,name)
+define guarded_rules
+$(addprefix $(OBJ)/pairs/$1/,loop.o probed.o tested.o) \
+    $(foreach copy,measured probed tested,$(call objects_of,$1,$(copy),$2)): $(call guards_file,$3)
+$(OBJ)/pairs/$1/%: private INCLUDES += $$(addprefix -DRB_LINKED_GUARDS=,$$(file <$(call guards_file,$3)))
+endef
+
 # $(call linked_rules,pair,form,units,scheme header,name)
 objects_of = $(patsubst %,$(OBJ)/pairs/$1/$2/%.o,$(notdir $3))
 define linked_rules
@@ -74,4 +101,5 @@ all_units = $3 $(if $(and $(filter structure,$2),$(call has_cxx,$3)),src/adapt/f
 
 linked = $(call pair,$1,src/adapt/$(subst structure,linked,$2).c,$4)\
     $(foreach unit,$(all_units),$(eval $(call unit_rules,$(call pair_name,$1,$4),$(unit),$4)))\
-    $(eval $(call linked_rules,$(call pair_name,$1,$4),$2,$(all_units),$4,$1))
+    $(eval $(call linked_rules,$(call pair_name,$1,$4),$2,$(all_units),$4,$1))\
+    $(if $(filter structure,$2),$(eval $(call guarded_rules,$(call pair_name,$1,$4),$(all_units),$1)))

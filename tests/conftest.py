@@ -1,4 +1,10 @@
-"""Ends the run on the line `N passed, N failed`."""
+"""Compiles our libraries once for all builds, and ends on the line `N passed, N failed`."""
+
+import os
+from pathlib import Path
+
+BUILD = Path(os.environ.get("RECLAIMBENCH_BUILD", Path(__file__).resolve().parents[1] / "build"))
+os.environ.setdefault("RECLAIMBENCH_CACHE", str(BUILD / "tests/libraries"))
 
 
 def pytest_unconfigure(config):

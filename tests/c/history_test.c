@@ -98,6 +98,57 @@ static void every_kind_agrees_with_brute_force(void **state)
     agrees_with_brute_force(RB_QUEUE);
 }
 
+/* The same history, with a lookup of each key in place of the scan that is its last event. */
+static struct trial with_lookups(struct trial trial)
+{
+    struct rb_event event = trial.events[--trial.count];
+    const struct rb_scan *scan = event.scan;
+    event.scan = NULL;
+    for (rb_key key = scan->low; key <= scan->high; key++) {
+        event.op = (struct rb_operation){.verb = RB_READ, .key = key};
+        for (size_t i = 0; i < scan->count; i++)
+            event.op.ok |= scan->keys[i] == key;
+        trial.events[trial.count++] = event;
+    }
+    return trial;
+}
+
+static void a_scan_is_a_lookup_of_each_key(void **state)
+{
+    (void)state;
+    struct rb_random random = rb_random_seeded(2, 0);
+    FILE *out = fopen("/dev/null", "w");
+    int tried = 0, linearizable = 0;
+    while (tried < TRIALS / 3) {
+        struct trial trial = {.kind = RB_SET};
+        invent(&trial, &random);
+        if (trial.count + RANGE > MAX_EVENTS)
+            continue;
+        /* It may reach one key that nothing else touches. */
+        rb_key keys[RANGE + 1], low = 1 + rb_random_below(&random, RANGE + 1);
+        struct rb_scan scan = {.low = low, .keys = keys};
+        scan.high = low + rb_random_below(&random, RANGE + 2 - low);
+        for (rb_key key = low; key <= scan.high; key++)
+            if (rb_random_below(&random, 2))
+                keys[scan.count++] = key;
+        struct rb_event *last = &trial.events[trial.count - 1];
+        last->op = (struct rb_operation){.verb = RB_READ, .key = low, .value = scan.high};
+        last->scan = &scan;
+
+        struct trial plain = with_lookups(trial);
+        bool expected = some_order_fits(&plain, &plain.before, 0);
+        struct rb_contents before = {trial.before.size, 0, trial.before.elements};
+        struct rb_contents after = {trial.after.size, 0, trial.after.elements};
+        struct rb_history history = {RB_SET, trial.events, trial.count, &before, &after};
+        assert_int_equal(rb_check_history(&history, 0, out),
+                         expected ? RB_LINEARIZABLE : RB_NOT_LINEARIZABLE);
+        tried++;
+        linearizable += expected;
+    }
+    fclose(out);
+    assert_in_range(linearizable, tried / 10, tried * 4 / 5);
+}
+
 static void a_pop_out_of_order_is_explained(void **state)
 {
     (void)state;
@@ -122,6 +173,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kind_agrees_with_brute_force),
+        cmocka_unit_test(a_scan_is_a_lookup_of_each_key),
         cmocka_unit_test(a_pop_out_of_order_is_explained),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

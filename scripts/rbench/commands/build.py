@@ -1,7 +1,8 @@
 """reclaimbench build: compile your own structures and schemes, from C or C++ files or a folder.
 
 A structure gets a binary and an explorer for every scheme, and a scheme for every structure. Plain
-functions, which free their own memory, get one of each.
+functions, which free their own memory, get one of each. --schemes and --structures narrow that, and
+so save time.
 """
 
 import argparse
@@ -10,7 +11,9 @@ from pathlib import Path
 from typing import Sequence
 
 from ..errors import Failure, UsageError, note
-from ..running.kit import NAME, Kit, diagnostics
+from ..readers import names, whole
+from ..running.catalog import check_known, describe
+from ..running.kit import MAX_CONSUMERS, NAME, Kit, Order, diagnostics, our_schemes, our_structures
 from ..running.projects import Form, Project, find_projects
 from ..running.sources import copy_project, gather
 from ..suffixes import SUFFIXES
@@ -21,6 +24,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE_OR_DIR")
     parser.add_argument("--out", type=Path, default=Path("mine"), metavar="DIR",
                         help="for the binaries; default: mine")
+    parser.add_argument("--schemes", type=names, action="extend", default=[], metavar="LIST",
+                        help="build a structure under only these schemes of ours")
+    parser.add_argument("--structures", type=names, action="extend", default=[], metavar="LIST",
+                        help="build a scheme under only these structures of ours")
+    parser.add_argument("--consumers", type=whole(1, MAX_CONSUMERS), default=1, metavar="N",
+                        help="a queue is to take many consumers, and N by default")
 
 
 def _projects_in(paths: Sequence[Path], out: Path) -> list[Project]:
@@ -44,17 +53,17 @@ def _projects_in(paths: Sequence[Path], out: Path) -> list[Project]:
 
 def _named(projects: Sequence[Project], paths: Sequence[Path]) -> dict[str, Project]:
     """A project is named after its folder if it is all that the folder holds."""
-    names: dict[str, Project] = {}
+    named: dict[str, Project] = {}
     for project in projects:
         stem = project.anchor.stem
         for folder in filter(Path.is_dir, paths):
             if [each for each in projects if folder in each.anchor.parents] == [project]:
                 stem = folder.resolve().name
         name = stem if NAME.fullmatch(stem) else slug(stem)
-        if name in names:
+        if name in named:
             raise UsageError(f"'{project.anchor}': another of the files is also named {name}")
-        names[name] = project
-    return names
+        named[name] = project
+    return named
 
 
 def _fit_to_compile(project: Project, into: Path) -> Project:
@@ -65,15 +74,39 @@ def _fit_to_compile(project: Project, into: Path) -> Project:
     return project if is_same else copy
 
 
+def _is_refused(path: Path) -> bool:
+    """Whether the binary's scheme can take none of its structure's variants."""
+    try:
+        return not any(describe(path).algorithms)
+    except ValueError:
+        return False
+
+
+def _drop_refused(scheme: str, out: Path, structures: Sequence[str]) -> None:
+    for structure in structures:
+        if _is_refused(path := out.absolute() / f"{structure}-{scheme}"):
+            path.unlink()
+            (out / "explore" / path.name).unlink(missing_ok=True)
+            note(f"{path.name} is left out: the nodes of {structure} differ, and {scheme} has a "
+                 "store() but does not set any_layout")
+
+
 def run(args: argparse.Namespace) -> int:
+    check_known("--schemes", args.schemes, our_schemes())
+    check_known("--structures", args.structures, our_structures())
     projects = _named(_projects_in(args.files, args.out), args.files)
     kit = Kit(args.out)
+    kit.use_cache()
     finished = kit.build({name: _fit_to_compile(project, kit.work / "copies" / name)
-                          for name, project in projects.items()})
+                          for name, project in projects.items()},
+                         order=Order(args.consumers, args.structures, args.schemes))
     if said := diagnostics(finished):
         print(said, file=sys.stderr)
     if finished.status:
         raise Failure("the build failed")
+    for name, project in projects.items():
+        if project.form is Form.SCHEME:
+            _drop_refused(name, args.out, [*our_structures(), *projects])
     for path in sorted(args.out.iterdir()):
         if path.is_file() and any(f"-{name}-" in f"-{path.name}-" for name in projects):
             print(path)

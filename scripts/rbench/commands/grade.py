@@ -26,6 +26,8 @@ from ..running.catalog import Catalog, check_known
 from ..text import aligned, one_line, plural
 from . import arguments
 
+MOST_CONSUMERS = 16  # With more, a history can seldom be checked within its budget.
+
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -41,6 +43,9 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--memory-limit", type=whole(1024, 1 << 20), default=2048, metavar="MIB",
         help="of address space, for each run; default: 2048")
     add("--schedules", type=whole(1, 10**8), default=30_000, metavar="N", help="default: 30000")
+    add("--consumers", type=whole(1, MOST_CONSUMERS), default=1, metavar="N",
+        help="every queue must be right with this many threads dequeuing; default: 1, or 2 for "
+             "one that sets many_consumers")
     add("--sandbox", choices=MODES, default="auto",
         help="where there can be none, auto warns and require stops; default: auto")
     add("--jobs", type=whole(1, 1024), default=machine.cores(), metavar="N",
@@ -54,7 +59,7 @@ def _terms(args: argparse.Namespace, catalog: Catalog) -> Terms:
     schemes = tuple(dict.fromkeys(args.scheme or ["ebr"]))
     check_known("--scheme", schemes,
                 (b.scheme for b in catalog.select(["stack"], ()) if not b.unsafe and not b.leaks))
-    return Terms(schemes, args.time_limit, args.memory_limit << 20, args.schedules)
+    return Terms(schemes, args.time_limit, args.memory_limit << 20, args.schedules, args.consumers)
 
 
 def _check_paths(args: argparse.Namespace, folder: OutFolder) -> None:

@@ -4,9 +4,11 @@ Real threads meet a bug by chance, and the explorer meets it every time. So that
 score, each finding settles every criterion that such a bug might fail on real threads.
 """
 
+import json
 import re
 import shlex
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Optional, Sequence
 
 from .. import process
@@ -30,7 +32,9 @@ CRITERIA_OF = {"not-linearizable": ("linearizable",), "corrupt": ("linearizable"
 
 ALONE = [f"-t 1 -i {size} -u 50 -n 5000 -S 1" for size in (0, 8, 200)]
 TOGETHER = ["-t 4 -i 8 -u 50 -n 50000 -S 1 --jostle"]
+SCANS = " --scan 10 --scan-length 6"
 
+BAD_GUARD = re.compile(r"guard \d+ is out of range: .{0,200}")
 BAD_ACCESS = re.compile(r"SIG(SEGV|BUS)|Segmentation|Bus error|double free|free\(\): ")
 
 
@@ -38,11 +42,36 @@ def how_it_ended(run: Run) -> str:
     return f"{run.outcome}: {run.detail}"
 
 
+def one_consumer(room: Room, binary: Binary) -> str:
+    """The flag for it, where that is not the binary's default."""
+    return " --consumers 1" if binary.kind == "queue" and room.terms.consumers > 1 else ""
+
+
 @dataclass
 class Checks:
     room: Room
     binary: Binary
     marks: dict[str, Mark] = field(default_factory=dict)
+
+    @cached_property
+    def _about(self) -> dict[str, object]:
+        path, seconds = self.binary.path, 10 * self.room.terms.seconds
+        command = [*self.room.launcher(path), str(path), "--describe"]
+        try:
+            about = json.loads(process.run(command, seconds, patient=True).stdout)
+        except ValueError:
+            return {}
+        return about if isinstance(about, dict) else {}
+
+    def _more_flags(self, is_alone: bool) -> str:
+        """For what it claims beyond its kind, or what is demanded of it."""
+        if self.binary.algorithms[0] in str(self._about.get("scans")).split(","):
+            return SCANS
+        if is_alone:
+            return one_consumer(self.room, self.binary)
+        if self._about.get("many_consumers"):
+            return f" --consumers {max(2, self.room.terms.consumers)}"
+        return ""
 
     def _failure(self, record: Run, said: str, flags: str) -> Mark:
         """A crash or a hang opens with the student's own lines."""
@@ -52,7 +81,9 @@ class Checks:
         if lines:
             verb = "is stuck" if record.outcome is Outcome.HUNG else "crashes"
             said = "\n".join([f"It {verb} at:", *(f"  {line}" for line in lines), "", said])
-        mark = Mark(0, how_it_ended(record), self.room.command(path, flags), said,
+        bad_guard = BAD_GUARD.search(said)
+        summary = f"{record.outcome}: {bad_guard[0]}" if bad_guard else how_it_ended(record)
+        mark = Mark(0, summary, self.room.command(path, flags), said,
                     shows_the_fault=bool(lines), finding=str(record.outcome))
         if record.outcome is Outcome.CRASHED and BAD_ACCESS.search(record.detail + said):
             self.marks["no_invalid_access"] = Mark(0, "it crashes", mark.command, finding="crash")
@@ -60,8 +91,9 @@ class Checks:
 
     def _histories(self, criterion: str, settings: Sequence[str]) -> None:
         mark = self.marks[criterion] = Mark(1, "every result fits the sequential model")
+        more = self._more_flags(is_alone=criterion == "sequential")
         for each in settings:
-            flags = f"--check --timeout {self.room.terms.seconds * 500:.0f} {each}"
+            flags = f"--check --timeout {self.room.terms.seconds * 500:.0f} {each}{more}"
             record, said = self.room.run(self.binary.path, flags)
             # A leak has a criterion of its own.
             only_leaks = record.whole("leaked") and "lost" in record.detail
@@ -105,6 +137,7 @@ class Checks:
         """A criterion has no mark if the run did not get far enough to settle it."""
         seconds, path = self.room.terms.seconds, self.binary.path
         flags = f"-t {threads} -i 16 -u 50 -n 3000 -S 1 --timeout {seconds * 1000:.0f}"
+        flags += self._more_flags(is_alone=threads == 1)
         log = self.room.scratch / f"valgrind-{threads}.log"
         finished = process.run([*self.room.launcher(path), *valgrind.command(str(path), log),
                                 *flags.split(), "--format", "json"],

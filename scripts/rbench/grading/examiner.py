@@ -7,7 +7,7 @@ from typing import Sequence
 
 from ..errors import Failure
 from ..running.catalog import Binary, Catalog, describe
-from ..running.kit import OWN_SCHEME, Kit, diagnostics
+from ..running.kit import OWN_SCHEME, Kit, Order, diagnostics
 from ..running.projects import Form, Project
 from .checks import Checks
 from .marks import Mark
@@ -68,6 +68,7 @@ class Examiner:
     def prepare(self) -> None:
         """Builds our own part first, so that its failure is never blamed on a submission."""
         self._libraries = Kit(self._folder / "bin")
+        self._libraries.use_cache()
         if (finished := self._libraries.make(["libraries"])).status:
             raise Failure(f"cannot build the harness: {diagnostics(finished)}")
 
@@ -89,7 +90,8 @@ class Examiner:
     def _build(self, room: Room, project: Project, name: str) -> tuple[Mark, list[Binary]]:
         pairs = self._pairs(project, name)
         targets = [f"bin/{folder}{pair}" for pair in pairs for folder in ("", "explore/")]
-        finished = room.new_kit(self._libraries).build({name: project}, targets)
+        finished = room.new_kit(self._libraries).build({name: project}, targets,
+                                                       Order(self._terms.consumers))
         errors, warnings = _errors_first(diagnostics(finished))
         problem, binaries = "", []
         if finished.timed_out or finished.flooded:

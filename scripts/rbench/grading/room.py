@@ -24,6 +24,7 @@ class Terms:
     seconds: float
     memory_bytes: int
     schedules: int
+    consumers: int = 1  # that every queue must take
 
 
 @dataclass(frozen=True)

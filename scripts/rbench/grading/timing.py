@@ -3,7 +3,7 @@
 import statistics
 
 from ..running.catalog import Binary
-from .checks import how_it_ended
+from .checks import how_it_ended, one_consumer
 from .marks import Mark
 from .room import Room
 
@@ -22,9 +22,10 @@ def credit_for(share: float) -> float:
 def race(room: Room, binary: Binary, reference: Binary) -> Mark:
     """The share is the better of one thread's and two threads', as contention is the noisy part."""
     shares: dict[int, list[float]] = {1: [], 2: []}
+    rest = f"-i 256 -d 80 -S 1{one_consumer(room, binary)}"
     for repeat in range(1, REPEATS_NEAR_AN_EDGE + 1):
         for threads, found in shares.items():
-            flags = f"-t {threads} -i 256 -d 80 -S 1"
+            flags = f"-t {threads} {rest}"
             record, said = room.run(binary.path, flags)
             if not record.is_ok:
                 return Mark(0, how_it_ended(record), room.command(binary.path, flags), said,
@@ -38,4 +39,4 @@ def race(room: Room, binary: Binary, reference: Binary) -> Mark:
             break
     figure = f"{share:.2f}" if share >= 0.1 else f"{share:.2g}"
     return Mark(credit_for(share), f"{figure} of the throughput of {reference.name}",
-                room.command(binary.path, f"-t {threads} -i 256 -d 80 -S 1"), figure=figure)
+                room.command(binary.path, f"-t {threads} {rest}"), figure=figure)

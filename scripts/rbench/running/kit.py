@@ -2,24 +2,45 @@
 
 import itertools
 import re
+import shutil
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Callable, Optional, Sequence
 
 from .. import ROOT, machine, process
-from ..folders import link, make_folder
+from ..folders import link, make_folder, write_if_changed
 from ..suffixes import CXX_SUFFIXES
+from . import library_cache
 from .projects import Form, Project
 from .units import MissingFunction, write_units
 
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
 OWN_SCHEME = "own"  # in the name of a plain structure's binary
+MAX_CONSUMERS = 1024
 
 # What the build reads of the project.
 PARTS = ("src", "mk", "VERSION")
 
 # What the target `libraries` makes, under build/obj.
 PREBUILT = ("*.a", "*.txt", "tested/*/*.o", "src/adapt/counted_cxx.o")
+
+
+def our_structures() -> list[str]:
+    """Those that a user's scheme is crossed with."""
+    return re.findall(r"(?m)^STRUCTURES \+= ([\w-]+):", (ROOT / "mk/structures.mk").read_text())
+
+
+def our_schemes() -> list[str]:
+    return [header.stem for header in (ROOT / "src/reclaim/schemes").glob("*.h")]
+
+
+@dataclass(frozen=True)
+class Order:
+    """What is to be built of a user's files."""
+
+    consumers: int = 1  # that a queue must take, whatever it says itself
+    structures: Sequence[str] = ()  # of ours, to cross a scheme with; none means all
+    schemes: Sequence[str] = ()  # likewise, for a structure
 
 
 @dataclass(frozen=True)
@@ -59,8 +80,31 @@ class Kit:
         link(self.work / "bin", Path(".."))
         self._old = self._borrow(prebuilt) if prebuilt else []
 
+    def _libraries(self) -> list[Path]:
+        return [file for pattern in PREBUILT for file in self.work.glob(f"build/obj/{pattern}")]
+
+    def use_cache(self) -> None:
+        """Takes our libraries from the cache, or puts them there. A failure shows again later."""
+        info = "build/obj/build_info.h"
+        if self.make([info]).status:
+            return
+        sources = (path for part in PARTS for path in (ROOT / part, *(ROOT / part).rglob("*")))
+        if not (entry := library_cache.entry_for(sources, ROOT, self.work / info)):
+            return
+        if not entry.is_dir():
+            if not self.make(["libraries"]).status:
+                library_cache.store(entry, self._libraries(), self.work)
+            return
+        # Make does not link again for a file that it is told is old.
+        stamp = self.work / "build/cache-entry"
+        if not stamp.exists() or stamp.read_text() != entry.name:
+            shutil.rmtree(self.work / "build/obj/pairs", ignore_errors=True)
+        stamp.write_text(entry.name)
+        shutil.copytree(entry, self.work, dirs_exist_ok=True)
+        self._old = [f"--old-file={file.relative_to(self.work)}" for file in self._libraries()]
+
     def _borrow(self, other: "Kit") -> list[str]:
-        files = [file for pattern in PREBUILT for file in other.work.glob(f"build/obj/{pattern}")]
+        files = other._libraries()
         for file in files:
             own = self.work / file.relative_to(other.work)
             own.parent.mkdir(parents=True, exist_ok=True)
@@ -70,8 +114,9 @@ class Kit:
     def _forget_objects(self, name: str, place: Path, source: Path) -> None:
         """Another file of the same name may be older than what was built from this one."""
         if place.is_symlink() and place.readlink() != source:
-            for stale in self.work.glob(f"build/obj/pairs/*{name}*/**/*.[od]"):
-                stale.unlink()
+            for suffix in ("o", "d", "guards"):
+                for stale in self.work.glob(f"build/obj/pairs/*{name}*/**/*.{suffix}"):
+                    stale.unlink()
         link(place, source)
 
     def _adopt(self, project: Project, name: str, attempt: _Attempt) -> list[str]:
@@ -105,12 +150,16 @@ class Kit:
             return process.Finished(1, "", f"error: {error}"), []
         return self.make([*others, *words, *targets]), words
 
-    def build(self, projects: dict[str, Project], targets: Sequence[str] = ()) -> process.Finished:
+    def build(self, projects: dict[str, Project], targets: Sequence[str] = (),
+              order: Order = Order()) -> process.Finished:
         """With no targets, it builds all that they can be crossed with. It stops at a failure.
 
         If no way of reading a project works, the result is that of the likeliest.
         """
-        settled: list[str] = []
+        write_if_changed(self.work / "own/terms.h",
+                         f"#define RB_DEMANDED_CONSUMERS {order.consumers}\n")
+        settled = [f"ONLY_STRUCTURES={' '.join(order.structures)}",
+                   f"ONLY_SCHEMES={' '.join(dict.fromkeys(order.schemes))}"]
         said = []
         for name, project in projects.items():
             failures = []
