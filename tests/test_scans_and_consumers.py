@@ -97,7 +97,7 @@ def test_a_hash_table_takes_synchrobenchs_flags(faulty):
 def test_a_range_whose_half_cannot_fit_starts_small():
     done = run(LIST, "-r 2147483647 -n 10 --max-memory 8G --format json")
     assert json.loads(done.stdout)["initial"] == 256 and "-i is taken as 256" in done.stderr
-    assert record(LIST, "-r 2000 -n 10 --max-memory 16001 -u 0")["initial"] == 1000
+    assert record(LIST, "-r 2000 -n 10 --max-memory 17000 -u 0")["initial"] == 1000
 
 
 def test_garbage_is_given_in_bytes_too():

@@ -86,11 +86,10 @@ class Kit:
     def use_cache(self) -> None:
         """Takes our libraries from the cache, or puts them there. A failure shows again later."""
         info = "build/obj/build_info.h"
-        if self.make([info]).status:
+        if not (cache := library_cache.folder()) or self.make([info]).status:
             return
         sources = (path for part in PARTS for path in (ROOT / part, *(ROOT / part).rglob("*")))
-        if not (entry := library_cache.entry_for(sources, ROOT, self.work / info)):
-            return
+        entry = cache / library_cache.entry_name(sources, ROOT, self.work / info)
         if not entry.is_dir():
             if not self.make(["libraries"]).status:
                 library_cache.store(entry, self._libraries(), self.work)

@@ -8,14 +8,17 @@ from pathlib import Path
 from typing import Iterable, Optional
 
 
-def entry_for(sources: Iterable[Path], root: Path, build_info: Path) -> Optional[Path]:
-    """Where the libraries made of these files, with that compiler and those flags, belong."""
-    if not (cache := os.environ.get("RECLAIMBENCH_CACHE")):
-        return None
+def folder() -> Optional[Path]:
+    name = os.environ.get("RECLAIMBENCH_CACHE")
+    return Path(name).absolute() if name else None
+
+
+def entry_name(sources: Iterable[Path], root: Path, build_info: Path) -> str:
+    """For the libraries that are made of these files, with that compiler and those flags."""
     digest = hashlib.sha256(build_info.read_bytes())
     for path in sorted(filter(Path.is_file, sources)):
         digest.update(bytes(path.relative_to(root)) + hashlib.sha256(path.read_bytes()).digest())
-    return Path(cache, digest.hexdigest()[:32]).absolute()
+    return digest.hexdigest()[:32]
 
 
 def store(entry: Path, files: Iterable[Path], root: Path) -> None:
