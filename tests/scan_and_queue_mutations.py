@@ -9,8 +9,8 @@ FREED = "use-after-free data-race"
 SCAN_AND_QUEUE_BUGS = [
     Mutation("a scan that starts again from its first key", "lazy-list-hp", LIST,
              "low = node->key + 1;", "", "not-linearizable", "-x lazy"),
-    Mutation("a scan that reports a removed key", "lockfree-list-none", LOCKFREE,
-             "if (!rb_is_marked(next)) {", "if (true) {", "not-linearizable"),
+    Mutation("a scan that stops short of its last key", "lockfree-list-hp", LOCKFREE,
+             "node->key <= high", "node->key < high", "not-linearizable"),
     Mutation("a scan that ends at a removed node", "lockfree-list-hp", LOCKFREE,
              "return false;", "return true;", "not-linearizable"),
     Mutation("a scan onward from an unlinked node", "lockfree-list-hp", LOCKFREE,

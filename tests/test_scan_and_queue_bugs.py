@@ -14,5 +14,4 @@ def tree(tmp_path_factory):
 @pytest.mark.parametrize("mutation", SCAN_AND_QUEUE_BUGS, ids=lambda mutation: mutation.name)
 def test_seeded_bug(tree, mutation):
     result = record(mutation.build(tree), mutation.flags, "--schedules 300000", status=1)
-    print(f"found after {result['schedules']} schedules")
     assert result["finding"] in mutation.findings.split()

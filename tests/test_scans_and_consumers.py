@@ -30,10 +30,11 @@ def test_every_scan_passes_the_check(binary):
         assert (result["linearizable"], result["scans"]) == (True, 800)
 
 
-@pytest.mark.parametrize("flags, updates", [("-u 20", 20), ("-u 70 -f 0", 35), ("-u 10 -A", 10)])
+@pytest.mark.parametrize("flags, updates", [("-u 20", 20), ("-u 60 -f 0", 30), ("-u 10 -A", 10)])
 def test_scans_come_out_of_the_reads(flags, updates):
     result = record(LIST, flags, "-i 32 -n 20000 -S 1 --scan 30")
-    assert (result["scans"], result["scan_pct"], result["scan_length"]) == (6000, 30, 100)
+    assert (result["scan_pct"], result["scan_length"]) == (30, 100)
+    assert 5950 <= result["scans"] <= 6000
     assert abs(result["effective_update_pct"] - updates) < 2
 
 

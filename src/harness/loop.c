@@ -27,15 +27,17 @@ RB_INLINE uint64_t rb_loop(struct rb_worker *worker, enum rb_phase phase, uint64
         turn.chooser.effective = effective;
         turn.chooser.alternate = false;
         turn.chooser.zipf = NULL;
-        turn.chooser.scan_pct = 0;
     }
     /* A round of --check must end even while the other side of a queue is waiting for it to. */
     const struct rb_log *log = algorithm ? NULL : worker->log;
     uint64_t left_in_round = log ? log->capacity : 0;
     while (turn.quota && atomic_load_explicit(&run->phase, memory_order_relaxed) == phase &&
            (!log || (left_in_round-- > 0 && log->room_for_scans >= 0))) {
+        bool scans =
+            !algorithm && worker->scanner.pct && rb_scan_is_due(&worker->scanner, &turn.chooser);
+        struct rb_operation op = scans ? rb_choose_scan(&worker->scanner, &turn.chooser)
+                                       : RB_WORKLOAD(choose(&turn.chooser));
         /* A copy for each verb leaves no test of the verb inside any of them. */
-        struct rb_operation op = RB_WORKLOAD(choose(&turn.chooser));
         if (op.verb == RB_READ)
             rb_perform(&turn, RB_READ, op);
         else if (op.verb == RB_ADD)

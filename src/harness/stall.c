@@ -48,8 +48,8 @@ static void read_once(struct rb_run *run, struct rb_thread *self)
     const struct rb_algorithm *algorithm = &rb_probed_structure.algorithms[run->config.algorithm];
     struct rb_operation op = {.verb = RB_READ, .key = run->sample_key};
     if (run->config.scan_pct) {
-        struct rb_chooser chooser = rb_new_chooser(run, run->worker_count);
-        op = rb_scan_from(&chooser, run->sample_key);
+        struct rb_scanner scanner = rb_new_scanner(&run->config);
+        op = rb_scan_from(&scanner, run->sample_key);
         rb_apply_scan(algorithm, self, run->instance, &op, &run->stall.scan);
         return;
     }

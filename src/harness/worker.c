@@ -48,6 +48,7 @@ void rb_work(void *argument)
         rb_pin_thread(worker->index);
     worker->self = rb_attach(run->domain);
     worker->chooser = rb_new_chooser(run, worker->index);
+    worker->scanner = rb_new_scanner(config);
     worker->quota = config->ops ? config->ops : UINT64_MAX;
     if (run->workload->begin)
         run->workload->begin(worker);

@@ -110,26 +110,36 @@ class Kit:
             link(own, file)
         return [f"--old-file={file.relative_to(other.work)}" for file in files]
 
-    def _forget_objects(self, name: str, place: Path, source: Path) -> None:
+    def _forget_objects(self, pairs: str) -> None:
+        for suffix in ("o", "d", "guards"):
+            for stale in self.work.glob(f"build/obj/pairs/{pairs}/**/*.{suffix}"):
+                stale.unlink()
+
+    def _link_source(self, name: str, place: Path, source: Path) -> None:
         """Another file of the same name may be older than what was built from this one."""
         if place.is_symlink() and place.readlink() != source:
-            for suffix in ("o", "d", "guards"):
-                for stale in self.work.glob(f"build/obj/pairs/*{name}*/**/*.{suffix}"):
-                    stale.unlink()
+            self._forget_objects(f"*{name}*")
         link(place, source)
+
+    def _note_units(self, name: str, record: Path, units: Sequence[str]) -> None:
+        """Objects that were built with other units would look up to date."""
+        if record.exists() and record.read_text().split() != units:
+            self._forget_objects(f"{name}-*")
+        record.write_text(" ".join(units))
 
     def _adopt(self, project: Project, name: str, attempt: _Attempt) -> list[str]:
         """Returns the assignments that tell mk/kit.mk of it."""
         anchor = project.anchor.absolute()
         if project.form is Form.SCHEME:
             header = f"own/schemes/{name}.h"
-            self._forget_objects(name, self.work / header, anchor)
+            self._link_source(name, self.work / header, anchor)
             link(self.work / f"{header}.dir", anchor.parent)
             return [f"OWN_SCHEMES+={header}"]
         folder = f"own/structures/{name}"
         others = (*project.helpers * (attempt.reach > 0), *project.drivers * (attempt.reach > 1))
         units = write_units(project, others, self.work / folder, attempt.as_c)
-        self._forget_objects(name, self.work / folder / "anchor", anchor)
+        self._link_source(name, self.work / folder / "anchor", anchor)
+        self._note_units(name, self.work / folder / "units", units)
         if units == ["unit-0.c"] and not project.form.is_plain:
             return [f"OWN_STRUCTURES+={name}:{folder}/unit-0.c"]
         form = project.form.value if project.form.is_plain else Form.STRUCTURE.value

@@ -22,11 +22,6 @@ struct rb_chooser {
     rb_key sample_key;
     void *own_account; /* see rb_accounts_ops */
 
-    /* For ordered sets. */
-    uint32_t scan_pct;
-    uint32_t scans_owed; /* in hundredths */
-    uint32_t scan_length;
-
     uint64_t last_value; /* unique across workers */
 
     /* For queues. */
@@ -49,36 +44,20 @@ RB_INLINE uint64_t rb_choose_bits(struct rb_chooser *chooser)
     return bits;
 }
 
+/* What rb_update_is_due() will say next, when it counts attempts. */
+RB_INLINE bool rb_next_toss_is_update(const struct rb_chooser *chooser)
+{
+    return rb_multiply_high(chooser->drawn, 100) < chooser->update_pct;
+}
+
 /* Counting effective updates, a worker updates whenever it is behind its share, so a failed update
- * is followed by another. Counting attempts, it tosses a coin, in the turns that scans have left.
- */
+ * is followed by another. Counting attempts, it tosses a coin. */
 RB_INLINE bool rb_update_is_due(struct rb_chooser *chooser)
 {
     if (!chooser->effective)
-        return rb_multiply_high(rb_choose_bits(chooser), 100 - chooser->scan_pct) <
-               chooser->update_pct;
+        return rb_multiply_high(rb_choose_bits(chooser), 100) < chooser->update_pct;
     chooser->updates_owed += chooser->update_pct;
     return chooser->updates_owed > 0;
-}
-
-/* Scans are evenly spaced, and get their share even when failed updates leave no turn for a read.
- */
-RB_INLINE bool rb_scan_is_due(struct rb_chooser *chooser)
-{
-    if (!chooser->scan_pct || (chooser->scans_owed += chooser->scan_pct) < 100)
-        return false;
-    chooser->scans_owed -= 100;
-    chooser->updates_owed += chooser->update_pct;
-    return true;
-}
-
-/* The scan that starts at `low`, or as near to it as the range allows. */
-RB_INLINE struct rb_operation rb_scan_from(const struct rb_chooser *chooser, rb_key low)
-{
-    rb_key last_low = chooser->range - chooser->scan_length + 1;
-    low = low < last_low ? low : last_low;
-    return (struct rb_operation){
-        .verb = RB_READ, .key = low, .value = low + chooser->scan_length - 1};
 }
 
 RB_INLINE rb_key rb_choose_key(struct rb_chooser *chooser)

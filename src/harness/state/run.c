@@ -32,9 +32,6 @@ struct rb_chooser rb_new_chooser(const struct rb_run *run, unsigned worker)
         .zipf = config->zipf > 0 ? &run->zipf : NULL,
         .range = (uint32_t)config->range,
         .update_pct = (uint32_t)config->update_pct,
-        .scan_pct = (uint32_t)config->scan_pct,
-        .scan_length =
-            (uint32_t)(config->scan_length < config->range ? config->scan_length : config->range),
         .effective = config->effective,
         .alternate = config->alternate,
         .sample_key = run->sample_key,

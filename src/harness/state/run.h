@@ -13,6 +13,7 @@
 #include "harness/state/config.h"
 #include "harness/state/garbage_log.h"
 #include "harness/state/keys.h"
+#include "harness/state/scanner.h"
 #include "harness/state/tally.h"
 #include "program/histogram.h"
 #include "program/outcome.h"
@@ -47,6 +48,7 @@ struct rb_worker {
     struct rb_run *run;
     struct rb_thread *self;
     struct rb_chooser chooser;
+    struct rb_scanner scanner;
     uint64_t quota;
     struct rb_histogram *latency; /* one for each verb, or NULL */
     struct rb_log *log;           /* while the history is recorded, or NULL */

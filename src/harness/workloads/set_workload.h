@@ -21,16 +21,8 @@ RB_INLINE rb_key rb_set_alternate_lookup(struct rb_chooser *chooser)
 /* Runs a scan, and times, records and checks it. */
 void rb_set_scan(struct rb_worker *worker, struct rb_operation *op, bool timed);
 
-RB_INLINE struct rb_operation rb_set_choose_scan(struct rb_chooser *chooser)
-{
-    uint32_t starts = chooser->range - chooser->scan_length + 1;
-    return rb_scan_from(chooser, rb_key_from(rb_choose_bits(chooser), starts, chooser->zipf));
-}
-
 RB_INLINE struct rb_operation rb_set_choose(struct rb_chooser *chooser)
 {
-    if (rb_scan_is_due(chooser))
-        return rb_set_choose_scan(chooser);
     struct rb_operation op = {.verb = RB_READ};
     if (rb_update_is_due(chooser))
         op.verb = chooser->last_added ? RB_REMOVE : RB_ADD;
