@@ -37,7 +37,7 @@ static void compare_with_model(const struct rb_algorithm *algorithm, uint64_t se
                                   .key = lowest + rb_random_below(&random, range)};
         if (rb_this_structure.kind != RB_SET && op.verb == RB_ADD)
             op.value = rb_random_next(&random);
-        if (is_queue && op.verb == RB_READ && (step % 2 || !rb_this_structure.front_by_producer))
+        if (is_queue && op.verb == RB_READ && step % 2)
             op.key = 0;
         struct rb_operation expected = op;
         model_apply(rb_this_structure.kind, &model, &expected);
