@@ -10,3 +10,4 @@ STRUCTURES += ab-tree:src/ab-tree/ab_tree.c
 STRUCTURES += stack:src/stack/stack.c
 STRUCTURES += ltqueue:src/ltqueue/ltqueue.c
 STRUCTURES += snapshot-accounting:src/seqlock-accounting/snapshot_accounting.c
+STRUCTURES += ms-queue:src/ms-queue/ms_queue.c
