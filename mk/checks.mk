@@ -105,7 +105,7 @@ test-aarch64: ## Cross-compile for aarch64, and run the functional tests under q
 	@$(PYTEST) tests/cross
 
 C_FILES = $(shell find src tests peers $(wildcard examples) -name '*.[ch]' -o -name '*.cpp')
-SHELL_FILES = .ci/run scripts/install-packages mk/instrument mk/redirect mk/enclose \
+SHELL_FILES = .ci/run scripts/install-packages mk/instrument mk/redirect mk/enclose mk/count-guards \
     examples/autograder/setup.sh examples/autograder/run_autograder
 
 # Each file is checked under one scheme, and each scheme under the file that tests it.

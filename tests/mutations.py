@@ -193,8 +193,6 @@ ORDERING_BUGS = [
              "corrupt not-linearizable leak double-free use-after-free crash"),
 ]
 
-CAUGHT = INTERLEAVING_BUGS + ORDERING_BUGS
-
 HARMLESS = [
     # Every node that a traversal reaches was linked at some moment of that traversal, so a lookup
     # that finds its key can take effect at that moment. Where every update locks, the mark is

@@ -5,7 +5,7 @@ import statistics
 import tempfile
 from pathlib import Path
 
-from mutations import CAUGHT
+from seeded_bugs import CAUGHT
 from support import copy_sources, run
 
 SEEDS = range(1, 11)

@@ -23,6 +23,9 @@ LIST = BIN / "lazy-list-ebr"
 # For a make that is to know nothing of the one that started the tests.
 FRESH = {"MAKEFLAGS": "", "MAKELEVEL": "", "MALLOC": "jemalloc", "NO_INSTALL": "0", "WERROR": ""}
 
+# `make test EVERY_PAIR=1` gives the slow checks every pair, instead of enough to cover each part.
+EVERY_PAIR = bool(os.environ.get("EVERY_PAIR"))
+
 PAIRS = [binary for binary in Catalog().binaries if binary.is_checkable and not binary.is_peer]
 SAFE = [binary for binary in PAIRS if not binary.unsafe]
 

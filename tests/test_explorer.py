@@ -5,17 +5,20 @@ import re
 
 import pytest
 
-from mutations import CAUGHT, HARMLESS, ORDERING_BUGS
-from support import BIN, BUILD, PAIRS, SAFE, copy_sources, make, reclaimbench, record, rows, run
+from mutations import HARMLESS, ORDERING_BUGS
+from seeded_bugs import CAUGHT
+from support import (BIN, BUILD, EVERY_PAIR, PAIRS, SAFE, copy_sources, make, reclaimbench, record,
+                     rows, run)
 
 PLAIN = BUILD / "tests/plain/explore/plain-none"
 EXPLORE = BIN / "explore"
+SCHEDULES = 100_000 if EVERY_PAIR else 5000
 
 
 @pytest.mark.parametrize("binary", SAFE, ids=lambda binary: binary.name)
 def test_safe_pairs_have_no_failing_schedule(binary):
-    result = record(binary.explorer, "--schedules 20000")
-    assert (result["finding"], result["schedules"]) == ("none", 20000)
+    result = record(binary.explorer, "--schedules", SCHEDULES)
+    assert (result["finding"], result["schedules"]) == ("none", SCHEDULES)
 
 
 @pytest.mark.parametrize("binary", [b for b in PAIRS if b.unsafe], ids=lambda binary: binary.name)

@@ -43,7 +43,8 @@ def test_the_page_works_as_typed(prefix, home):
     assert len(blocks) == 4
     shell(prefix, "".join(blocks), home)
     assert "my-list" in (home / "plots/a/report.html").read_text()
-    assert len(list((home / "mine").glob("my-list-*"))) == 8
+    assert len(list((home / "mine").glob("my-list-*"))) == 1 + len(
+        list((ROOT / "src/reclaim/schemes").glob("*.h")))
 
 
 @pytest.mark.parametrize("kind", ["stack", "queue"])

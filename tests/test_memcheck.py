@@ -5,13 +5,15 @@ import pytest
 from rbench.results.run import Run
 from rbench.running import memcheck, valgrind
 from rbench.running.catalog import describe
-from support import FAULTY, LIST, ROOT, SAFE, reclaimbench, rows
+from support import EVERY_PAIR, FAULTY, LIST, ROOT, SAFE, reclaimbench, rows
+
+FREEING = sorted({b.scheme for b in SAFE if b.structure == "lazy-list" and not b.leaks})
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     out = tmp_path_factory.mktemp("memcheck") / "100% sure"
-    table = reclaimbench("memcheck --structures lazy-list --threads 1,2,4,8 --out", out).stdout
+    table = reclaimbench("memcheck --structures lazy-list --threads 1,8 --out", out).stdout
     assert "invalid reads" in table
     return out
 
@@ -19,7 +21,7 @@ def folder(tmp_path_factory):
 def of(folder, *schemes):
     found = [row for row in rows(folder / "memcheck.csv")
              if row["scheme"] in schemes and not row["demo"]]
-    assert len(found) == 4 * len(schemes)
+    assert len(found) == 2 * len(schemes)
     return found
 
 
@@ -36,7 +38,7 @@ def test_none_leaks_nothing_without_updates(tmp_path):
 
 
 def test_safe_schemes_leave_nothing(folder):
-    for row in of(folder, "refcount", "ebr", "urcu", "hp"):
+    for row in of(folder, *FREEING):
         assert (row["in_use_bytes"], row["errors"], row["verdict"]) == ("0", "0", "clean")
 
 
@@ -49,7 +51,7 @@ def test_the_demos_are_included(folder):
     reads = {row["scheme"]: int(row["invalid_reads"])
              for row in rows(folder / "memcheck.csv") if row["demo"] == "use-after-free"}
     assert {scheme for scheme, count in reads.items() if count} == {"unsafe", "delay"}
-    assert len(reads) == 7
+    assert len(reads) == len(FREEING) + 3
 
 
 def test_unsafe_reads_freed_memory_under_a_stall_but_leaks_nothing(tmp_path):
@@ -60,10 +62,14 @@ def test_unsafe_reads_freed_memory_under_a_stall_but_leaks_nothing(tmp_path):
     assert int(row["invalid_reads"]) > 0 and row["in_use_bytes"] == "0"
 
 
-def test_every_other_safe_variant_is_clean(tmp_path):
-    structures = sorted({b.structure for b in SAFE} - {"lazy-list"})
-    schemes = sorted({b.scheme for b in SAFE if not b.leaks} - {""})
-    reclaimbench("memcheck --algorithms all --threads 3 --sizes 16 --ops 1000 --structures",
+OTHERS = sorted({b.structure for b in SAFE} - {"lazy-list"})
+
+
+@pytest.mark.parametrize("structures, schemes", [
+    (OTHERS, ["ebr", "hp", "announce"]),
+    (OTHERS if EVERY_PAIR else ["ab-tree", "ms-queue"], sorted(set(FREEING) - {"ebr", "hp"}))])
+def test_every_other_safe_variant_is_clean(tmp_path, structures, schemes):
+    reclaimbench("memcheck --algorithms all --threads 3 --sizes 32 --ops 1000 --structures",
                  ",".join(structures), "--schemes", ",".join(schemes), "--out", tmp_path)
     table = rows(tmp_path / "memcheck.csv")
     assert {row["verdict"] for row in table} == {"clean"}

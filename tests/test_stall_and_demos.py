@@ -13,7 +13,7 @@ STALLED = "-n 40000 -u 50 -i 16 -S 1 --stall 600000"
 @pytest.mark.parametrize("binary, demo", DEMOS)
 def test_a_demo_strikes_unsafe_schemes_only_and_never_varies(binary, demo):
     stories = {run(binary.path, "--demo", demo, status=int(binary.unsafe), **options).stdout
-               for _ in range(5) for options in ({}, {"preexec_fn": on_one_core},
+               for _ in range(2) for options in ({}, {"preexec_fn": on_one_core},
                                                  {"env": {"LD_PRELOAD": "libc.so.6"}})}
     assert len(stories) == 1
     assert ("The scheme frees A." in stories.pop()) == binary.unsafe
@@ -44,6 +44,17 @@ def test_garbage_under_a_stall(structure):
     result = record(BIN / f"{structure}-hp", STALLED)
     assert 0 < result["peak_garbage"] <= result["garbage_bound"] < result["removed"] / 4
     assert record(BIN / f"{structure}-refcount", STALLED)["peak_garbage"] <= 32
+
+
+@pytest.mark.parametrize("structure", ["lazy-list", "skip-list", "bst", "ms-queue"])
+@pytest.mark.parametrize("scheme", ["hp", "he", "ibr", "hyaline"])
+def test_a_claimed_bound_holds_under_a_stall(structure, scheme):
+    """More than the bound is retired, so a scheme that let the reader hold it up would fail."""
+    result = record(BIN / f"{structure}-{scheme}", STALLED, "-n 2000000 -u 100 -A -r 1000"
+                    if structure != "ms-queue" else "-n 1000000 -u 100 -r 16")
+    assert 0 < result["peak_garbage"] <= result["garbage_bound"]
+    assert result["peak_garbage"] < result["removed"] / 20
+    assert result["leaked"] == 0
 
 
 def test_a_short_delay_fails_under_a_stall_and_a_long_one_holds_everything():

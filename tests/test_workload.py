@@ -44,7 +44,7 @@ def test_text_suits_synchrobench_scripts():
 @pytest.mark.parametrize("structure", sorted({b.structure for b in SAFE}))
 def test_a_seed_fixes_the_counts_under_every_scheme(structure):
     """Whether a queue's front is found does depend on how the two threads interleave."""
-    names = "add|remove|contains" + ("" if structure == "ltqueue" else "|found")
+    names = "add|remove|contains" + ("" if structure.endswith("queue") else "|found")
     seen = {tuple(re.findall(rf"(?m)^ +#(?:{names})\w* +: \d+$",
                              run(b.path, "-x", algorithm, "-S 9 -n 5000 -u 30 -f 0").stdout))
             for b in SAFE if b.structure == structure for algorithm in b.algorithms}

@@ -110,7 +110,7 @@ static void describe(const struct rb_program *program, const struct rb_cluster *
     struct rb_choice algorithms[RB_MAX_ALGORITHMS + 1] = {0}, scans[RB_MAX_ALGORITHMS + 1] = {0};
     for (size_t i = 0, usable = 0, scanning = 0; i < RB_MAX_ALGORITHMS; i++) {
         const struct rb_algorithm *algorithm = &program->structure->algorithms[i];
-        if (!rb_scheme_takes(program->scheme, algorithm))
+        if (!rb_scheme_takes(program->scheme, algorithm->node))
             continue;
         algorithms[usable++].name = algorithm->name;
         if (algorithm->scan)

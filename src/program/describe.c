@@ -51,12 +51,6 @@ struct rb_option rb_describe_option(bool *wanted)
     };
 }
 
-bool rb_scheme_takes(const struct rb_scheme *scheme, const struct rb_algorithm *algorithm)
-{
-    return !scheme->store || scheme->any_layout ||
-           !(algorithm->node.of || algorithm->node.first_link);
-}
-
 void rb_algorithm_choices(const struct rb_structure *structure,
                           struct rb_choice choices[RB_MAX_ALGORITHMS + 1])
 {

@@ -21,9 +21,6 @@ void rb_describe(const struct rb_description *description);
 
 struct rb_option rb_describe_option(bool *wanted);
 
-/* False if rb_domain_create() would refuse the two together. */
-bool rb_scheme_takes(const struct rb_scheme *scheme, const struct rb_algorithm *algorithm);
-
 void rb_algorithm_choices(const struct rb_structure *structure,
                           struct rb_choice choices[RB_MAX_ALGORITHMS + 1]);
 

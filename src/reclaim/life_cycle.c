@@ -9,7 +9,7 @@
 
 struct rb_domain *rb_domain_create(const struct rb_scheme *scheme, struct rb_domain_config config)
 {
-    if (scheme->store && !scheme->any_layout && (config.node.of || config.node.first_link))
+    if (!rb_scheme_takes(scheme, config.node))
         rb_fail(RB_EXIT_USAGE,
                 "the scheme '%s' writes links itself but does not set any_layout, so it cannot "
                 "take this structure, whose nodes differ",

@@ -43,7 +43,9 @@ static void scan(struct rb_thread *self, const struct rb_reservations *reservati
 {
     struct rb_lifetimes *local = rb_scheme_local(self);
     const struct rb_domain *domain = self->domain;
-    rb_limbo_free_expired(self, &local->limbo);
+    local->backlog = 0;
+    for (const struct rb_bag *bag = local->limbo.expired; bag; bag = bag->next)
+        local->backlog += bag->count;
     seal(self, local);
     rb_limbo_adopt(&local->limbo, orphans_of(self));
     local->kept = local->unscanned = 0;

@@ -70,6 +70,11 @@ struct rb_scheme {
     bool any_layout;
 };
 
+static inline bool rb_scheme_takes(const struct rb_scheme *scheme, struct rb_layout layout)
+{
+    return !scheme->store || scheme->any_layout || !(layout.of || layout.first_link);
+}
+
 static inline void *rb_scheme_shared(struct rb_domain *domain)
 {
     return domain + 1;

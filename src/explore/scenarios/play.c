@@ -315,7 +315,7 @@ struct rbx_subject rbx_subject(void)
     rb_algorithm_choices(&rb_this_structure, subject.algorithms);
     /* Variants that the scheme is refused for are left out, if one comes before them. */
     for (size_t i = 1; i < RB_MAX_ALGORITHMS; i++)
-        if (!rb_scheme_takes(rbx_tested_scheme, &rb_this_structure.algorithms[i]))
+        if (!rb_scheme_takes(rbx_tested_scheme, rb_this_structure.algorithms[i].node))
             subject.algorithms[i] = (struct rb_choice){0};
     return subject;
 }
