@@ -39,6 +39,12 @@ class Manifest:
         return cores if isinstance(cores, int) else None
 
     @property
+    def planned(self) -> Optional[int]:
+        """How many runs the table has when it is finished."""
+        runs = self.parts.get("planned_runs")
+        return runs if isinstance(runs, int) else None
+
+    @property
     def machine(self) -> Optional[str]:
         if not self.cores:
             return None

@@ -3,7 +3,7 @@
 import functools
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Optional, Sequence
+from typing import NamedTuple, Optional, Sequence
 
 from ..errors import UsageError, note
 from . import synchrobench
@@ -12,6 +12,13 @@ from .groups import varies
 from .manifest import Manifest, read_manifest
 from .records import read_runs
 from .run import Run
+
+
+class Skipped(NamedTuple):
+    """A file that gave no runs."""
+
+    name: str
+    reason: str
 
 
 @dataclass
@@ -24,6 +31,12 @@ class Origin:
     memchecks: list[Run] = field(default_factory=list)
     verdicts: list[Run] = field(default_factory=list)
     commands: list[str] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
+    missing: int = 0  # runs that a sweep planned, and has not made
+
+    @property
+    def planned(self) -> int:
+        return len(self.runs) + self.missing
 
     @property
     def benchmarks(self) -> list[Run]:
@@ -53,6 +66,8 @@ class Origin:
         self.memchecks += other.memchecks
         self.verdicts += other.verdicts
         self.commands += other.commands
+        self.skipped += other.skipped
+        self.missing += other.missing
 
 
 def _runs_if_any(table: Path) -> list[Run]:
@@ -65,20 +80,23 @@ def _load_one(path: Path) -> Origin:
     folder = path.parent if path.is_file() else path
     table = path if path.is_file() else folder / "results.csv"
     names = [folder.resolve().name]
-    if not table.exists():
+    has_checks = any((folder / f"{name}.csv").exists() for name in ("memcheck", "verify"))
+    if not table.exists() and not has_checks:
         if logs := synchrobench.read_logs(folder):
             return Origin(None, names, logs)
         raise UsageError(f"{path}: there is no results.csv here, and no log of Synchrobench's")
 
     manifests = {name: read_manifest(file) for name in ("results", "memcheck", "verify")
                  if (file := folder / f"{name}.json").exists()}
-    origin = Origin(manifests.get("results"), names, read_runs(table),
+    origin = Origin(next(iter(manifests.values()), None), names, _runs_if_any(table),
                     memchecks=_runs_if_any(folder / "memcheck.csv"),
                     verdicts=_runs_if_any(folder / "verify.csv"),
                     commands=list(dict.fromkeys(each.command for each in manifests.values())))
-    if not origin.runs:
+    if "results" in manifests:
+        origin.missing = max(0, (manifests["results"].planned or 0) - len(origin.runs))
+    if not origin.runs and not origin.memchecks and not origin.verdicts:
         raise UsageError(f"{table}: it holds no runs")
-    if "ops_per_sec" not in origin.runs[0] and any(run.is_ok for run in origin.benchmarks):
+    if any(run.is_ok for run in origin.benchmarks) and "ops_per_sec" not in origin.runs[0]:
         raise UsageError(f"{table}: no header row has the column ops_per_sec")
     return origin
 

@@ -3,12 +3,26 @@
 import math
 import statistics
 from dataclasses import dataclass
+from enum import Enum
 from typing import Sequence
 
 # Student's t for a two-sided 95% interval, from 1 degree of freedom up.
 _T_95 = (12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262, 2.228, 2.201, 2.179, 2.160,
          2.145, 2.131, 2.120, 2.110, 2.101, 2.093, 2.086, 2.080, 2.074, 2.069, 2.064, 2.060, 2.056,
          2.052, 2.048, 2.045, 2.042)
+
+# Two speeds are the same if they surely differ by less than this factor.
+SAME_WITHIN = 1.05
+
+
+class Verdict(Enum):
+    FASTER = "faster"
+    SLOWER = "slower"
+    SAME = "same"
+    INCONCLUSIVE = "inconclusive"  # the interval has room for no change, and for a large one
+
+    def __str__(self) -> str:
+        return self.value
 
 
 @dataclass(frozen=True)
@@ -20,6 +34,16 @@ class Ratio:
     @property
     def is_noise(self) -> bool:
         return self.low <= 1 <= self.high
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.low > 1:
+            return Verdict.FASTER
+        if self.high < 1:
+            return Verdict.SLOWER
+        if 1 / SAME_WITHIN <= self.low and self.high <= SAME_WITHIN:
+            return Verdict.SAME
+        return Verdict.INCONCLUSIVE
 
     def interval(self) -> str:
         return f"{self.low:.2f} to {self.high:.2f}" if self.low > 0 else "-"

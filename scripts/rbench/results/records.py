@@ -21,7 +21,7 @@ REAL_COLUMNS = columns_of(Form.REAL).union("""
     duration_ms ops_per_sec effective_update_pct avg_garbage latency_p50_ns latency_p99_ns
     latency_p999_ns enqueues_per_sec dequeues_per_sec steps_per_enqueue steps_per_dequeue
     remote_ops_per_enqueue remote_ops_per_dequeue enqueue_p999_ns dequeue_p999_ns writes_per_sec
-    read_p999_ns weak_pct""".split())
+    read_p999_ns weak_pct cpu_share""".split())
 NAME_COLUMNS = columns_of(Form.NAME).union(["structure", "scheme", "kind"])
 
 _NUMBER_COLUMNS = WHOLE_COLUMNS | REAL_COLUMNS

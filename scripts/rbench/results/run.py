@@ -12,6 +12,9 @@ UNDECIDED = "undecided"
 # For runs that have no column "unsafe": these fail by design.
 UNSAFE_SCHEMES = ("unsafe", "delay")
 
+# A run that got less than this share of the CPU time of an idle machine was disturbed.
+LEAST_CPU_SHARE = 0.9
+
 
 class Outcome(Enum):
     OK = "ok"
@@ -123,6 +126,12 @@ class Run(Mapping[str, str]):
     @property
     def is_ok(self) -> bool:
         return self.outcome is Outcome.OK
+
+    @property
+    def disturbed(self) -> bool:
+        """Whether other work, or a CPU quota, took enough of its time to spoil its speed."""
+        share = self.real("cpu_share")
+        return share is not None and share < LEAST_CPU_SHARE
 
     @property
     def is_unsafe(self) -> bool:

@@ -6,7 +6,7 @@ import json
 import os
 import time
 from pathlib import Path
-from typing import Iterable, Sequence
+from typing import Sequence
 
 from .. import FORMAT_VERSION, machine
 from ..errors import UsageError
@@ -31,7 +31,7 @@ def _facts_about(binary: Binary) -> dict[str, str]:
     return {name: fact for name, fact in facts.items() if fact is not None}
 
 
-def make_manifest(grids: Sequence[Grid], cases: Iterable[Case], command: str,
+def make_manifest(grids: Sequence[Grid], cases: Sequence[Case], command: str,
                   **settings: object) -> Manifest:
     binaries = dict.fromkeys(case.binary for case in cases)
     plan: dict[str, object] = {"grids": [dataclasses.asdict(grid) for grid in grids]}
@@ -42,6 +42,7 @@ def make_manifest(grids: Sequence[Grid], cases: Iterable[Case], command: str,
         "hardware": machine.hardware(),
         "software": machine.software(),
         "binaries": {binary.name: _facts_about(binary) for binary in binaries},
+        "planned_runs": len(cases),
         "plan": {**plan, **settings},
     }
     # As it will be read back, with lists for tuples.
