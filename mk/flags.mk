@@ -39,6 +39,9 @@ LIBS = $(ALLOCATOR) -latomic -lm $(LDLIBS)
 # Without libdw the explorer still works, but its traces have no source lines.
 LIBDW := $(shell $(PKG_CONFIG) --libs libdw 2>/dev/null)
 
+# Without hwloc's header there is no --placement. The compiler is asked, as it may be a cross one.
+HWLOC ?= $(shell $(CC) $(CPPFLAGS) -include hwloc.h -M -x c /dev/null >/dev/null 2>&1 && echo 1)
+
 # What a scheme or a structure needs beyond that.
 PACKAGE_urcu := liburcu-qsbr
 PACKAGE_ck_epoch := ck
@@ -52,7 +55,7 @@ c_string = "$(subst ",\",$(subst \,\\,$(strip $1)))"
 BUILD_INFO := $(BUILD)/obj/build_info.h
 $(BUILD_INFO): FORCE
 	@mkdir -p $(@D)
-	@printf '#define %s %s\n' RB_VERSION '"$(VERSION)"' \
+	@printf '#define %s %s\n' RB_VERSION '"$(VERSION)"' RB_HAS_HWLOC $(if $(filter 1,$(HWLOC)),1,0) \
 	    RB_COMPILER $(call shell_quote,$(call c_string,$(shell $(CC) --version | head -n 1))) \
 	    RB_BUILD_FLAGS $(call shell_quote,$(call c_string,$(CODE_FLAGS))) \
 	    RB_OTHER_FLAGS $(call shell_quote,$(call c_string,\

@@ -8,8 +8,8 @@ import pytest
 from support import ROOT
 
 # The modules beside the packages. Any module may import them, and they import no package.
-SHARED = {"errors", "folders", "machine", "pages", "patience", "process", "progress", "readers",
-          "settings", "suffixes", "tables", "text"}
+SHARED = {"decoding", "errors", "folders", "machine", "pages", "patience", "process", "progress",
+          "readers", "settings", "suffixes", "tables", "text"}
 
 # Besides its own modules and the shared ones.
 MAY_IMPORT = {

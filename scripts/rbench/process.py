@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-import select
+import selectors
 import shutil
 import signal
 import subprocess
@@ -64,6 +64,9 @@ class _Limit:
         self._sampled, self._demand = time.monotonic(), patience.Demand()
         self._deadline = self._sampled + seconds * (MAX_PATIENCE if patient else 1)
 
+    def seconds_to_wait(self) -> float:
+        return min(POLL_SECONDS, max(0, self._deadline - time.monotonic()))
+
     def is_reached(self) -> bool:
         now = time.monotonic()
         if self._patient and now - self._sampled >= POLL_SECONDS:
@@ -85,25 +88,27 @@ def run(command: Sequence[str], seconds: float, cwd: Optional[Path] = None,
                           stderr=subprocess.PIPE, start_new_session=True) as child:
         assert child.stdout and child.stderr
         output = {child.stdout.fileno(): bytearray(), child.stderr.fileno(): bytearray()}
-        pipes = list(output)
+        pipes = selectors.PollSelector()  # select() cannot take a descriptor above 1,023.
+        for pipe in output:
+            pipes.register(pipe, selectors.EVENT_READ)
         timed_out = flooded = False
         limit = _Limit(child.pid, seconds, patient)
         _running.add(child.pid)
         try:
-            while pipes and not timed_out and not flooded:
-                ready = select.select(pipes, [], [], POLL_SECONDS)[0]
+            while pipes.get_map() and not timed_out and not flooded:
+                ready = [key.fd for key, _ in pipes.select(limit.seconds_to_wait())]
                 for pipe in ready:
                     chunk = os.read(pipe, 1 << 16)
                     output[pipe] += chunk
                     if not chunk:
-                        pipes.remove(pipe)
+                        pipes.unregister(pipe)
                 if not ready and child.poll() is not None:
                     break  # It has gone, and a process that it started holds the pipes.
                 flooded = sum(map(len, output.values())) > MAX_OUTPUT
                 timed_out = limit.is_reached()
             while not timed_out and not flooded and child.poll() is None:
                 with contextlib.suppress(subprocess.TimeoutExpired):
-                    child.wait(POLL_SECONDS)
+                    child.wait(limit.seconds_to_wait())
                 timed_out = child.poll() is None and limit.is_reached()
         finally:
             _kill_group(child.pid)

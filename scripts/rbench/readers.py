@@ -1,7 +1,7 @@
 """Readers of flag values, for argparse's `type`."""
 
 from argparse import ArgumentTypeError
-from typing import Callable, TypeVar
+from typing import Callable, Collection, TypeVar
 
 T = TypeVar("T")
 
@@ -24,6 +24,19 @@ def real(low: float, high: float) -> Callable[[str], float]:
             pass
         raise ArgumentTypeError(f"{text!r}: expected a number from {low} to {high}")
     return read
+
+
+def one_of(choices: Collection[str]) -> Callable[[str], str]:
+    def read(text: str) -> str:
+        if text in choices:
+            return text
+        raise ArgumentTypeError(f"{text!r}: expected one of {', '.join(choices)}")
+    return read
+
+
+def switch(text: str) -> int:
+    values = {"0": 0, "1": 1, "off": 0, "on": 1, "no": 0, "yes": 1, "false": 0, "true": 1}
+    return values[one_of(values)(text.lower())]
 
 
 def list_of(read_item: Callable[[str], T]) -> Callable[[str], list[T]]:

@@ -2,11 +2,14 @@
 
 #include <sched.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
+#include "program/cgroup.h"
 #include "program/describe.h"
 #include "program/host.h"
 #include "program/sanitizers.h"
+#include "sync/fence.h"
 
 static unsigned spins_before_yield;
 
@@ -25,6 +28,8 @@ void rb_experiment_parse(struct rb_experiment *experiment, struct rb_options *op
     };
     /* clang-format on */
     rb_prepare_output();
+    experiment->options = options;
+    experiment->own_option_count = options->count;
     rb_options_add(options, flags, RB_LENGTH(flags));
     rb_options_parse(options, argc, argv);
     rb_settle_seed(&experiment->seed);
@@ -53,6 +58,7 @@ struct half {
     void (*body)(void *, unsigned);
     void *argument;
     unsigned number;
+    struct rb_thread_time time;
 };
 
 static void run_half(void *argument)
@@ -61,6 +67,7 @@ static void run_half(void *argument)
     atomic_store(&half->thread->tid, gettid());
     rb_pin_thread(half->number);
     half->body(half->argument, half->number);
+    half->time = rb_thread_time();
 }
 
 void rb_run_pair(struct rb_experiment *experiment, const char *const roles[RB_EXPERIMENT_THREADS],
@@ -70,17 +77,25 @@ void rb_run_pair(struct rb_experiment *experiment, const char *const roles[RB_EX
     pthread_t threads[RB_EXPERIMENT_THREADS];
     for (unsigned i = 0; i < RB_EXPERIMENT_THREADS; i++) {
         atomic_store(&experiment->threads[i].role, roles[i]);
-        halves[i] = (struct half){&experiment->threads[i], body, argument, i};
+        halves[i] = (struct half){&experiment->threads[i], body, argument, i, {0}};
         threads[i] = rb_spawn(run_half, &halves[i]);
     }
-    for (unsigned i = 0; i < RB_EXPERIMENT_THREADS; i++)
+    for (unsigned i = 0; i < RB_EXPERIMENT_THREADS; i++) {
         pthread_join(threads[i], NULL);
+        rb_thread_time_add(&experiment->cpu_use.threads, halves[i].time, 1);
+    }
 }
 
 static void run(void *context)
 {
     struct rb_experiment *experiment = context;
+    struct rb_cpu_use *use = &experiment->cpu_use;
+    struct rb_machine_time before = rb_machine_time();
+    rb_thread_time_add(&use->threads, rb_thread_time(), -1);
     experiment->run(experiment);
+    rb_thread_time_add(&use->threads, rb_thread_time(), 1);
+    use->machine = rb_machine_time_since(before);
+    use->window_ns = use->machine.elapsed_ns;
 }
 
 static uint64_t progress(void *context)
@@ -98,6 +113,39 @@ static void list_threads(void *context)
                              rb_counter_read(&threads[i].steps));
 }
 
+/* The field is named after the flag, but for the two that the benchmarks' records have too. */
+static const char *field_name(const struct rb_option *option, char *name, size_t size)
+{
+    if (option->letter == 'd')
+        return "requested_ms";
+    if (option->letter == 'n')
+        return "requested_ops";
+    snprintf(name, size, "%s", option->names[0]);
+    for (char *dash; (dash = strchr(name, '-'));)
+        *dash = '_';
+    return name;
+}
+
+static bool has_field(const struct rb_record *record, const char *name)
+{
+    for (size_t i = 0; i < record->count; i++)
+        if (strcmp(record->fields[i].name, name) == 0)
+            return true;
+    return false;
+}
+
+/* Those that the experiment has not put there itself. */
+static void put_own_settings(struct rb_record *record, const struct rb_experiment *experiment)
+{
+    static char names[RB_MAX_OPTIONS][32];
+    for (size_t i = 0; i < experiment->own_option_count; i++) {
+        const struct rb_option *option = &experiment->options->table[i];
+        const char *name = field_name(option, names[i], sizeof names[i]);
+        if (option->number && !has_field(record, name))
+            rb_put_count(record, name, NULL, (int64_t)*option->number);
+    }
+}
+
 void rb_experiment_main(struct rb_experiment *experiment)
 {
     static struct rb_record record;
@@ -107,7 +155,15 @@ void rb_experiment_main(struct rb_experiment *experiment)
     rb_put_text(&record, "algorithm", "Algorithm",
                 experiment->algorithms[experiment->algorithm].name);
     rb_put_count(&record, "seed", "Seed", (int64_t)experiment->seed);
-    rb_put_count(&record, "cpus", "CPUs", rb_cpu_count());
+    struct rb_cpu_use *use = &experiment->cpu_use;
+    *use = (struct rb_cpu_use){
+        .workers = RB_EXPERIMENT_THREADS, .cpus = rb_cpu_count(), .quota = rb_cgroup_cpus("")};
+    rb_put_count(&record, "cpus", "CPUs", use->cpus);
+    rb_put_real(&record, "cpu_quota", "CPU quota", use->quota);
+    rb_put_text(&record, "kind", NULL, "experiment");
+    rb_put_text(&record, "allocator", NULL, rb_allocator_name());
+    rb_fence_setup();
+    rb_put_bool(&record, "membarrier", NULL, rb_fence_is_asymmetric);
     experiment->record = record;
     spins_before_yield = rb_cpu_count() > 1 && !rb_under_valgrind() ? 1000000 : 0;
 
@@ -120,9 +176,13 @@ void rb_experiment_main(struct rb_experiment *experiment)
         verdict = experiment->verdict;
         record = experiment->record;
     }
+    put_own_settings(&record, experiment);
+    rb_put_real(&record, "cpu_share", "CPU share", finished ? rb_cpu_share(use) : RB_NO_REAL);
     rb_sanitizers_judge(&verdict, finished);
     rb_put_verdict(&record, &verdict);
     rb_record_print(&record, experiment->format);
     rb_flush_output();
+    if (verdict.outcome == RB_OK)
+        rb_warn_if_disturbed(use);
     rb_exit_with(&verdict, finished);
 }

@@ -3,6 +3,7 @@
 #ifndef RB_EXPERIMENTS_EXPERIMENT_H
 #define RB_EXPERIMENTS_EXPERIMENT_H
 
+#include "program/cpu_share.h"
 #include "program/record.h"
 #include "program/watchdog.h"
 #include "sync/counter.h"
@@ -18,9 +19,12 @@ struct rb_experiment {
     /* Set from the flags. */
     unsigned algorithm, format;
     uint64_t seed, timeout_ms;
+    const struct rb_options *options;
+    size_t own_option_count; /* They come first. */
 
     struct rb_record record;
     struct rb_verdict verdict;
+    struct rb_cpu_use cpu_use;
     struct rb_experiment_thread {
         RB_OWN_LINE rb_counter steps; /* raise it now and then, or the watchdog reports a hang */
         _Atomic(const char *) role;
@@ -28,7 +32,7 @@ struct rb_experiment {
     } threads[RB_EXPERIMENT_THREADS];
 };
 
-/* `options` holds the program's own flags. */
+/* `options` holds the program's own flags. Those that are numbers go into the record. */
 void rb_experiment_parse(struct rb_experiment *experiment, struct rb_options *options, int argc,
                          char **argv);
 

@@ -2,7 +2,6 @@
 
 #include <dlfcn.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,24 +9,15 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "program/cgroup.h"
+#include "program/small_file.h"
 #include "sync/fail.h"
-
-/* Leaves `text` empty if the file cannot be read. */
-static char *read_file(const char *path, char *text, size_t size)
-{
-    int file = open(path, O_RDONLY | O_CLOEXEC);
-    ssize_t length = file < 0 ? 0 : read(file, text, size - 1);
-    if (file >= 0)
-        close(file);
-    text[length > 0 ? length : 0] = '\0';
-    return text;
-}
 
 /* The number that follows `label` in the file, or 0. */
 static uint64_t read_number(const char *path, const char *label)
 {
     char text[4096];
-    const char *found = strstr(read_file(path, text, sizeof text), label);
+    const char *found = strstr(rb_read_small_file(path, text, sizeof text), label);
     return found ? strtoull(found + strlen(label), NULL, 10) : 0;
 }
 
@@ -37,31 +27,13 @@ static uint64_t tighter(uint64_t limit, uint64_t other)
     return other && other < limit ? other : limit;
 }
 
-/* Any ancestor of our cgroup can set the limit. */
-static uint64_t cgroup_limit(const char *controller, const char *mount, const char *file)
-{
-    char text[2048];
-    char *group = strstr(read_file("/proc/self/cgroup", text, sizeof text), controller);
-    uint64_t limit = UINT64_MAX;
-    if (!group)
-        return limit;
-    group += strlen(controller);
-    for (char *end = strchrnul(group, '\n'); end; end = strrchr(group, '/')) {
-        char path[2200];
-        *end = '\0';
-        snprintf(path, sizeof path, "%s%s/%s", mount, group, file);
-        limit = tighter(limit, read_number(path, ""));
-    }
-    return limit;
-}
-
 uint64_t rb_available_memory(void)
 {
     uint64_t bytes = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE);
     bytes = tighter(bytes, read_number("/proc/meminfo", "MemAvailable:") * 1024);
-    bytes = tighter(bytes, cgroup_limit("0::", "/sys/fs/cgroup", "memory.max"));
-    bytes =
-        tighter(bytes, cgroup_limit(":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes"));
+    double of_cgroup = rb_cgroup_memory("");
+    if (of_cgroup < (double)bytes)
+        bytes = (uint64_t)of_cgroup;
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) == 0)
         bytes = tighter(bytes, limit.rlim_cur);
@@ -89,34 +61,46 @@ const char *rb_allocator_name(void)
         return "static";
     if (strncmp(file, "libc.", 5) == 0)
         return "libc";
+    if (strncmp(file, "libtcmalloc", 11) == 0)
+        return "tcmalloc"; /* It comes as libtcmalloc_minimal too. */
     snprintf(name, sizeof name, "%.*s", (int)strcspn(file + 3, "."), file + 3);
     return name;
 }
 
-static cpu_set_t allowed_cpus(void)
+struct rb_cpus rb_allowed_cpus(void)
 {
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed))
+    struct rb_cpus allowed = {0};
+    if (sched_getaffinity(0, sizeof allowed.sets, allowed.sets))
         rb_fail(RB_EXIT_RESOURCE, "cannot read the allowed CPUs: %s", strerror(errno));
     return allowed;
 }
 
+bool rb_has_cpu(const struct rb_cpus *cpus, unsigned cpu)
+{
+    return CPU_ISSET_S(cpu, sizeof cpus->sets, cpus->sets);
+}
+
 unsigned rb_cpu_count(void)
 {
-    cpu_set_t allowed = allowed_cpus();
-    return (unsigned)CPU_COUNT(&allowed);
+    struct rb_cpus allowed = rb_allowed_cpus();
+    return (unsigned)CPU_COUNT_S(sizeof allowed.sets, allowed.sets);
+}
+
+void rb_pin_thread_to(unsigned cpu)
+{
+    struct rb_cpus one = {0};
+    CPU_SET_S(cpu, sizeof one.sets, one.sets);
+    if (sched_setaffinity(0, sizeof one.sets, one.sets))
+        rb_fail(RB_EXIT_RESOURCE, "cannot pin a thread to CPU %u: %s", cpu, strerror(errno));
 }
 
 void rb_pin_thread(unsigned n)
 {
-    cpu_set_t cpus = allowed_cpus();
-    size_t cpu = 0;
-    for (n %= (unsigned)CPU_COUNT(&cpus); !CPU_ISSET(cpu, &cpus) || n-- > 0;)
+    struct rb_cpus allowed = rb_allowed_cpus();
+    unsigned cpu = 0;
+    for (n %= rb_cpu_count(); !rb_has_cpu(&allowed, cpu) || n-- > 0;)
         cpu++;
-    CPU_ZERO(&cpus);
-    CPU_SET(cpu, &cpus);
-    if (sched_setaffinity(0, sizeof cpus, &cpus))
-        rb_fail(RB_EXIT_RESOURCE, "cannot pin a thread to CPU %zu: %s", cpu, strerror(errno));
+    rb_pin_thread_to(cpu);
 }
 
 /* Not getrusage(), whose figure includes the parent's memory from before exec(). */
@@ -129,9 +113,9 @@ void rb_describe_thread(pid_t thread, char *text, size_t size)
 {
     char path[64], stat[1024], channel[128];
     snprintf(path, sizeof path, "/proc/%d/wchan", thread);
-    read_file(path, channel, sizeof channel);
+    rb_read_small_file(path, channel, sizeof channel);
     snprintf(path, sizeof path, "/proc/%d/task/%d/stat", thread, thread);
-    char *field = strrchr(read_file(path, stat, sizeof stat), ')');
+    char *field = strrchr(rb_read_small_file(path, stat, sizeof stat), ')');
     if (!field) {
         snprintf(text, size, "exited");
         return;
@@ -153,12 +137,12 @@ void rb_add_demand(struct rb_demand *demand, pid_t thread)
 {
     char path[64], text[1024];
     snprintf(path, sizeof path, "/proc/%d/task/%d/stat", thread, thread);
-    char *field = strrchr(read_file(path, text, sizeof text), ')');
+    char *field = strrchr(rb_read_small_file(path, text, sizeof text), ')');
     if (!field)
         return;
     char state = field[2];
     snprintf(path, sizeof path, "/proc/%d/task/%d/schedstat", thread, thread);
-    demand->cpu_ns += strtoull(read_file(path, text, sizeof text), &field, 10);
+    demand->cpu_ns += strtoull(rb_read_small_file(path, text, sizeof text), &field, 10);
     (void)strtoull(field, &field, 10);
     uint64_t turns = strtoull(field, NULL, 10);
     demand->turns += turns;

@@ -2,6 +2,7 @@
 #ifndef RB_PROGRAM_HOST_H
 #define RB_PROGRAM_HOST_H
 
+#include <sched.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -17,11 +18,23 @@ const char *rb_allocator_name(void);
 
 bool rb_under_valgrind(void);
 
+/* One cpu_set_t holds only 1,024 CPUs, and the kernel refuses a set that is smaller than its own,
+ * which can be 8,192. */
+#define RB_MAX_CPUS 16384
+struct rb_cpus {
+    cpu_set_t sets[RB_MAX_CPUS / CPU_SETSIZE];
+};
+
+/* Those that the calling thread may run on. */
+struct rb_cpus rb_allowed_cpus(void);
+bool rb_has_cpu(const struct rb_cpus *cpus, unsigned cpu);
+
 /* The size of the allowed CPU set. */
 unsigned rb_cpu_count(void);
 
 /* Binds the calling thread to the nth CPU of its allowed set, counting round. */
 void rb_pin_thread(unsigned n);
+void rb_pin_thread_to(unsigned cpu);
 
 /* These allocate nothing. */
 int64_t rb_peak_rss_kb(void);

@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define RB_MAX_OPTIONS 40
+#define RB_MAX_OPTIONS 48
 #define RB_MAX_CHOICES 16
 
 /* Marks a number that the user did not give, where the default depends on other flags. */

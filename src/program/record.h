@@ -15,7 +15,7 @@
 #include "program/output.h"
 
 #define RB_FORMAT_VERSION 1
-#define RB_MAX_FIELDS 96
+#define RB_MAX_FIELDS 128
 
 /* Values that were not measured: null in JSON, empty in CSV, and left out of text. So are a NULL
  * text and a real that is not finite. */

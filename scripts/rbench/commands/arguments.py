@@ -4,9 +4,12 @@ import argparse
 from pathlib import Path
 from typing import Callable, Sequence
 
+from ..errors import UsageError
 from ..readers import names, whole, wholes
+from ..running.catalog import Catalog
 from ..running.selection import Selection
 from ..settings import MAX_THREADS, TABLE, Form, Scope, Value
+from .vary import Varied
 
 # The add_argument of a parser, or of one of its groups.
 AddArgument = Callable[..., argparse.Action]
@@ -25,31 +28,55 @@ def add_settings(add: AddArgument, scope: Scope) -> None:
 
 
 def add_out(add: AddArgument) -> None:
-    add("--out", type=Path, metavar="DIR", help="default: a new folder in results/")
+    add("--out", type=Path, metavar="DIR", help="for the results; default: a new one in results/")
+
+
+def add_bin(add: AddArgument) -> None:
+    add("--bin", type=Path, action="append", default=[], metavar="DIR",
+        help="a folder of your own binaries, whose structures are then the default")
 
 
 def add_selection_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--structures", type=names, metavar="LIST", help="such as lazy-list,stack")
-    add("--schemes", type=names, metavar="LIST", help="default: the preset's, or all built")
+    add("--structures", type=names, metavar="LIST", help="such as lazy-list,stack, or 'all'")
+    add("--schemes", type=names, metavar="LIST",
+        help="such as ebr,hp, or 'all'; default: the preset's, or all built")
     add("--algorithms", type=names, metavar="LIST", help="variants (-x), or 'all'")
     add_settings(add, Scope.SELECTION)
     add("--processes", type=wholes(1, MAX_THREADS), metavar="LIST",
         help="instead of --threads, for seqlock-accounting")
     add("--seed", dest="first_seed", type=whole(1, 2**30), default=1, metavar="N",
         help="of the first repeat; default: 1")
-    add("--bin", type=Path, action="append", default=[], metavar="DIR",
-        help="a folder of your own binaries, whose structures are then the default")
+    add_bin(add)
     add_out(add)
 
 
-def read_selection(args: argparse.Namespace) -> Selection:
-    axes: dict[str, Sequence[Value]] = {}
-    for setting in TABLE:
-        value = getattr(args, setting.name, None)
-        if setting.option and value is not None:
-            axes[setting.name] = value if isinstance(value, list) else [value]
-    if args.processes:
-        axes["threads"] = args.processes
-        axes["in_processes"] = [1]
-    return Selection(args.structures or (), args.schemes or (), args.algorithms or (), axes)
+def _given(args: argparse.Namespace) -> dict[str, Sequence[Value]]:
+    """By the name of the setting. For in_processes, the values are the numbers of processes."""
+    given = {"algorithm": args.algorithms, "in_processes": args.processes}
+    given.update({each.name: getattr(args, each.name, None) for each in TABLE if each.option})
+    axes = {name: value if isinstance(value, list) else [value]
+            for name, value in given.items() if value is not None}
+    varied: Sequence[Varied] = getattr(args, "vary", ())
+    for flag, setting, values in varied:
+        if setting.name in axes:
+            raise UsageError(f"--vary {flag}: that setting is given twice")
+        axes[setting.name] = values
+    # In one order, however the flags were typed, so that the runs are always numbered alike.
+    return {each.name: axes[each.name] for each in TABLE if each.name in axes}
+
+
+def _with_all(wanted: Sequence[str], everything: Sequence[str]) -> list[str]:
+    spelt_out = (everything if name == "all" else [name] for name in wanted)
+    return list(dict.fromkeys(name for some in spelt_out for name in some))
+
+
+def read_selection(args: argparse.Namespace, catalog: Catalog,
+                   structures: Sequence[str]) -> Selection:
+    """`structures` are what "all" stands for."""
+    axes = _given(args)
+    algorithms = [str(name) for name in axes.pop("algorithm", ())]
+    if "in_processes" in axes:
+        axes["threads"], axes["in_processes"] = axes["in_processes"], [1]
+    return Selection(_with_all(args.structures or (), structures),
+                     _with_all(args.schemes or (), catalog.schemes()), algorithms, axes)

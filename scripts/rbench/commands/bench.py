@@ -15,7 +15,7 @@ from ..running import batch, memcheck, verify
 from ..running.plan import Grid
 from ..running.presets import axes
 from ..text import aligned
-from . import sweep
+from . import arguments, sweep
 
 PRESET = "quick"
 
@@ -23,7 +23,7 @@ PRESET = "quick"
 def add_flags(parser: argparse.ArgumentParser) -> None:
     sweep.add_flags(parser)
     parser.add_argument("--plots", type=Path, metavar="DIR",
-                        help="default: plots/, under the name of the results folder")
+                        help="for the charts; default: plots/NAME, after the results folder")
     parser.set_defaults(preset=PRESET)
 
 
@@ -32,10 +32,14 @@ def run(args: argparse.Namespace) -> int:
     process.require("gnuplot")
     folder = args.out = args.out or fresh_folder("results", "bench")
     catalog = sweep.catalog_for(args)
+    if args.dry_run:
+        sweep.dry_run(args, catalog)
+        return 0
     runs = sweep.sweep(args, catalog)
 
     structures = [name for name in by(runs, "structure") if name in catalog.checkable()]
-    grid = Grid(structures, axes([4], [50], [128]), args.schemes or ())
+    schemes = arguments.read_selection(args, catalog, structures).schemes
+    grid = Grid(structures, axes([4], [50], [128]), schemes)
     checked = memcheck.memcheck([grid], catalog, folder, args.first_seed, args.command_line)
     checked += verify.verify([dataclasses.replace(grid, axes=verify.AXES)], catalog, folder,
                              args.first_seed, args.command_line)

@@ -11,11 +11,12 @@ from typing import NoReturn, Sequence
 
 from .. import machine, process
 from ..errors import Failure, ResourceError, UsageError, note
-from . import bench, build, compare, explore, grade, memcheck, new, peers, plot, sweep, verify
+from . import (bench, build, compare, explore, grade, listing, memcheck, new, peers, plot, sweep,
+               verify, versus)
 
-COMMANDS = {"bench": bench, "sweep": sweep, "memcheck": memcheck, "verify": verify, "plot": plot,
-            "compare": compare, "new": new, "build": build, "explore": explore, "grade": grade,
-            "peers": peers}
+COMMANDS = {"bench": bench, "list": listing, "sweep": sweep, "memcheck": memcheck, "verify": verify,
+            "plot": plot, "compare": compare, "versus": versus, "new": new, "build": build,
+            "explore": explore, "grade": grade, "peers": peers}
 
 INTERRUPTED = 130
 
@@ -70,7 +71,11 @@ def main(argv: Sequence[str]) -> int:
         note(": ".join(str(part) for part in (error.filename, error.strerror or error) if part))
         misnamed = error.errno in (errno.ENOENT, errno.ENOTDIR, errno.EISDIR, errno.ENAMETOOLONG)
         return UsageError.status if misnamed else ResourceError.status
+    except MemoryError:
+        pass  # What filled the memory is freed only once the exception has gone.
     except KeyboardInterrupt:
         process.kill_all()
         note("interrupted")
         return INTERRUPTED
+    note("out of memory; give it fewer or smaller files, or raise the limit")
+    return ResourceError.status

@@ -11,8 +11,8 @@ from ..text import aligned
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("before", type=Path, metavar="BEFORE")
-    parser.add_argument("after", type=Path, metavar="AFTER")
+    parser.add_argument("before", type=Path, metavar="BEFORE", help="a results folder or file")
+    parser.add_argument("after", type=Path, metavar="AFTER", help="another, with the same settings")
     parser.add_argument("--fail-on-regression", type=real(0, 100), nargs="?", const=5.0,
                         metavar="PERCENT", help="exit 1 if something is surely slower by more than "
                         "this (default: 5), or has begun to fail")

@@ -12,8 +12,8 @@ SUFFIXES = {"set": ".c", "stack": ".c", "queue": ".c", "scheme": ".h"}
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("kind", choices=list(SUFFIXES))
-    parser.add_argument("name", metavar="NAME")
+    parser.add_argument("kind", choices=list(SUFFIXES), help="what to start from")
+    parser.add_argument("name", metavar="NAME", help="of the new file, and of what it defines")
 
 
 def run(args: argparse.Namespace) -> int:

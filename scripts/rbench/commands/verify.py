@@ -26,7 +26,8 @@ def run(args: argparse.Namespace) -> int:
     folder = args.out or fresh_folder("results", "verify")
     catalog = Catalog(args.bin)
     everything = Grid(catalog.checkable(), AXES, algorithms=["all"])
-    grids = selection.apply(arguments.read_selection(args), [everything], catalog)
+    wanted = arguments.read_selection(args, catalog, everything.structures)
+    grids = selection.apply(wanted, [everything], catalog)
     runs = verify(grids, catalog, folder, args.first_seed, args.command_line, args.schedules)
     print(batch.table(runs, SHOWN), *open_questions(runs), f"Table: {folder / 'verify.csv'}",
           sep="\n\n")

@@ -1,25 +1,25 @@
-"""Throughput after against before, for each binary and setting that both have."""
+"""Speed after against before, for each binary and setting that both have."""
 
 from dataclasses import dataclass
-from typing import Mapping, Optional, Sequence
+from typing import Iterator, Mapping, NamedTuple, Optional, Sequence
 
 from ..errors import UsageError, note
-from ..results.captions import cell_words, condition_words, conditions_among
-from ..results.groups import group, values
+from ..results.captions import CELL_COLUMNS, cell_words, condition_words, conditions_among
+from ..results.cautions import cautions
+from ..results.groups import by, group, values
 from ..results.origins import Origin
-from ..results.ratios import Ratio, ratio
+from ..results.ratios import Ratio, Verdict, ratio
 from ..results.run import Run, pair_name
+from ..settings import CONDITIONS
 from ..text import brief, joined
 
 HEADER = ("binary", "setting", "before", "after", "ratio", "95% interval", "verdict")
 
+RATE = "ops_per_sec"
+DURATION = "requested_ms"
 
-def _rates(runs: Sequence[Run]) -> list[float]:
-    return [rate for rate in values(runs, "ops_per_sec") if rate > 0]
-
-
-def _typical_rate(runs: Sequence[Run]) -> str:
-    return brief(ratio(_rates(runs), [1]).value)
+# A figure of 0 has no logarithm, and to leave it out would flatter. It counts as this.
+NEXT_TO_NOTHING = 0.01
 
 
 def _is_broken(runs: Sequence[Run]) -> bool:
@@ -30,13 +30,26 @@ def _is_broken(runs: Sequence[Run]) -> bool:
 class Change:
     binary: str
     setting: str
+    column: str  # RATE, or a cost in nanoseconds
     before: Sequence[Run]
     after: Sequence[Run]
 
+    def _figures(self, runs: Sequence[Run]) -> list[float]:
+        calm = [run for run in runs if not run.disturbed]
+        return [max(figure, NEXT_TO_NOTHING) for figure in values(calm, self.column)]
+
+    def _typical(self, runs: Sequence[Run]) -> str:
+        figures = self._figures(runs)
+        if not figures:
+            return "-"
+        return brief(ratio(figures, [1]).value) + ("" if self.column == RATE else " ns")
+
     @property
     def speedup(self) -> Optional[Ratio]:
-        old, new = _rates(self.before), _rates(self.after)
-        return ratio(new, old) if old and new else None
+        old, new = self._figures(self.before), self._figures(self.after)
+        if not old or not new:
+            return None
+        return ratio(new, old) if self.column == RATE else ratio(old, new)
 
     @property
     def now_fails(self) -> bool:
@@ -51,51 +64,96 @@ class Change:
         speedup = self.speedup
         if self.now_fails:
             return "now fails"
-        if speedup is None:
-            return "no figures"
-        if speedup.low == 0:
-            return "too few runs to tell"
-        if speedup.is_noise:
-            return "noise"
-        return "faster" if speedup.value > 1 else "slower"
+        if speedup and speedup.low:
+            return str(speedup.verdict)
+        if any(run.is_ok and run.disturbed for run in (*self.before, *self.after)):
+            return f"{Verdict.INCONCLUSIVE} (disturbed)"
+        return f"{Verdict.INCONCLUSIVE} (too few runs)" if speedup else "no figures"
 
     def line(self) -> list[str]:
-        figures = ["-", "-", "-", "-"]
-        if speedup := self.speedup:
-            figures = [_typical_rate(self.before), _typical_rate(self.after),
-                       f"{speedup.value:.2f}", speedup.interval()]
-        return [self.binary, self.setting, *figures, self.verdict()]
+        speedup = self.speedup
+        figures = [f"{speedup.value:.2f}", speedup.interval()] if speedup else ["-", "-"]
+        return [self.binary, self.setting, self._typical(self.before), self._typical(self.after),
+                *figures, self.verdict()]
 
 
-def _cells(origin: Origin, conditions: Sequence[str]) -> dict[tuple[str, str], list[Run]]:
-    def key(run: Run) -> tuple[str, str]:
+class Key(NamedTuple):
+    binary: str
+    setting: str
+
+
+def _cells(origin: Origin, conditions: Sequence[str]) -> dict[Key, list[Run]]:
+    def key(run: Run) -> Key:
         binary = joined(" ", pair_name(run.structure, run.scheme), run.algorithm)
-        return binary, joined(", ", cell_words(run), condition_words(run, conditions))
+        rate = run.text("rate") and f"rate {run.text('rate')}"
+        cell = cell_words(run, (*CELL_COLUMNS, "order", "study"))
+        return Key(binary, joined(", ", cell, rate, condition_words(run, conditions)))
 
-    return group(origin.benchmarks, key)
+    return group(origin.runs, key)
+
+
+def _stated(origin: Origin, name: str) -> set[str]:
+    """The ways in which its runs put that condition. One that only_if_mixed may be unknown."""
+    runs = origin.runs
+    if CONDITIONS[name].only_if_mixed:
+        runs = [run for run in runs if run.text(name)]
+    return {condition_words(run, [name]) for run in runs}
 
 
 def _conditions(before: Origin, after: Origin) -> list[str]:
-    """The runs' length may differ. So may what is the same throughout each side, such as its
-    allocator: that may be the very change that is being measured."""
-    mixed_in_one = {*conditions_among(before.runs), *conditions_among(after.runs)}
-    return [name for name in conditions_among(before.runs + after.runs)
-            if name in mixed_in_one and name != "requested_ms"]
+    """What is the same throughout each side, such as its allocator, may be the very change that is
+    being measured. So it is named, and does not keep the sides apart."""
+    names = []
+    for name in conditions_among(before.runs + after.runs):
+        old, new = _stated(before, name), _stated(after, name)
+        if len(old) > 1 or len(new) > 1:
+            names.append(name)
+        elif old and new and old != new:
+            note(f"the folders differ in {name}: {old.pop() or 'the default'} before, and "
+                 f"{new.pop() or 'the default'} after")
+    return [name for name in names if name != DURATION]
+
+
+def _changes(key: Key, old: Sequence[Run], new: Sequence[Run]) -> Iterator[Change]:
+    """The sides' runs may differ in length. If a side has several, like goes with like."""
+    old_lengths, new_lengths = by(old, DURATION), by(new, DURATION)
+    if len(old_lengths) > 1 or len(new_lengths) > 1:
+        for length, runs in old_lengths.items():
+            if length in new_lengths:
+                setting = joined(", ", key.setting, condition_words(runs[0], [DURATION]))
+                yield from _changes(Key(key.binary, setting), runs, new_lengths[length])
+        return
+    costs = dict.fromkeys(name for run in old if run.kind == "experiment"
+                          for name in run if name.startswith("ns_") and run.text(name))
+    for name in costs:
+        yield Change(key.binary, joined(", ", name[3:].replace("_", " "), key.setting), name, old,
+                     new)
+    if not costs:
+        yield Change(key.binary, key.setting, RATE, old, new)
 
 
 def _hardware(origin: Origin) -> Optional[Mapping[str, object]]:
     return origin.manifest.hardware if origin.manifest else None
 
 
+def _warn(side: str, origin: Origin) -> None:
+    if origin.missing:
+        note(f"warning: {side}: the sweep is unfinished, with {len(origin.runs):,} of "
+             f"{origin.planned:,} runs")
+    for sentence in cautions(origin.runs):
+        note(f"warning: {side}: {sentence}")
+
+
 def compare(before: Origin, after: Origin) -> list[Change]:
     if _hardware(before) != _hardware(after):
         note(f"warning: the hardware differs ({before.machine}; {after.machine})")
+    _warn("before", before)
+    _warn("after", after)
     conditions = _conditions(before, after)
     old, new = _cells(before, conditions), _cells(after, conditions)
-    changes = [Change(*key, old[key], new[key]) for key in old if key in new]
-    if not changes:
-        raise UsageError("those folders have no structure and settings in common; the experiments "
-                         "are not compared")
-    if unmatched := old.keys() ^ new.keys():
-        note(f"{len(unmatched)} combinations are in one folder only")
-    return changes
+    found = {key: list(_changes(key, old[key], new[key])) for key in old if key in new}
+    if not any(found.values()):
+        raise UsageError("those folders have no structure and settings in common")
+    if unmatched := sum(not found.get(key) for key in old.keys() | new.keys()):
+        note(f"{unmatched} combinations are in one folder only")
+    return [change for changes in found.values() for change in changes]

@@ -45,6 +45,24 @@ class Manifest:
         return runs if isinstance(runs, int) else None
 
     @property
+    def plan(self) -> Mapping[str, Any]:
+        plan = self.parts.get("plan")
+        return plan if isinstance(plan, dict) else {}
+
+    @property
+    def shard(self) -> tuple[int, int]:
+        """The Kth of N."""
+        shard = self.plan.get("shard")
+        if isinstance(shard, list) and [type(number) for number in shard] == [int, int]:
+            return shard[0], shard[1]
+        return 1, 1
+
+    @property
+    def planned_in_all_shards(self) -> int:
+        runs = self.parts.get("planned_runs_in_all_shards")
+        return runs if isinstance(runs, int) else 0
+
+    @property
     def machine(self) -> Optional[str]:
         if not self.cores:
             return None

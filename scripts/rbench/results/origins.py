@@ -1,24 +1,26 @@
 """Loads results folders, and pools those that come from the same machine and build."""
 
 import functools
+import json
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple, Optional, Sequence
+from typing import Optional, Sequence
 
 from ..errors import UsageError, note
-from . import synchrobench
+from ..text import one_line
 from .captions import condition_words, conditions_among
+from .files import Skipped, files_in, is_json_lines, is_log, read_file, read_files
 from .groups import varies
 from .manifest import Manifest, read_manifest
+from .planned import planned_runs
 from .records import read_runs
 from .run import Run
 
+PARTS = ("results", "memcheck", "verify")
 
-class Skipped(NamedTuple):
-    """A file that gave no runs."""
-
-    name: str
-    reason: str
+# A file that ends so, in a results folder, may have been meant to be read.
+_DATA_SUFFIXES = (".csv", ".json", ".jsonl", ".log")
+_OUR_STEMS = (*PARTS, "targets")
 
 
 @dataclass
@@ -74,31 +76,70 @@ def _runs_if_any(table: Path) -> list[Run]:
     return read_runs(table) if table.exists() else []
 
 
-def _load_one(path: Path) -> Origin:
-    if not path.exists():
-        raise UsageError(f"{path}: no such folder")
-    folder = path.parent if path.is_file() else path
-    table = path if path.is_file() else folder / "results.csv"
-    names = [folder.resolve().name]
-    has_checks = any((folder / f"{name}.csv").exists() for name in ("memcheck", "verify"))
-    if not table.exists() and not has_checks:
-        if logs := synchrobench.read_logs(folder):
-            return Origin(None, names, logs)
-        raise UsageError(f"{path}: there is no results.csv here, and no log of Synchrobench's")
+def _manifests_in(folder: Path) -> dict[str, Manifest]:
+    """A user's own results.json may hold the binaries' records instead."""
+    return {name: read_manifest(file) for name in PARTS
+            if (file := folder / f"{name}.json").exists() and not is_json_lines(file)}
 
-    manifests = {name: read_manifest(file) for name in ("results", "memcheck", "verify")
-                 if (file := folder / f"{name}.json").exists()}
-    origin = Origin(next(iter(manifests.values()), None), names, _runs_if_any(table),
+
+def _name_skipped(folder: Path, skipped: Sequence[Skipped]) -> None:
+    for name, reason in skipped:
+        note(f"skipping {one_line(str(folder / name))}: {reason}")
+
+
+def _load_loose_files(folder: Path, files: Sequence[Path]) -> Origin:
+    runs, skipped = read_files(files)
+    if not runs:
+        reasons = "".join(f"; {one_line(name)}: {reason}" for name, reason in skipped[:3])
+        raise UsageError(f"{folder}: there is no results.csv here, and no log of a "
+                         f"benchmark{reasons}")
+    _name_skipped(folder, skipped)
+    return Origin(None, [folder.resolve().name], runs, skipped=skipped)
+
+
+def _load_tables(folder: Path, table: Path) -> Origin:
+    manifests = _manifests_in(folder)
+    origin = Origin(next(iter(manifests.values()), None), [folder.resolve().name],
+                    read_file(table) if table.exists() else [],
                     memchecks=_runs_if_any(folder / "memcheck.csv"),
                     verdicts=_runs_if_any(folder / "verify.csv"),
                     commands=list(dict.fromkeys(each.command for each in manifests.values())))
-    if "results" in manifests:
-        origin.missing = max(0, (manifests["results"].planned or 0) - len(origin.runs))
     if not origin.runs and not origin.memchecks and not origin.verdicts:
         raise UsageError(f"{table}: it holds no runs")
-    if any(run.is_ok for run in origin.benchmarks) and "ops_per_sec" not in origin.runs[0]:
+    if any(run.is_ok for run in origin.benchmarks) and \
+            not any("ops_per_sec" in run for run in origin.runs):
         raise UsageError(f"{table}: no header row has the column ops_per_sec")
+    if "results" in manifests and table.name == "results.csv":
+        origin.missing = max(0, planned_runs(manifests["results"], origin.runs) - len(origin.runs))
     return origin
+
+
+def _load_one(path: Path) -> Origin:
+    if not path.exists():
+        raise UsageError(f"{path}: no such folder")
+    if not path.is_dir():
+        return _load_tables(path.parent, path)
+    if not any((path / f"{name}.csv").exists() for name in PARTS):
+        return _load_loose_files(path, files_in(path))
+    origin = _load_tables(path, path / "results.csv")
+    origin.skipped = [Skipped(file.name, "it is not one of the folder's tables; name it too")
+                      for file in files_in(path)
+                      if file.suffix in _DATA_SUFFIXES and file.stem not in _OUR_STEMS]
+    _name_skipped(path, origin.skipped)
+    return origin
+
+
+def _count_absent_shards(parts: Sequence[Origin]) -> None:
+    """Their runs are missing too. They are put down to the first of the sweep's folders."""
+    sweeps: dict[str, list[tuple[Origin, Manifest]]] = {}
+    for part in parts:
+        if part.manifest and part.manifest.shard[1] > 1:
+            plan = {**part.manifest.plan, "shard": part.manifest.shard[1]}
+            sweeps.setdefault(json.dumps(plan, sort_keys=True), []).append((part, part.manifest))
+    for shards in sweeps.values():
+        present = {manifest.shard: manifest.planned or 0 for _, manifest in shards}
+        first, manifest = shards[0]
+        first.missing += max(0, manifest.planned_in_all_shards - sum(present.values()))
 
 
 def _with_delays_apart(runs: list[Run]) -> list[Run]:
@@ -113,25 +154,37 @@ def _with_delays_apart(runs: list[Run]) -> list[Run]:
 
 
 def _is_empty_shard(path: Path) -> bool:
-    return (path / "results.json").exists() and not (path / "results.csv").exists()
+    has_table = any((path / f"{name}.csv").exists() for name in PARTS)
+    return path.is_dir() and not has_table and "results" in _manifests_in(path)
+
+
+def _load_each(paths: Sequence[Path]) -> list[Origin]:
+    """Logs that are named one by one go with the others of their folder."""
+    parts = []
+    logs: dict[Path, list[Path]] = {}
+    for path in {path.resolve(): path for path in paths}.values():
+        if len(paths) > 1 and _is_empty_shard(path):
+            note(f"{path}: leaving it out, as it holds no runs")
+        elif path.is_file() and is_log(path):
+            logs.setdefault(path.parent, []).append(path)
+        else:
+            parts.append(_load_one(path))
+    return parts + [_load_loose_files(folder, files) for folder, files in logs.items()]
 
 
 def load(paths: Sequence[Path]) -> list[Origin]:
     """A folder with no manifest is from an unknown machine, so it is pooled with no other."""
-    origins: dict[object, Origin] = {}
-    distinct = {path.resolve(): path for path in paths}
-    for path in distinct.values():
-        if len(paths) > 1 and _is_empty_shard(path):
-            note(f"{path}: leaving it out, as it holds no runs")
-            continue
-        loaded = _load_one(path)
-        key = loaded.manifest.identity() if loaded.manifest else path
-        if key in origins:
-            origins[key]._absorb(loaded)
-        else:
-            origins[key] = loaded
-    if not origins:
+    parts = _load_each(paths)
+    if not parts:
         raise UsageError("none of those folders holds any runs")
+    _count_absent_shards(parts)
+    origins: dict[object, Origin] = {}
+    for number, part in enumerate(parts):
+        key = part.manifest.identity() if part.manifest else number
+        if key in origins:
+            origins[key]._absorb(part)
+        else:
+            origins[key] = part
     for origin in origins.values():
         origin.runs = _with_delays_apart(origin.runs)
     return list(origins.values())

@@ -1,15 +1,11 @@
 """The ratio of two sets of throughputs, and how sure it is."""
 
+import functools
 import math
 import statistics
 from dataclasses import dataclass
 from enum import Enum
 from typing import Sequence
-
-# Student's t for a two-sided 95% interval, from 1 degree of freedom up.
-_T_95 = (12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262, 2.228, 2.201, 2.179, 2.160,
-         2.145, 2.131, 2.120, 2.110, 2.101, 2.093, 2.086, 2.080, 2.074, 2.069, 2.064, 2.060, 2.056,
-         2.052, 2.048, 2.045, 2.042)
 
 # Two speeds are the same if they surely differ by less than this factor.
 SAME_WITHIN = 1.05
@@ -32,10 +28,6 @@ class Ratio:
     high: float
 
     @property
-    def is_noise(self) -> bool:
-        return self.low <= 1 <= self.high
-
-    @property
     def verdict(self) -> Verdict:
         if self.low > 1:
             return Verdict.FASTER
@@ -49,10 +41,41 @@ class Ratio:
         return f"{self.low:.2f} to {self.high:.2f}" if self.low > 0 else "-"
 
 
-def _t_95(freedom: float) -> float:
-    """Rounds the degrees of freedom down, which widens the interval."""
-    whole = max(int(freedom + 1e-9), 1)
-    return _T_95[min(whole, len(_T_95)) - 1]
+def _chance_within(angle: float, freedom: int) -> float:
+    """That Student's t lies within sqrt(freedom) * tan(angle) of 0. For whole degrees of freedom
+    it is a finite series in the cosine."""
+    is_odd = freedom % 2
+    term = math.cos(angle) if is_odd else 1.0
+    total = 0.0
+    for power in range(is_odd, freedom - 1, 2):
+        total += term
+        term *= math.cos(angle) ** 2 * (power + 1) / (power + 2)
+    total *= math.sin(angle)
+    return (angle + total) * 2 / math.pi if is_odd else total
+
+
+@functools.cache
+def _whole_t(confidence: float, freedom: int) -> float:
+    low, high = 0.0, math.pi / 2
+    for _ in range(40):
+        middle = (low + high) / 2
+        if _chance_within(middle, freedom) < confidence:
+            low = middle
+        else:
+            high = middle
+    return math.sqrt(freedom) * math.tan(high)
+
+
+def student_t(confidence: float, freedom: float) -> float:
+    """For a two-sided interval. It rounds the degrees of freedom down, which widens that."""
+    return _whole_t(confidence, min(max(int(freedom + 1e-9), 1), 200))
+
+
+def _around(difference: float, margin: float) -> Ratio:
+    """From logarithms."""
+    if margin > 100:
+        return Ratio(math.exp(difference), 0, math.inf)
+    return Ratio(math.exp(difference), math.exp(difference - margin), math.exp(difference + margin))
 
 
 def ratio(after: Sequence[float], before: Sequence[float]) -> Ratio:
@@ -63,10 +86,28 @@ def ratio(after: Sequence[float], before: Sequence[float]) -> Ratio:
     logs = [[math.log(value) for value in side] for side in (after, before)]
     difference = statistics.fmean(logs[0]) - statistics.fmean(logs[1])
     if min(map(len, logs)) < 2:
-        return Ratio(math.exp(difference), 0, math.inf)
+        return _around(difference, math.inf)
     errors = [statistics.variance(side) / len(side) for side in logs]
     margin = 0.0
     if sum(errors) > 0:
         shares = [error * error / (len(side) - 1) for error, side in zip(errors, logs)]
-        margin = _t_95(sum(errors) ** 2 / sum(shares)) * math.sqrt(sum(errors))
-    return Ratio(math.exp(difference), math.exp(difference - margin), math.exp(difference + margin))
+        margin = student_t(0.95, sum(errors) ** 2 / sum(shares)) * math.sqrt(sum(errors))
+    return _around(difference, margin)
+
+
+def paired_ratio(ratios: Sequence[float], confidence: float) -> Ratio:
+    """From the ratios within pairs of runs that were made back to back, so that drift cancels.
+
+    It is the mean of the logarithms without the highest and lowest eighth, so that one wild run
+    does not hide a difference, with Tukey and McLaughlin's interval for such a mean.
+    """
+    logs = sorted(map(math.log, ratios))
+    cut = len(logs) // 8
+    kept = logs[cut:len(logs) - cut]
+    if len(kept) < 2:
+        return _around(kept[0], math.inf)
+    clamped = [kept[0]] * cut + kept + [kept[-1]] * cut
+    middle = statistics.fmean(clamped)
+    squares = sum((value - middle) ** 2 for value in clamped)
+    error = math.sqrt(squares / (len(kept) * (len(kept) - 1)))
+    return _around(statistics.fmean(kept), student_t(confidence, len(kept) - 1) * error)

@@ -1,7 +1,10 @@
 """One run of a binary, and how it ended."""
 
+from collections import ChainMap
 from enum import Enum
-from typing import Iterator, Mapping, Optional
+from typing import Iterator, Mapping, MutableMapping, Optional
+
+from .packing import Column
 
 # The algorithm of a program that is not ours, such as Synchrobench.
 EXTERNAL = "external"
@@ -14,6 +17,8 @@ UNSAFE_SCHEMES = ("unsafe", "delay")
 
 # A run that got less than this share of the CPU time of an idle machine was disturbed.
 LEAST_CPU_SHARE = 0.9
+
+_UNSHARED = -1
 
 
 class Outcome(Enum):
@@ -39,10 +44,25 @@ class Run(Mapping[str, str]):
 
     The cells stay as the text that was read, so a column that this version does not know is written
     back as it came. The accessors give them their types, and take a missing cell for an empty one.
+    The runs of a file share their packed columns, and each knows its index in them.
     """
 
+    __slots__ = ("_cells", "_index")
+
     def __init__(self, cells: Mapping[str, object]) -> None:
-        self._cells = {name: "" if value is None else str(value) for name, value in cells.items()}
+        self._cells: MutableMapping[str, Column] = {
+            name: "" if value is None else str(value) for name, value in cells.items()}
+        self._index = _UNSHARED
+
+    @staticmethod
+    def _sharing(columns: MutableMapping[str, Column], index: int) -> "Run":
+        run = Run.__new__(Run)
+        run._cells, run._index = columns, index
+        return run
+
+    @staticmethod
+    def rows_of(columns: dict[str, Column], count: int) -> list["Run"]:
+        return [Run._sharing(columns, index) for index in range(count)]
 
     @staticmethod
     def ended(outcome: Outcome, detail: str) -> "Run":
@@ -50,7 +70,12 @@ class Run(Mapping[str, str]):
         return Run({"outcome": outcome, "detail": detail})
 
     def __getitem__(self, column: str) -> str:
-        return self._cells[column]
+        if column not in self._cells:
+            raise KeyError(column)
+        return self.text(column)
+
+    def __contains__(self, column: object) -> bool:
+        return column in self._cells
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._cells)
@@ -59,16 +84,21 @@ class Run(Mapping[str, str]):
         return len(self._cells)
 
     def __repr__(self) -> str:
-        return f"Run({self._cells!r})"
+        return f"Run({dict(self)!r})"
 
     def updated(self, **cells: object) -> "Run":
-        return Run({**self._cells, **cells})
+        if self._index == _UNSHARED:
+            return Run({**self._cells, **cells})
+        return Run._sharing(ChainMap(Run(cells)._cells, self._cells), self._index)
 
     def only(self, *columns: str) -> "Run":
         return Run({column: self.text(column) for column in columns})
 
     def text(self, column: str) -> str:
-        return self._cells.get(column, "")
+        cells = self._cells.get(column, "")
+        if isinstance(cells, str):
+            return cells
+        return cells.text[cells.starts[self._index]:cells.starts[self._index + 1]]
 
     def whole(self, column: str) -> Optional[int]:
         cell = self.text(column)
@@ -121,11 +151,11 @@ class Run(Mapping[str, str]):
 
     @property
     def outcome(self) -> Outcome:
-        return Outcome(self._cells["outcome"])
+        return Outcome(self.text("outcome"))
 
     @property
     def is_ok(self) -> bool:
-        return self.outcome is Outcome.OK
+        return self.text("outcome") == "ok"
 
     @property
     def disturbed(self) -> bool:

@@ -17,6 +17,9 @@ from .plan import Case
 # Starts the verdict on anything that the scheme is not known to do.
 UNEXPECTED = "UNEXPECTED: "
 
+# Each has a few files open, and a process may commonly have 1,024.
+MOST_JOBS = 128
+
 
 def blame(binary: Binary, fault: str) -> str:
     """The verdict on a fault that only an unsafe scheme may have."""
@@ -33,7 +36,7 @@ def require_checkable(cases: Sequence[Case]) -> None:
 def run(folder: Path, name: str, manifest: Manifest, cases: Sequence[Case],
         check: Callable[[Case], Run]) -> list[Run]:
     with Journal(folder, name, manifest) as journal, \
-            ThreadPoolExecutor(machine.cores()) as pool, \
+            ThreadPoolExecutor(min(machine.cores(), MOST_JOBS)) as pool, \
             Progress(name, len(cases), len(journal.done)) as progress:
         jobs = {number: pool.submit(check, case)
                 for number, case in enumerate(cases) if number not in journal.done}

@@ -10,6 +10,7 @@ from typing import Iterable, Optional, Sequence
 from .. import ROOT, process
 from ..errors import UsageError, note
 from ..results.run import EXTERNAL, pair_name
+from .externals import DIALECTS, dialect_of
 
 PEERS = "peers"
 
@@ -83,15 +84,19 @@ def describe(path: Path, launcher: Sequence[str] = (), seconds: float = 30) -> B
 
 
 def external(argument: str, structure: str) -> Binary:
-    """From NAME=PATH. The name itself may start with an equals sign."""
+    """From NAME=PATH or NAME=DIALECT:PATH. The name itself may start with an equals sign."""
     name, separator, location = argument[1:].partition("=")
     name = argument[:1] + name
     if not separator or not location or not name.strip() or not name.isprintable():
         raise UsageError(f"--external {argument!r}: expected NAME=PATH")
-    path = Path(location).expanduser().absolute()
+    stated, colon, rest = location.partition(":")
+    is_stated = bool(colon) and stated in DIALECTS
+    path = Path(rest if is_stated else location).expanduser().absolute()
     if not _is_program(path):
         raise UsageError(f"--external {argument!r}: {location!r} is not an executable file")
-    return Binary(path, structure, name.strip(), (EXTERNAL,))
+    dialect = stated if is_stated else dialect_of(path)
+    build = Build(dialect=None if dialect == "synchrobench" else dialect)
+    return Binary(path, structure, name.strip(), (EXTERNAL,), build=build)
 
 
 def check_known(flag: str, wanted: Iterable[str], known: Iterable[str]) -> None:
@@ -136,6 +141,14 @@ class Catalog:
         """The structures of ours that Valgrind and the checkers can be run on."""
         return list(dict.fromkeys(binary.structure for binary in self.binaries
                                   if binary.is_checkable and not binary.is_peer))
+
+    def structures(self) -> list[str]:
+        """All of ours and of the user's. An experiment is none."""
+        return list(dict.fromkeys(binary.structure for binary in self.binaries
+                                  if binary.kind != "experiment" and not binary.is_peer))
+
+    def schemes(self) -> list[str]:
+        return sorted({binary.scheme for binary in self.binaries if not binary.is_peer} - {""})
 
     def has(self, structure: str) -> bool:
         return any(binary.structure == structure for binary in self.binaries)

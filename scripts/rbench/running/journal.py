@@ -6,7 +6,7 @@ import json
 import os
 import time
 from pathlib import Path
-from typing import Sequence
+from typing import Optional, Sequence
 
 from .. import FORMAT_VERSION, machine
 from ..errors import UsageError
@@ -16,14 +16,8 @@ from ..results.records import REQUIRED, read_runs
 from ..results.run import Run
 from ..tables import format_rows, write_file, write_table
 from .catalog import Binary
+from .differences import difference
 from .plan import Case, Grid
-
-# Rows may join a table only where all of these parts of the manifest agree.
-_IDENTITY = {
-    "plan": "other settings",
-    "hardware": "other hardware",
-    "binaries": "binaries that have since changed",
-}
 
 
 def _facts_about(binary: Binary) -> dict[str, str]:
@@ -49,6 +43,33 @@ def make_manifest(grids: Sequence[Grid], cases: Sequence[Case], command: str,
     return Manifest(json.loads(json.dumps(parts)))
 
 
+def _stored(folder: Path, name: str, wanted: Manifest) -> Optional[Manifest]:
+    """The manifest that is there, if there is one. It must be of the same experiment."""
+    path, table = folder / f"{name}.json", folder / f"{name}.csv"
+    if not path.exists():
+        if table.exists():
+            raise UsageError(f"{table} holds an unknown experiment; choose another --out")
+        return None
+    stored = read_manifest(path)
+    if found := difference(stored, wanted):
+        raise UsageError(f"'{folder}' holds a different experiment, with {found}; choose another "
+                         "--out")
+    return stored
+
+
+def _saved_runs(table: Path) -> list[Run]:
+    runs = read_runs(table) if table.exists() else []
+    if not all(run.text("run") for run in runs):
+        raise UsageError(f"{table}: cannot resume, as some rows have no run number")
+    return runs
+
+
+def runs_done(folder: Path, name: str, manifest: Manifest) -> set[Optional[int]]:
+    """Their numbers, as a Journal would find them."""
+    _stored(folder, name, manifest)
+    return {run.whole("run") for run in _saved_runs(folder / f"{name}.csv")}
+
+
 class Journal:
     """Holds NAME.csv and NAME.json in a folder. Each row has a `run` number, its place in the plan.
 
@@ -63,24 +84,15 @@ class Journal:
         except BlockingIOError:
             raise UsageError(f"'{folder}' is in use by another reclaimbench") from None
         self.path = folder / f"{name}.csv"
-        self._claim(folder / f"{name}.json", manifest)
-        self.runs = read_runs(self.path) if self.path.exists() else []
+        stored = _stored(folder, name, manifest)
+        self.runs = _saved_runs(self.path)
         self.done = {run.whole("run") for run in self.runs}
-        if None in self.done:
-            raise UsageError(f"{self.path}: cannot resume, as some rows have no run number")
         self._columns: list[str] = []
-
-    def _claim(self, path: Path, manifest: Manifest) -> None:
-        if not path.exists():
-            if self.path.exists():
-                raise UsageError(f"{self.path} holds an unknown experiment; choose another --out")
-            write_file(path, json.dumps(manifest.parts, indent=1) + "\n")
-            return
-        stored = read_manifest(path)
-        for part, difference in _IDENTITY.items():
-            if stored.parts.get(part) != manifest.parts[part]:
-                raise UsageError(f"'{path.parent}' holds a different experiment, with {difference};"
-                                 " choose another --out")
+        if not stored or stored.plan.get("repeat") != manifest.plan.get("repeat"):
+            # With more repeats, it is still the sweep of that day and that commit.
+            kept = {part: stored.parts.get(part) for part in ("date", "software") if stored}
+            write_file(folder / f"{name}.json",
+                       json.dumps({**manifest.parts, **kept}, indent=1) + "\n")
 
     def add(self, number: int, run: Run) -> None:
         run = run.updated(run=number)

@@ -3,13 +3,14 @@
 import os
 import shlex
 from pathlib import Path
+from typing import Optional
 
-from .. import process
+from .. import machine, process
 from ..errors import ResourceError, UsageError
-from ..results import synchrobench
 from ..results.records import parse_record
 from ..results.run import Outcome, Run
-from . import sanitizers
+from ..settings import ALLOCATORS
+from . import allocators, crowding, externals, sanitizers
 from .plan import Case
 
 # Our binaries have a watchdog of their own, so this is only a backstop.
@@ -24,9 +25,6 @@ LOCAL_MPI = {
     "OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_hwloc_base_binding_policy": "none",
     "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
 }
-
-ASCYLIB_FLAGS = {"threads": "-n", "update_pct": "-u", "initial": "-i", "range": "-r",
-                 "requested_ms": "-d"}
 
 
 def without_record(finished: process.Finished) -> Run:
@@ -56,32 +54,29 @@ def read_outcome(case: Case, finished: process.Finished) -> Run:
     return record_of(finished)
 
 
-def _external_arguments(case: Case) -> list[str]:
-    if case.binary.build.dialect != "ascylib":
-        return case.only(lambda setting: setting.in_synchrobench).arguments()
-    words = []
-    for name, flag in ASCYLIB_FLAGS.items():
-        words += [flag, str(case.settings[name])]
-    return words
+def _preload(case: Case) -> Optional[str]:
+    return ALLOCATORS.get(str(case.settings.get("allocator")), case.binary.build.preload)
 
 
 def _measure_external(case: Case, folder: Path) -> Run:
-    words = _external_arguments(case)
-    preload = case.binary.build.preload
-    launcher = sanitizers.launcher()
-    if preload:
-        launcher += ["env", f"LD_PRELOAD={preload}"]
+    words = externals.arguments(case.binary.build.dialect, case.settings)
+    launcher = [*sanitizers.launcher(), *allocators.launcher(_preload(case))]
     # Synchrobench fills a list in quadratic time.
     prefill_ms = min(case.number("initial") ** 2 * 1e-5, 1000 * BACKSTOP_SECONDS)
     grace_ms = case.number("timeout_ms", default=EXTERNAL_GRACE_MS)
     limit_ms = case.number("requested_ms") + prefill_ms + grace_ms
+    before = crowding.read()
     try:
         finished = process.run([*launcher, str(case.binary.path), *words], limit_ms / 1000)
     except OSError as error:
         raise UsageError(f"--external: cannot run {case.binary.path}: {error.strerror}") from None
-    if "cannot be preloaded" in finished.stderr:
-        raise ResourceError(f"{preload} is missing; `scripts/install-packages build` adds it")
-    run = without_record(finished) if finished.status else synchrobench.parse(finished.stdout)
+    share = crowding.cpu_share(before, crowding.read(), case.number("threads"), machine.cores())
+    allocators.require_loaded(_preload(case), finished)
+    run = externals.read_output(finished.stdout)
+    if finished.status and run.outcome is not Outcome.CORRUPT:
+        run = without_record(finished)
+    if "cpu_share" not in run:
+        run = run.updated(cpu_share=share)
     return sanitizers.judge(case, run, finished.stderr, folder)
 
 
@@ -98,13 +93,16 @@ def _launcher(case: Case) -> list[str]:
 
 
 def _measure_ours(case: Case, folder: Path) -> Run:
-    command = [*sanitizers.launcher(), *_launcher(case), str(case.binary.path)]
+    command = [*sanitizers.launcher(), *_launcher(case), *allocators.launcher(_preload(case)),
+               str(case.binary.path)]
     if case.binary.unsafe:
         command += ["--timeout", str(UNSAFE_TIMEOUT_MS)]  # A later one, the user's, wins.
     command += [*case.arguments(), "--format", "json"]
     planned_ms = case.number("requested_ms") + case.number("warmup_ms")
     finished = process.run(command, planned_ms / 1000 + BACKSTOP_SECONDS)
     run = sanitizers.judge(case, read_outcome(case, finished), finished.stderr, folder)
+    if "allocator" in case.settings:
+        return run.updated(allocator=case.settings["allocator"])
     if "structure" not in run:
         # It left no record, and must still be counted with the other runs of its allocator.
         return run.updated(allocator=case.binary.build.allocator)

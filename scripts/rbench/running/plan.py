@@ -13,6 +13,10 @@ from .catalog import Binary, Catalog, check_known
 
 MAX_RUNS = 1_000_000
 
+# Roughly what a run takes besides its timed part.
+START_SECONDS = 0.005
+ELEMENT_SECONDS = 3e-7
+
 # The values to try, by the name of the setting.
 Axes = Mapping[str, Sequence[Value]]
 
@@ -84,6 +88,11 @@ class Case:
         return Run({"format_version": FORMAT_VERSION, "structure": binary.structure,
                     "scheme": binary.scheme, "kind": binary.kind, "unsafe": int(binary.unsafe),
                     **self.settings})
+
+    def seconds(self) -> float:
+        """About how long it takes. The operations of a counted run are left out."""
+        timed_ms = self.number("requested_ms") + self.number("warmup_ms")
+        return timed_ms / 1000 + START_SECONDS + self.number("initial") * ELEMENT_SECONDS
 
     def label(self) -> str:
         shown = self.only(lambda setting: setting.in_label)
@@ -179,5 +188,6 @@ def expand(grids: Sequence[Grid], catalog: Catalog, repeat: int = 1, seed: int =
         for cell in cells[shard.part - 1::shard.parts]:
             first = turn % len(cell)
             for case in cell[first:] + cell[:first]:
-                cases.append(case.updated(seed=seed + turn, repeat=turn + 1))
+                cases.append(case.updated(seed=case.number("seed", default=seed + turn),
+                                          repeat=turn + 1))
     return cases

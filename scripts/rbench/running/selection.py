@@ -25,14 +25,17 @@ def _takes(grid: Grid, name: str) -> bool:
     takers = SETTINGS[name].takers
     if name in grid.axes or takers is Takers.ALL:
         return True
-    return takers is Takers.STRUCTURES and not grid.is_experiment
+    if takers is Takers.STRUCTURES:
+        return not grid.is_experiment
+    # Each of memory-order's grids has the orders, or is of tests that take none.
+    return takers.value in grid.structures and name != "order"
 
 
 def _axes(grid: Grid, given: Axes) -> Axes:
     axes = dict(grid.axes)
     if "stall_at_ms" in axes and "requested_ms" in given:
         # A preset's stall keeps its place in the run.
-        axes.update(stall_axes(int(given["requested_ms"][0])))
+        axes.update(stall_axes(min(map(int, given["requested_ms"]))))
     for name, values in given.items():
         if _takes(grid, name):
             axes[name] = values
