@@ -96,7 +96,7 @@ def test_a_resaved_table_reads_the_same(tmp_path, resave):
     (TABLE.replace("3000000", '"3,000"'), "line 3: ops_per_sec is '3,000'"),
     (TABLE.replace("3000000", "nan"), "line 3"), (TABLE.replace("3000000", "-3"), "negative"),
     (TABLE.replace(",8,", ",1.024,"), "whole number"), (TABLE.replace("crashed", "meh"), "'meh'"),
-    (TABLE.replace("ebr", "é").encode("latin-1"), "UTF-8"),
+    (TABLE.replace("ebr", "\x81").encode("latin-1"), "UTF-8"),
     (TABLE.replace("leaked", "threads"), "two columns"),
     (TABLE.replace("leaked", "format_version").replace(",0,", ",2,"), "newer"),
 ])

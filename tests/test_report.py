@@ -54,7 +54,7 @@ def test_intervals_cover_the_truth_about_95_times_in_100():
 
 @pytest.mark.parametrize("after, outcome, verdict, status", [
     ([50, 51, 52], "ok", "slower", 1), ([200, 201, 202], "ok", "faster", 0),
-    ([60, 100, 140], "ok", "noise", 0), ([97, 98, 97], "ok", "slower", 0),
+    ([60, 100, 140], "ok", "inconclusive", 0), ([97, 98, 97], "ok", "slower", 0),
     ([50], "ok", "too few runs", 0), ([100], "corrupt", "now fails", 1),
 ])
 def test_compare(tmp_path, after, outcome, verdict, status):

@@ -232,8 +232,7 @@ class Table:
             if len(cells) < len(names) and self.is_in_unended_line:
                 self.note_cut_row(line)
                 continue
-            cells += [""] * (len(names) - len(cells))
-            yield Record(line, names, cells)
+            yield Record(line, names, cells[:len(names)] + [""] * (len(names) - len(cells)))
 
 
 def format_rows(columns: Sequence[str], rows: Iterable[Mapping[str, str]]) -> str:

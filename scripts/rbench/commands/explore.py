@@ -29,7 +29,8 @@ SWITCHES = ("exhaustive", "no_reduction", "weaken", "full_trace")
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("files", nargs="+", type=Path, metavar="FILE")
+    add("files", nargs="+", type=Path, metavar="FILE",
+        help="the C or C++ files of one program, or any number of litmus tests")
     add("--schedules", type=whole(1, 1 << 40), metavar="N",
         help="how many to try at most; default: 10000, or 1000000 in an exhaustive search")
     add("--seed", type=whole(0, (1 << 63) - 1), metavar="S",
