@@ -67,14 +67,14 @@ def test_a_log_of_ours_has_the_outcome_that_it_states(tmp_path, outcome):
         ("lazy-list", "ebr", outcome), ("lazy-list", "ebr", "ok")]
 
 
-def test_whatever_is_skipped_is_named(tmp_path, capsys):
+def test_whatever_is_skipped_is_named(tmp_path):
     (tmp_path / "older").mkdir()
     origin = origin_of(tmp_path, {"a.log": printouts.clht(), "notes.md": "Ran it twice.\n",
                                   "b.log.gz": b"\x1f\x8b..", "empty.log": "", "c.csv": "x,y\n"})
     assert len(origin.runs) == 1
     names = ["b.log.gz", "c.csv", "empty.log", "notes.md", "older"]
     assert [each.name for each in origin.skipped] == names
-    said = capsys.readouterr().err
+    said = reclaimbench("compare", tmp_path, tmp_path).stderr
     assert all(f"{name}: {reason}" in said and reason for name, reason in origin.skipped)
 
 

@@ -9,7 +9,7 @@ import subprocess
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Optional, Sequence
+from typing import Callable, Optional, Sequence
 
 from . import patience
 from .errors import ResourceError
@@ -78,11 +78,12 @@ class _Limit:
 
 
 def run(command: Sequence[str], seconds: float, cwd: Optional[Path] = None,
-        patient: bool = False) -> Finished:
+        patient: bool = False, watch: Optional[Callable[[str], None]] = None) -> Finished:
     """The child gets a process group of its own, so Ctrl-C cannot pass for a result.
 
     If `patient`, time in which it and its descendants wait for a CPU, or are stopped, is not
-    counted, up to MAX_PATIENCE times `seconds` in all.
+    counted, up to MAX_PATIENCE times `seconds` in all. `watch` is given each line of its stdout
+    as that comes.
     """
     with subprocess.Popen(command, cwd=cwd, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                           stderr=subprocess.PIPE, start_new_session=True) as child:
@@ -99,6 +100,10 @@ def run(command: Sequence[str], seconds: float, cwd: Optional[Path] = None,
                 ready = [key.fd for key, _ in pipes.select(limit.seconds_to_wait())]
                 for pipe in ready:
                     chunk = os.read(pipe, 1 << 16)
+                    if watch and pipe == child.stdout.fileno():
+                        begun = output[pipe][output[pipe].rfind(b"\n") + 1:]
+                        for line in (begun + chunk).split(b"\n")[:-1]:
+                            watch(line.decode(errors="replace"))
                     output[pipe] += chunk
                     if not chunk:
                         pipes.unregister(pipe)

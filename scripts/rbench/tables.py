@@ -17,7 +17,7 @@ MAX_COLUMNS = 2000
 BATCH_ROWS = 256
 
 # What R, pandas, databases and spreadsheets write in an empty cell.
-EMPTY = frozenset(["", "NA", "<NA>", "N/A", "#N/A", "NULL", "null"])
+EMPTY = frozenset(["", "NA", "<NA>", "N/A", "n/a", "#N/A", "NULL", "null"])
 
 # The cells of a line, by column, before they are given a meaning.
 Row = dict[str, str]

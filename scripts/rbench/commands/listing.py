@@ -16,7 +16,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 def _summary(help_text: str, start: str) -> str:
     """The rest of the line that starts so."""
-    found = re.search(rf"^ *{re.escape(start)}(?: \([^)]*\))?: (.*?)\.?$", help_text, re.MULTILINE)
+    found = re.search(rf"^ *{re.escape(start)}(?: or \S+)?: (.*?)\.?$", help_text, re.MULTILINE)
     return found[1] if found else ""
 
 

@@ -11,7 +11,7 @@ from ..results.origins import Origin
 from ..results.ratios import Ratio, Verdict, ratio
 from ..results.run import Run, pair_name
 from ..settings import CONDITIONS
-from ..text import brief, joined
+from ..text import brief, joined, one_line
 
 HEADER = ("binary", "setting", "before", "after", "ratio", "95% interval", "verdict")
 
@@ -140,6 +140,8 @@ def _warn(side: str, origin: Origin) -> None:
     if origin.missing:
         note(f"warning: {side}: the sweep is unfinished, with {len(origin.runs):,} of "
              f"{origin.planned:,} runs")
+    for name, reason in origin.skipped:
+        note(one_line(f"warning: {side}: skipped {name}: {reason}"))
     for sentence in cautions(origin.runs):
         note(f"warning: {side}: {sentence}")
 

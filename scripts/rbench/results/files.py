@@ -45,6 +45,8 @@ def is_log(path: Path) -> bool:
 def read_file(path: Path) -> list[Run]:
     if not is_log(path):
         return read_json_lines(path) if is_json_lines(path) else read_runs(path)
+    if path.suffix.lower() in (".json", ".jsonl"):
+        raise UsageError(f"{path}: no line of it is a whole record, as --format json prints them")
     runs = logs.read_log(path)
     if unstated := logs.unstated_settings(runs):
         note(f"{path}: neither its text nor its name gives {', '.join(unstated)}, so a chart may "

@@ -82,18 +82,12 @@ def _manifests_in(folder: Path) -> dict[str, Manifest]:
             if (file := folder / f"{name}.json").exists() and not is_json_lines(file)}
 
 
-def _name_skipped(folder: Path, skipped: Sequence[Skipped]) -> None:
-    for name, reason in skipped:
-        note(f"skipping {one_line(str(folder / name))}: {reason}")
-
-
 def _load_loose_files(folder: Path, files: Sequence[Path]) -> Origin:
     runs, skipped = read_files(files)
     if not runs:
         reasons = "".join(f"; {one_line(name)}: {reason}" for name, reason in skipped[:3])
         raise UsageError(f"{folder}: there is no results.csv here, and no log of a "
                          f"benchmark{reasons}")
-    _name_skipped(folder, skipped)
     return Origin(None, [folder.resolve().name], runs, skipped=skipped)
 
 
@@ -125,7 +119,6 @@ def _load_one(path: Path) -> Origin:
     origin.skipped = [Skipped(file.name, "it is not one of the folder's tables; name it too")
                       for file in files_in(path)
                       if file.suffix in _DATA_SUFFIXES and file.stem not in _OUR_STEMS]
-    _name_skipped(path, origin.skipped)
     return origin
 
 
