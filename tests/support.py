@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -40,9 +41,12 @@ def words(arguments):
         argument if isinstance(argument, list) else [argument])]
 
 
-def run(*arguments, status=0, env=None, timeout=300, **options):
+def run(*arguments, status=0, env=None, timeout=300, with_disturbance=False, **options):
+    """Tests share the machine, so the warning of that is left out of stderr unless it is wanted."""
     done = subprocess.run(words(arguments), capture_output=True, text=True, timeout=timeout,
                           env={**os.environ, **(env or {})}, **options)
+    if not with_disturbance:
+        done.stderr = re.sub(r".*: warning: the run was disturbed.*\n", "", done.stderr)
     assert status is None or done.returncode == status, done.stdout[-3000:] + done.stderr[-3000:]
     return done
 
