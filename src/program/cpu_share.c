@@ -101,7 +101,8 @@ double rb_cpu_share(const struct rb_cpu_use *use)
     if (use->threads.is_unknown || ran <= 0)
         return RB_NO_REAL;
     double capacity = (double)use->cpus * (double)use->machine.elapsed_ns;
-    double busy = capacity - (double)use->machine.idle_ns;
+    /* Idle time of under a tick often goes uncounted, and would pass for other work. */
+    double busy = capacity - (double)use->machine.idle_ns - (double)tick_ns() / 3;
     double ours = fmax(ran, (double)use->machine.process_ns);
 
     double lost = (double)use->threads.waited_ns + stolen_from(use, busy);
