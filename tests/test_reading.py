@@ -79,9 +79,9 @@ def test_whatever_is_skipped_is_named(tmp_path):
 
 
 def test_logs_that_are_named_one_by_one_go_together(tmp_path):
-    origin_of(tmp_path, {"a.log": printouts.clht(), "b.log": printouts.clht()})
+    origin_of(tmp_path, {"a.log": printouts.clht(), "b.log": printouts.ascylib()})
     [origin] = load(sorted(tmp_path.iterdir()))
-    assert [each.scheme for each in origin.runs] == ["a", "b"]
+    assert cells(origin.runs, "structure", "scheme") == [("imported", "a"), ("imported", "b")]
 
 
 @pytest.mark.parametrize("form, name", [

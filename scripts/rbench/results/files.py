@@ -77,4 +77,4 @@ def read_files(paths: Iterable[Path]) -> tuple[list[Run], list[Skipped]]:
             skipped.append(Skipped(path.name, str(error).removeprefix(str(path)).lstrip(":, ")))
         except OSError as error:
             skipped.append(Skipped(path.name, error.strerror or "it cannot be read"))
-    return logs.with_their_kin(runs), skipped
+    return logs.gathered(runs), skipped

@@ -11,6 +11,7 @@ from .captions import CELL_COLUMNS
 from .run import EXTERNAL, Outcome, Run
 
 DEFAULT_SUITE = "synchrobench"
+MIXED_SUITES = "imported"
 
 # Synchrobench's scripts name a log like MUTEX-lazy-list-n4-i1024-u10.1.log.
 _SETTING_IN_NAME = re.compile(r"[-_]([ntiu])(\d{1,10})(?=[-_.]|$)", re.ASCII)
@@ -61,7 +62,7 @@ def unstated_settings(runs: Iterable[Run]) -> list[str]:
     return sorted({column for run in runs for column in CELL_COLUMNS if not run.text(column)})
 
 
-def with_their_kin(runs: list[Run]) -> list[Run]:
+def _with_their_kin(runs: list[Run]) -> list[Run]:
     """A run that printed nothing is of the same structure as others whose logs share its name."""
     def is_silent(run: Run) -> bool:
         return run.algorithm == EXTERNAL and run.structure == DEFAULT_SUITE and "suite" not in run
@@ -74,3 +75,15 @@ def with_their_kin(runs: list[Run]) -> list[Run]:
     shared = ("structure", "scheme", "algorithm", "effective", "requested_ms")
     return [run.updated(**kin[run.scheme].only(*shared))
             if is_silent(run) and run.scheme in kin else run for run in runs]
+
+
+def gathered(runs: list[Run]) -> list[Run]:
+    """The runs of one folder. Its logs are there to be compared, so those of other programs become
+    series of one structure."""
+    def is_foreign(run: Run) -> bool:
+        return run.algorithm == EXTERNAL and "run" not in run  # as a sweep's row would have
+
+    runs = _with_their_kin(runs)
+    if len({run.structure for run in runs if is_foreign(run)}) < 2:
+        return runs
+    return [run.updated(structure=MIXED_SUITES) if is_foreign(run) else run for run in runs]
