@@ -217,7 +217,7 @@ TABLE = (
                    "LIST", list_of(one_of(ALLOCATORS)))),
     Setting("membarrier", Form.TRUTH, None,
             Condition("without membarrier", usual="true", only_if_mixed=True)),
-    Setting("cpus", Form.WHOLE, None, Condition("on {} CPUs", usual="", only_if_mixed=True)),
+    Setting("cpus", Form.WHOLE, None, Condition("{}-CPU affinity", only_if_mixed=True)),
     # What a quota takes from a run shows in its cpu_share.
     Setting("cpu_quota", Form.REAL, None, _POOLED),
     Setting("timeout_ms", Form.WHOLE, "--timeout", _POOLED,
