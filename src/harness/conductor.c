@@ -85,6 +85,7 @@ static void run_workers(struct rb_run *run)
     if (config->warmup_ms)
         hold_phase(run, RB_WARMUP, config->warmup_ms);
     rb_stall_start(run);
+    struct rb_machine_time before = rb_machine_time();
     rb_garbage_log_start(&run->garbage);
     atomic_store(&run->measure_ns, rb_now_ns());
     hold_phase(run, RB_MEASURE, config->ops ? 0 : config->duration_ms);
@@ -92,6 +93,7 @@ static void run_workers(struct rb_run *run)
         RB_JUDGE(&run->verdict, RB_INTERRUPTED, "a signal cut the run short");
     rb_run_advance(run, RB_STOP);
     rb_await(&run->finished, run->local_count);
+    run->machine_time = rb_machine_time_since(before);
     take_sample(run, true);
     rb_stall_finish(run);
 

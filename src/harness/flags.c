@@ -5,6 +5,7 @@
 #include "harness/workloads/kinds.h"
 #include "program/describe.h"
 #include "program/host.h"
+#include "program/placement.h"
 #include "program/record.h"
 #include "program/watchdog.h"
 
@@ -41,6 +42,7 @@ static void add_flags(struct rb_options *options, struct rb_config *config,
         {0, {"warmup"}, "MS", "Run for this long before measuring. Default: 0.",
          .number = &config->warmup_ms, .max = INT32_MAX},
         {0, {"pin"}, NULL, "Pin the threads, in turn, to the allowed CPUs.", .on = &config->pin},
+        rb_placement_option(&config->placement),
         {0, {"zipf"}, "THETA",
          "Skew the keys: the kth most popular is drawn in proportion to 1/k^THETA. Default: 0.",
          .real = &config->zipf, .max = 10},
@@ -234,6 +236,7 @@ struct rb_config rb_config_parse(const struct rb_program *program, int argc, cha
         .delay_ms = 50,
         .check_budget = RB_DEFAULT_BUDGET,
         .demo = RB_NO_DEMO,
+        .placement = RB_UNPLACED,
         .max_memory = RB_UNSET,
     };
     struct rb_choice algorithms[RB_MAX_ALGORITHMS + 1];

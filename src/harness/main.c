@@ -3,10 +3,12 @@
 #include "harness/conductor.h"
 #include "harness/demo.h"
 #include "harness/flags.h"
+#include "harness/pinning.h"
 #include "harness/report.h"
 #include "harness/stall.h"
 #include "harness/state/cluster.h"
 #include "harness/workloads/kinds.h"
+#include "program/cgroup.h"
 #include "program/describe.h"
 #include "program/host.h"
 #include "program/sanitizers.h"
@@ -65,7 +67,10 @@ static void set_up(struct rb_run *run)
     run->final_size = RB_NO_COUNT;
     run->worker_count = (unsigned)(config->threads + config->consumers);
     run->local_count = run->cluster ? 1 : run->worker_count;
-    run->is_crowded = run->local_count > rb_cpu_count();
+    run->cpus = rb_cpu_count();
+    run->cpu_quota = rb_cgroup_cpus("");
+    run->is_crowded = run->local_count > run->cpus;
+    rb_plan_pinning(run);
 
     if (config->processes)
         rb_futex_across_processes();
@@ -140,6 +145,7 @@ int main(int argc, char **argv)
     run->cluster = &rb_linked_cluster;
     if (run->config.describe) {
         rb_config_complete(&run->config, run->program, run->cluster);
+        rb_plan_pinning(run);
         describe(run->program, run->cluster);
         return RB_EXIT_OK;
     }

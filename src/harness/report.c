@@ -2,9 +2,12 @@
 
 #include <inttypes.h>
 
+#include "harness/pinning.h"
 #include "harness/state/latency.h"
 #include "harness/workloads/workload.h"
 #include "program/host.h"
+#include "program/placement.h"
+#include "sync/fence.h"
 
 /* Fewer operations than this cannot be expected to come within two points of any rate. */
 #define ENOUGH_OPS 1000
@@ -48,6 +51,68 @@ static void put_settings(struct rb_record *record, const struct rb_run *run, con
                  (int64_t)config->stall_ms);
     rb_put_count(record, "delay_ms", "Delay (ms)",
                  run->program->scheme->timed ? (int64_t)config->delay_ms : RB_NO_COUNT);
+}
+
+/* Text output leaves it out if it is 0. */
+static void put_setting(struct rb_record *record, const char *name, const char *label,
+                        uint64_t value)
+{
+    rb_put_count(record, name, value ? label : NULL, (int64_t)value);
+}
+
+static int64_t count_if(bool applies, uint64_t value)
+{
+    return applies ? (int64_t)value : RB_NO_COUNT;
+}
+
+/* How the workload was run, and on what. */
+static void put_conditions(struct rb_record *record, const struct rb_run *run)
+{
+    const struct rb_config *config = &run->config;
+    rb_put_count(record, "stall_at_ms", "Stall at (ms)",
+                 count_if(config->stall_ms, config->stall_at_ms));
+    rb_put_count(record, "requested_ms", "Run for (ms)",
+                 count_if(!config->ops, config->duration_ms));
+    rb_put_count(record, "requested_ops", "Ops a thread", count_if(config->ops, config->ops));
+    put_setting(record, "warmup_ms", "Warm-up (ms)", config->warmup_ms);
+    put_setting(record, "pin", "Pinned", config->pin);
+    rb_put_text(record, "placement", "Placement", rb_placement_name(config->placement));
+    put_setting(record, "in_processes", NULL, config->processes > 0);
+    put_setting(record, "latency", "Timing ops", config->latency);
+    put_setting(record, "jostle", "Jostled", config->jostle);
+    rb_put_count(record, "check_budget", NULL, count_if(config->check, config->check_budget));
+    rb_put_count(record, "timeout_ms", NULL, count_if(config->timeout_ms, config->timeout_ms));
+    rb_put_count(record, "max_memory_bytes", NULL,
+                 count_if(config->max_memory <= INT64_MAX, config->max_memory));
+    rb_put_bool(record, "membarrier", "Membarrier", rb_fence_is_asymmetric);
+    rb_put_count(record, "cpus", "CPUs", run->cpus);
+    rb_put_real(record, "cpu_quota", "CPU quota", run->cpu_quota);
+}
+
+/* Of a run that was measured. */
+static struct rb_cpu_use cpu_use(const struct rb_run *run, const struct rb_window *window)
+{
+    struct rb_cpu_use use = {
+        .workers = run->worker_count,
+        .cpus = run->cpus,
+        .quota = run->cpu_quota,
+        .window_ns = (int64_t)(window->ms * RB_NS_PER_MS),
+        .machine = run->machine_time,
+    };
+    for (unsigned i = 0; i < run->worker_count; i++)
+        rb_thread_time_add(&use.threads, run->workers[i].time, 1);
+    return use;
+}
+
+static void put_cpu_share(struct rb_record *record, const struct rb_run *run,
+                          const struct rb_window *window)
+{
+    double share = RB_NO_REAL;
+    if (isfinite(window->ms)) {
+        struct rb_cpu_use use = cpu_use(run, window);
+        share = rb_cpu_share(&use);
+    }
+    rb_put_real(record, "cpu_share", "CPU share", share);
 }
 
 /* These have no labels, since text output has Synchrobench's lines for them. */
@@ -171,6 +236,7 @@ void rb_report_figures(struct rb_record *record, const struct rb_run *run, bool 
     bool measured = was_measured(run, finished);
     struct rb_window window = rb_measure(run, measured, 0, run->worker_count);
     put_settings(record, run, allocator);
+    put_conditions(record, run);
     if (run->config.format == RB_TEXT) {
         rb_record_print(record, RB_TEXT);
         print_synchrobench_lines(run, &window);
@@ -188,6 +254,10 @@ void rb_report_figures(struct rb_record *record, const struct rb_run *run, bool 
     if (run->workload->put_fields)
         run->workload->put_fields(record, run, measured);
     put_check(record, run, measured);
+    rb_put_text(record, "kind", NULL, run->workload->kind);
+    rb_put_count(record, "unsafe", NULL, run->program->scheme->unsafe);
+    rb_put_text(record, "placed_on", "Placed on", rb_placed_on(run));
+    put_cpu_share(record, run, &window);
 }
 
 void rb_report_verdict(struct rb_record *record, const struct rb_run *run, bool finished,
@@ -198,8 +268,14 @@ void rb_report_verdict(struct rb_record *record, const struct rb_run *run, bool 
     rb_record_print(record, run->config.format);
     rb_flush_output();
 
-    if (verdict->outcome != RB_OK)
+    if (verdict->outcome != RB_OK) {
         rb_warn("%s: %s", rb_outcome_name(verdict->outcome), verdict->detail);
-    else
-        warn_of_missed_rate(run, &window);
+        return;
+    }
+    warn_of_missed_rate(run, &window);
+    /* Nobody goes by the speed of a run that is being checked. */
+    if (isfinite(window.ms) && !run->config.check && !rb_under_valgrind()) {
+        struct rb_cpu_use use = cpu_use(run, &window);
+        rb_warn_if_disturbed(&use);
+    }
 }

@@ -2,8 +2,8 @@
 
 #include <unistd.h>
 
+#include "harness/pinning.h"
 #include "harness/workloads/workload.h"
-#include "program/host.h"
 
 static struct rb_tally own_tally(const struct rb_worker *worker)
 {
@@ -44,18 +44,21 @@ void rb_work(void *argument)
     struct rb_run *run = worker->run;
     const struct rb_config *config = &run->config;
     atomic_store(&worker->tid, gettid());
-    if (config->pin)
-        rb_pin_thread(worker->index);
+    rb_pin_worker(worker);
     worker->self = rb_attach(run->domain);
     worker->chooser = rb_new_chooser(run, worker->index);
     worker->scanner = rb_new_scanner(config);
     worker->quota = config->ops ? config->ops : UINT64_MAX;
     if (run->workload->begin)
         run->workload->begin(worker);
+    /* Taken before it sleeps, so that the wait for its first turn on a CPU counts. */
+    struct rb_thread_time before = rb_thread_time();
     arrive(run, &run->ready);
     rb_await(&run->phase, RB_WARMUP);
 
     run->program->loop(worker, RB_WARMUP, UINT64_MAX);
+    if (config->warmup_ms)
+        before = rb_thread_time();
     struct rb_tally warm = own_tally(worker);
     worker->chooser.updates_owed = worker->chooser.misses ? 100 : 0; /* for the update in hand */
 
@@ -73,5 +76,7 @@ void rb_work(void *argument)
     rb_idle(worker->self);
     arrive(run, &run->finished);
     rb_await(&run->phase, RB_DISMISS);
+    worker->time = rb_thread_time();
+    rb_thread_time_add(&worker->time, before, -1);
     rb_detach(worker->self);
 }

@@ -2,7 +2,8 @@
 #ifndef RB_PROGRAM_CGROUP_H
 #define RB_PROGRAM_CGROUP_H
 
-/* Each is infinite if there is no limit. `root` is what /proc and /sys are under: "" but in tests. */
+/* Each is infinite if there is no limit. `root` is what /proc and /sys are under: "" but in tests.
+ */
 double rb_cgroup_memory(const char *root); /* bytes */
 double rb_cgroup_cpus(const char *root);   /* 0.5 is half of one CPU's time */
 

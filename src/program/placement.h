@@ -19,8 +19,8 @@ struct rb_option rb_placement_option(unsigned *placement);
 const char *rb_placement_name(enum rb_placement placement);
 
 /* Fills `cpus`, starting again from the first if there are more threads than allowed CPUs. Returns
- * false if the topology is not this machine's, as under HWLOC_SYNTHETIC. Exits if there is no hwloc.
- * Call it before any thread is started. */
+ * false if the topology is not this machine's, as under HWLOC_SYNTHETIC. Exits if there is no
+ * hwloc. Call it before any thread is started. */
 bool rb_plan_placement(enum rb_placement placement, unsigned *cpus, unsigned threads);
 
 #endif

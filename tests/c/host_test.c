@@ -37,8 +37,8 @@ static void workers_that_hinder_only_each_other_are_not_disturbed(void **state)
     assert_int_equal(percent(second_of(8, 2000, 6000, 0)), 100);   /* more of them than CPUs */
     assert_int_equal(percent(second_of(2, 600, 0, 1400)), 100);    /* asleep on a lock */
     assert_int_equal(percent(second_of(8, 1200, 3000, 800)), 100); /* both */
-    assert_int_equal(percent(second_of(1, 1000, 0, 0)), 100); /* Others have the other CPU. */
-    assert_int_equal(percent(second_of(2, 600, 0, 0)), 100);  /* Others run while they sleep. */
+    assert_int_equal(percent(second_of(1, 1000, 0, 0)), 100);      /* Others have the other CPU. */
+    assert_int_equal(percent(second_of(2, 600, 0, 0)), 100); /* Others run while they sleep. */
 }
 
 static void time_that_went_to_others_is_lost(void **state)

@@ -12,6 +12,7 @@ from typing import Sequence
 
 from ..errors import Failure, UsageError, note
 from ..readers import names, whole
+from ..running import make_progress
 from ..running.catalog import check_known, describe
 from ..running.kit import MAX_CONSUMERS, NAME, Kit, Order, diagnostics, our_schemes, our_structures
 from ..running.projects import Form, Project, find_projects
@@ -21,7 +22,8 @@ from ..text import slug
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE_OR_DIR")
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE_OR_DIR",
+                        help="a structure or a scheme, as C or C++ files or a folder")
     parser.add_argument("--out", type=Path, default=Path("mine"), metavar="DIR",
                         help="for the binaries; default: mine")
     parser.add_argument("--schemes", type=names, action="extend", default=[], metavar="LIST",
@@ -95,7 +97,7 @@ def run(args: argparse.Namespace) -> int:
     check_known("--schemes", args.schemes, our_schemes())
     check_known("--structures", args.structures, our_structures())
     projects = _named(_projects_in(args.files, args.out), args.files)
-    kit = Kit(args.out)
+    kit = Kit(args.out, run=make_progress.run)
     kit.use_cache()
     finished = kit.build({name: _fit_to_compile(project, kit.work / "copies" / name)
                           for name, project in projects.items()},

@@ -34,6 +34,7 @@ struct rb_config {
     unsigned algorithm;
     unsigned demo;
     unsigned format;
+    unsigned placement; /* an enum rb_placement */
     bool alternate;
     bool pin;
     bool latency;

@@ -15,6 +15,7 @@
 #include "harness/state/keys.h"
 #include "harness/state/scanner.h"
 #include "harness/state/tally.h"
+#include "program/cpu_share.h"
 #include "program/histogram.h"
 #include "program/outcome.h"
 #include "program/record.h"
@@ -44,6 +45,7 @@ struct rb_worker {
     uint64_t checksum;        /* the fingerprints of what it added, less those of what it removed */
     struct rb_tally measured; /* the counts after the warm-up, once it has finished */
     uint64_t start_ns, end_ns;
+    struct rb_thread_time time; /* since the warm-up */
 
     struct rb_run *run;
     struct rb_thread *self;
@@ -107,6 +109,8 @@ struct rb_run {
     const struct rb_algorithm *algorithm;
     struct rb_config config;
     struct rb_zipf zipf;
+    unsigned cpus;
+    double cpu_quota;
     struct rb_domain *domain;
     void *instance;
     struct rb_worker *workers;
@@ -132,6 +136,7 @@ struct rb_run {
     int64_t final_size; /* RB_NO_COUNT until it is known */
     bool torn_down;
     struct rb_check_result check;
+    struct rb_machine_time machine_time; /* of the timed window */
     struct rb_garbage_log garbage;
     struct rb_stall stall;
 };
