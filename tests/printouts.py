@@ -1,4 +1,4 @@
-"""Made-up output in the form of each peer's. Every run has 4 threads, 1,024 keys and 10% updates."""
+"""Made-up output in the form of each peer's. A run has 4 threads, 1,024 keys and 10% updates."""
 
 
 def synchrobench(rate=2500.5, is_right=True):

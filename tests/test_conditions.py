@@ -12,7 +12,7 @@ from rbench.results.captions import condition_words
 from rbench.results.origins import load
 from rbench.results.run import LEAST_CPU_SHARE
 from rbench.settings import CONDITIONS
-from support import BIN, LIST, ROOT, on_one_core, record, run
+from support import BIN, BUILD, LIST, ROOT, on_one_core, record, run
 
 CPUS = sorted(os.sched_getaffinity(0))
 
@@ -27,8 +27,10 @@ def test_the_binaries_own_runs_are_kept_apart_by_their_settings(tmp_path, form):
             "-d 9 --stall 2 --stall-at 1": "9 ms runs, a reader stalled for 2 ms, from 1 ms"}
     settings = {"LD_PRELOAD=libc.so.6": "1 ms runs, allocator libc",
                 "RECLAIMBENCH_NO_MEMBARRIER=1": "1 ms runs, without membarrier"}
-    commands = [(LIST, flags) for flags in ways] + [("env", each, LIST, "-d 1") for each in settings]
-    (tmp_path / "runs").write_text("".join(run(*each, "--format", form).stdout for each in commands))
+    commands = [(LIST, flags) for flags in ways]
+    commands += [("env", each, LIST, "-d 1") for each in settings]
+    printed = [run(*each, "--format", form).stdout for each in commands]
+    (tmp_path / "runs").write_text("".join(printed))
     [origin] = load([tmp_path])
     assert list(map(origin.conditions, origin.runs)) == [*ways.values(), *settings.values()]
 
@@ -100,3 +102,13 @@ def test_placement_is_refused_if_hwloc_cannot_be_loaded(tmp_path):
     env = {"LD_LIBRARY_PATH": str(tmp_path)}
     assert "needs hwloc" in run(LIST, "-n 1 --placement compact", env=env, status=3).stderr
     run(LIST, "-n 1 --pin", env=env)
+
+
+def test_placement_is_refused_by_a_binary_that_was_built_without_hwloc(tmp_path):
+    (tmp_path / "build_info.h").write_text("#define RB_HAS_HWLOC 0\n")
+    objects = BUILD / "obj/pairs/lazy-list-ebr"
+    run("cc -pthread -I", tmp_path, "-I", ROOT / "src", ROOT / "src/program/placement.c",
+        objects / "loop.o", objects / "probed.o", BUILD / "obj/libreclaimbench.a",
+        "-latomic -lm -o", tmp_path / "list")
+    assert "built without" in run(tmp_path / "list", "--placement compact", status=3).stderr
+    run(tmp_path / "list", "-n 1 --pin")

@@ -3,6 +3,7 @@
 import contextlib
 import fcntl
 import os
+import re
 import struct
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import termios
 
 import pytest
 
+from rbench.running import make_progress
 from support import ROOT, run
 
 NAME = "{n} 100% \x1b[2J\nend"
@@ -70,3 +72,13 @@ def test_a_terminal_gets_one_bar_that_resumes_and_keeps_text_as_text():
 
 def test_work_that_is_all_done_shows_nothing():
     assert on_a_terminal(command(done=100)) == ""
+
+
+def test_a_build_shows_each_tenth_of_its_steps(tmp_path, capsys):
+    (tmp_path / "Makefile").write_text("all: a b\na b:\n\t@echo '  CC build/obj/$@'; touch $@\n")
+    make = ["env", "--unset=MAKEFLAGS", "make", "-s"]
+    assert make_progress.run(make, tmp_path).status == 0
+    shown = re.findall(r"build (\S+), .* left  (.*)", capsys.readouterr().err)
+    assert shown == [("1/2", "a"), ("2/2", "b")]
+    make_progress.run(make, tmp_path)
+    assert capsys.readouterr().err == ""

@@ -78,16 +78,23 @@ class Journal:
 
     def __init__(self, folder: Path, name: str, manifest: Manifest) -> None:
         make_folder(folder)
+        self.path = folder / f"{name}.csv"
+        self._columns: list[str] = []
         self._lock = os.open(folder, os.O_RDONLY)
+        try:
+            self._claim(folder, name, manifest)
+        except BaseException:
+            os.close(self._lock)
+            raise
+
+    def _claim(self, folder: Path, name: str, manifest: Manifest) -> None:
         try:
             fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise UsageError(f"'{folder}' is in use by another reclaimbench") from None
-        self.path = folder / f"{name}.csv"
         stored = _stored(folder, name, manifest)
         self.runs = _saved_runs(self.path)
         self.done = {run.whole("run") for run in self.runs}
-        self._columns: list[str] = []
         if not stored or stored.plan.get("repeat") != manifest.plan.get("repeat"):
             # With more repeats, it is still the sweep of that day and that commit.
             kept = {part: stored.parts.get(part) for part in ("date", "software") if stored}
