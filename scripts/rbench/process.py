@@ -2,14 +2,14 @@
 
 import contextlib
 import os
-import select
+import selectors
 import shutil
 import signal
 import subprocess
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Optional, Sequence
+from typing import Callable, Optional, Sequence
 
 from . import patience
 from .errors import ResourceError
@@ -64,6 +64,9 @@ class _Limit:
         self._sampled, self._demand = time.monotonic(), patience.Demand()
         self._deadline = self._sampled + seconds * (MAX_PATIENCE if patient else 1)
 
+    def seconds_to_wait(self) -> float:
+        return min(POLL_SECONDS, max(0, self._deadline - time.monotonic()))
+
     def is_reached(self) -> bool:
         now = time.monotonic()
         if self._patient and now - self._sampled >= POLL_SECONDS:
@@ -75,35 +78,42 @@ class _Limit:
 
 
 def run(command: Sequence[str], seconds: float, cwd: Optional[Path] = None,
-        patient: bool = False) -> Finished:
+        patient: bool = False, watch: Optional[Callable[[str], None]] = None) -> Finished:
     """The child gets a process group of its own, so Ctrl-C cannot pass for a result.
 
     If `patient`, time in which it and its descendants wait for a CPU, or are stopped, is not
-    counted, up to MAX_PATIENCE times `seconds` in all.
+    counted, up to MAX_PATIENCE times `seconds` in all. `watch` is given each line of its stdout
+    as that comes.
     """
     with subprocess.Popen(command, cwd=cwd, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                           stderr=subprocess.PIPE, start_new_session=True) as child:
         assert child.stdout and child.stderr
         output = {child.stdout.fileno(): bytearray(), child.stderr.fileno(): bytearray()}
-        pipes = list(output)
+        pipes = selectors.PollSelector()  # select() cannot take a descriptor above 1,023.
+        for pipe in output:
+            pipes.register(pipe, selectors.EVENT_READ)
         timed_out = flooded = False
         limit = _Limit(child.pid, seconds, patient)
         _running.add(child.pid)
         try:
-            while pipes and not timed_out and not flooded:
-                ready = select.select(pipes, [], [], POLL_SECONDS)[0]
+            while pipes.get_map() and not timed_out and not flooded:
+                ready = [key.fd for key, _ in pipes.select(limit.seconds_to_wait())]
                 for pipe in ready:
                     chunk = os.read(pipe, 1 << 16)
+                    if watch and pipe == child.stdout.fileno():
+                        begun = output[pipe][output[pipe].rfind(b"\n") + 1:]
+                        for line in (begun + chunk).split(b"\n")[:-1]:
+                            watch(line.decode(errors="replace"))
                     output[pipe] += chunk
                     if not chunk:
-                        pipes.remove(pipe)
+                        pipes.unregister(pipe)
                 if not ready and child.poll() is not None:
                     break  # It has gone, and a process that it started holds the pipes.
                 flooded = sum(map(len, output.values())) > MAX_OUTPUT
                 timed_out = limit.is_reached()
             while not timed_out and not flooded and child.poll() is None:
                 with contextlib.suppress(subprocess.TimeoutExpired):
-                    child.wait(POLL_SECONDS)
+                    child.wait(limit.seconds_to_wait())
                 timed_out = child.poll() is None and limit.is_reached()
         finally:
             _kill_group(child.pid)
