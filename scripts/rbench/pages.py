@@ -1,6 +1,7 @@
 """Self-contained HTML pages, in which text stays text."""
 
 import html
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from string import Template
@@ -34,6 +35,11 @@ def table(rows: Sequence[Sequence[Content]]) -> str:
     return f"<div><table>{''.join(lines)}</table></div>"
 
 
-def page(title: str, blocks: Sequence[str]) -> str:
-    """The blocks are HTML."""
-    return _PAGE.substitute(title=html.escape(title), body="\n".join(blocks))
+def token(kind: str, name: str) -> str:
+    """Stands for any name, as an id or a class."""
+    return f"{kind}-{zlib.crc32(name.encode(errors='replace')):x}"
+
+
+def page(title: str, blocks: Sequence[str], style: str = "") -> str:
+    """The blocks are HTML, and the style is CSS that is added to that of every page."""
+    return _PAGE.substitute(title=html.escape(title), style=style, body="\n".join(blocks))

@@ -1,49 +1,73 @@
-"""Draws every chart of some results into a folder."""
+"""Draws charts into a folder, on every core."""
 
-import collections
-import dataclasses
-import itertools
+import math
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Sequence
+from typing import NamedTuple, Sequence
 
 from .. import machine, process
-from ..errors import UsageError
 from ..folders import make_folder
-from ..results.origins import Origin
-from ..text import joined, slug
-from . import experiment_figures, figures, gnuplot
-from .chart import Chart, styles
+from ..progress import Progress
+from ..text import joined
+from . import gnuplot, sheets
+from .chart import Chart
+from .inline import InlinePanel, read_panel
+from .marks import Marks
 
-MAX_CHARTS = 500
-
-
-def _named(origins: Sequence[Origin]) -> list[Chart]:
-    """Gives each chart a file name of its own."""
-    charts = []
-    seen: collections.Counter[str] = collections.Counter()
-    for origin in origins:
-        source = origin.names[0] if len(origins) > 1 else ""
-        wanted = itertools.chain(figures.charts(origin), experiment_figures.charts(origin))
-        for chart in itertools.islice(wanted, MAX_CHARTS + 1):
-            name = slug(f"{source} {chart.name}")
-            seen[name] += 1
-            if seen[name] > 1:
-                name = f"{name}_{seen[name]}"
-            subtitle = joined("; ", chart.subtitle, source)
-            charts.append(dataclasses.replace(chart, name=name, subtitle=subtitle))
-    if len(charts) > MAX_CHARTS:
-        raise UsageError(f"these results make more than {MAX_CHARTS} plots; plot fewer at a time")
-    if not charts:
-        raise UsageError("these results hold no figures to plot")
-    return charts
+# The most charts that one gnuplot process draws.
+BATCH = 8
 
 
-def draw_all(origins: Sequence[Origin], folder: Path) -> list[Chart]:
+class Drawing(NamedTuple):
+    marks: Marks
+    panels: Sequence[InlinePanel]
+
+
+def _panel_files(chart: Chart, scratch: str) -> list[str]:
+    return [f"{scratch}/{chart.name}.{number}.svg" for number in range(len(chart.panels))]
+
+
+def _read_back(marks: Marks, folder: Path, scratch: str) -> Drawing:
+    files = _panel_files(marks.chart, scratch)
+    return Drawing(marks, [read_panel(folder / file, panel,
+                                      joined(", ", marks.chart.title, panel.title))
+                           for file, panel in zip(files, marks.panels)])
+
+
+def _draw(charts: Sequence[Chart], folder: Path, scratch: str, with_pdf: bool) -> list[Drawing]:
+    """`scratch` is a folder inside `folder`, for what only the page needs."""
+    batch = [Marks(chart) for chart in charts]
+    scripts = {}
+    for marks in batch:
+        name = marks.chart.name
+        (folder / f"{name}.dat").write_text(marks.data(), encoding="utf-8")
+        scripts[f"{name}.gp"] = sheets.picture(marks)
+        scripts[f"{scratch}/{name}.gp"] = sheets.page(marks, _panel_files(marks.chart, scratch))
+        if with_pdf:
+            scripts[f"{name}.pdf.gp"] = sheets.paper(marks)
+    for file, script in scripts.items():
+        (folder / file).write_text(script, encoding="utf-8")
+    gnuplot.run(list(scripts), folder)
+    return [_read_back(marks, folder, scratch) for marks in batch]
+
+
+def draw_all(charts: Sequence[Chart], folder: Path, with_pdf: bool = False) -> list[Drawing]:
     process.require("gnuplot")
-    charts = _named(origins)
     make_folder(folder)
-    chosen = styles(charts)
-    with ThreadPoolExecutor(machine.cores()) as pool:
-        list(pool.map(lambda chart: gnuplot.draw(chart, chosen, folder), charts))
-    return charts
+    size = max(1, min(BATCH, math.ceil(len(charts) / machine.cores())))
+    drawings: list[Drawing] = []
+    with tempfile.TemporaryDirectory(prefix=".panels-", dir=folder) as scratch, \
+            ThreadPoolExecutor(machine.cores()) as pool, \
+            Progress("plot", len(charts)) as progress:
+        jobs = [pool.submit(_draw, charts[first:first + size], folder, Path(scratch).name, with_pdf)
+                for first in range(0, len(charts), size)]
+        try:
+            for job in jobs:
+                for drawing in job.result():
+                    drawings.append(drawing)
+                    progress.step(drawing.marks.chart.name)
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            process.kill_all()
+    return drawings

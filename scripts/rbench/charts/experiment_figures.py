@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Iterator, Sequence
 
-from ..results.groups import by, spread, values
+from ..results.groups import by, values
 from ..results.origins import Origin
 from ..results.run import Run
-from .chart import Chart, Panel, Point, Series
-from .figures import series_of, subtitle
+from .chart import Chart, Panel, Series
+from .points import point_of, series_of, subtitle, topic
 
 ORDERS = ("relaxed", "acq-rel", "seq-cst", "fence")
 COSTS = {"false-sharing": "an atomic increment, by two threads at once",
@@ -15,23 +15,29 @@ COSTS = {"false-sharing": "an atomic increment, by two threads at once",
          "fences": "barriers and atomic operations, on one thread"}
 
 
-def _memory_order(origin: Origin, runs: Sequence[Run]) -> Iterator[Chart]:
-    litmus = [run.updated(slot=ORDERS.index(run.text("order")))
-              for run in runs if run.text("order") in ORDERS and run.algorithm not in COSTS]
-    if litmus:
+def _litmus(origin: Origin, runs: Sequence[Run]) -> Iterator[Chart]:
+    tests = [run.updated(slot=ORDERS.index(run.text("order")))
+             for run in runs if run.text("order") in ORDERS and run.algorithm not in COSTS]
+    if series := series_of(tests, "algorithm", "slot", "weak_pct"):
         yield Chart("memory-order litmus", "memory-order: how often the weak outcome was seen",
                     subtitle(origin, runs), "memory order", "share of rounds (%)",
-                    [Panel("sb: store buffering; mp: message passing; lb: load buffering",
-                           series_of(litmus, "algorithm", "slot", "weak_pct"))], "bars",
-                    categories=ORDERS)
+                    [Panel("sb: store buffering; mp: message passing; lb: load buffering", series)],
+                    topic(runs, "weak outcomes"),
+                    "A weak outcome is one that no interleaving of the threads explains.", "bars",
+                    x_names=dict(enumerate(ORDERS)), zeros_matter=True)
+
+
+def _costs(origin: Origin, runs: Sequence[Run]) -> Iterator[Chart]:
     for algorithm, part in by(runs, "algorithm").items():
         columns = [name for name in part[0] if name.startswith("ns_") and values(part, name)]
         if algorithm in COSTS and columns:
-            points = [Point(slot, spread(part, name)) for slot, name in enumerate(columns)]
+            points = [point_of(slot, part, name) for slot, name in enumerate(columns)]
+            names = [name.removeprefix("ns_").replace("_", " ") for name in columns]
             yield Chart(f"memory-order {algorithm}", f"the cost of {COSTS[algorithm]}",
                         subtitle(origin, part), "", "nanoseconds",
-                        [Panel("", [Series(algorithm, points)])], "bars", log_y=len(columns) > 3,
-                        categories=[name[3:].replace("_", " ") for name in columns])
+                        [Panel("", [Series(algorithm, points)])], topic(part, "latency"),
+                        "The time that one takes. Lower is better.", "bars",
+                        log_y=len(columns) > 3, x_names=dict(enumerate(names)), zeros_matter=True)
 
 
 def _receive_livelock(origin: Origin, runs: Sequence[Run]) -> Iterator[Chart]:
@@ -40,15 +46,19 @@ def _receive_livelock(origin: Origin, runs: Sequence[Run]) -> Iterator[Chart]:
     delivered = Chart("receive-livelock delivered", "receive-livelock: delivered against offered",
                       subtitle(origin, runs), "offered (packets / s)", "delivered (packets / s)",
                       [Panel(costs, series_of(runs, "algorithm", "rate", "ops_per_sec"))],
-                      log_x=True)
+                      topic(runs, "throughput"),
+                      "A line that falls as the load rises is a livelock.", log_x=True,
+                      zeros_matter=True)
     yield delivered
     yield replace(delivered, name="receive-livelock latency", y_label="microseconds", y_unit=1e3,
                   title="receive-livelock: median latency of the delivered packets", log_y=True,
+                  topic=topic(runs, "latency"), caption="Lower is better.",
                   panels=[Panel(costs, series_of(runs, "algorithm", "rate", "latency_p50_ns"))])
 
 
 def charts(origin: Origin) -> Iterator[Chart]:
     structures = by(origin.runs, "structure")
-    yield from _memory_order(origin, structures.get("memory-order", []))
+    yield from _litmus(origin, structures.get("memory-order", []))
+    yield from _costs(origin, structures.get("memory-order", []))
     if "receive-livelock" in structures:
         yield from _receive_livelock(origin, structures["receive-livelock"])

@@ -4,20 +4,26 @@ import collections
 from dataclasses import dataclass
 from typing import Iterator, NamedTuple, Optional, Sequence
 
-from ..charts.chart import in_order
-from ..results.captions import CELL_COLUMNS, cell_words
-from ..results.groups import by, group, spread
+from ..charts.points import cell_title, only_disturbed, steadiest, typical_cell
+from ..charts.styles import in_order
+from ..results.groups import by, spread
 from ..results.origins import Origin
-from ..results.run import UNDECIDED, Run, pair_name
-from ..text import brief, joined, one_line
+from ..results.run import EXTERNAL, UNDECIDED, Run
+from ..text import aligned, brief, joined, one_line
+from .caveats import run_count, warnings
+from .failures import Variant, failures_of
+from .standings import standings
 
-PASSES = ("linearizable", "consistent")
 HEADER = ["scheme", "ops/s", "spread", "leaked", "peak garbage", "invalid reads", "Valgrind",
           "runs", "verdict"]
+MPI_REMARK = ("It runs as several MPI processes, which neither the explorer nor the Valgrind check "
+              "can follow. Each timed run checks that every item arrives once, and in its "
+              "producer's order.")
 
 
 @dataclass(frozen=True)
 class Summary:
+    structure: str
     caption: str
     rows: Sequence[Sequence[str]]
     remark: str
@@ -36,30 +42,21 @@ class Line(NamedTuple):
     runs: str
     verdict: str
 
-    @property
-    def is_clean(self) -> bool:
-        """Whether nothing was found against it."""
-        return (self.leaked == "0" and self.runs == "ok" and self.valgrind in ("clean", "-")
-                and self.verdict in (*PASSES, "-"))
 
-
-def _typical_cell(origin: Origin, runs: Sequence[Run]) -> list[Run]:
-    """Prefers the most schemes, then some updates, then every core in use but not crowded."""
-    def merit(cell: Sequence[Run]) -> tuple[int, bool, int, int, int]:
-        first = cell[0]
-        threads, updates, size = (first.whole(column) or 0 for column in CELL_COLUMNS)
-        is_crowded = origin.cores and threads > origin.cores
-        fit = -threads if is_crowded else threads
-        schemes = 0 if first.whole("stall_ms") else len(by(cell, "scheme"))
-        return schemes, updates > 0, fit, -abs(updates - 20), -abs(size - 1024)
-
-    cells = group(runs, lambda run: (origin.conditions(run), cell_words(run)))
-    return max(cells.values(), key=merit)
+def _uses_mpi(run: Run) -> bool:
+    return run.structure.endswith("-mpi")
 
 
 def _median(runs: Sequence[Run], column: str) -> str:
-    found = spread(runs, column)
+    found = spread(steadiest(runs), column)
     return brief(found.median) if found else "-"
+
+
+def _spread(runs: Sequence[Run]) -> str:
+    if only_disturbed(runs):
+        return "disturbed"
+    rate = spread(steadiest(runs), "ops_per_sec")
+    return f"{brief(rate.low)}-{brief(rate.high)}" if rate else "-"
 
 
 def _verdicts(runs: Sequence[Run], quiet: str) -> str:
@@ -67,7 +64,7 @@ def _verdicts(runs: Sequence[Run], quiet: str) -> str:
     found = {run.verdict for run in runs}
     if len(found) > 1:
         found.discard(quiet)
-    return "; ".join(sorted(found)) or "-"
+    return "; ".join(sorted(found))
 
 
 def _audits(runs: Sequence[Run]) -> str:
@@ -75,33 +72,42 @@ def _audits(runs: Sequence[Run]) -> str:
     return ", ".join(f"{n}/{len(runs)} {outcome}" for outcome, n in outcomes.items()) or "ok"
 
 
-def _invalid_reads(memchecks: Sequence[Run]) -> str:
-    if not memchecks:
-        return "-"
-    return str(sum(run.whole("invalid_reads") or 0 for run in memchecks))
+def _unchecked(runs: Sequence[Run]) -> tuple[str, str]:
+    """What stands for Valgrind's verdict and for the checkers', where there is none."""
+    if _uses_mpi(runs[0]):
+        has_failed = any(run.outcome.is_failure for run in runs)
+        return "not under MPI", "audit failed" if has_failed else "audited, but not explored"
+    if runs[0].algorithm == EXTERNAL:
+        return "not ours", "not ours"
+    return "not run", "not checked"
 
 
 def _line(origin: Origin, runs: Sequence[Run], measured: Sequence[Run],
           algorithm: Optional[str] = None) -> Line:
     """`runs` are all those of one pair, and `measured` those that give the figures. With an
-    algorithm, the line is for that variant alone."""
+    algorithm, the line is for that variant alone. Without, it is for all of them, except that a
+    variant that is unsafe on purpose is not held against a safe scheme."""
     pair = (runs[0].structure, runs[0].scheme)
+    is_safe = not all(run.is_unsafe for run in runs)
 
-    def covered(candidates: Sequence[Run]) -> list[Run]:
-        return [run for run in candidates
-                if (run.structure, run.scheme) == pair and algorithm in (None, run.algorithm)]
+    def covers(run: Run) -> bool:
+        if (run.structure, run.scheme) != pair:
+            return False
+        return run.algorithm == algorithm if algorithm else not (is_safe and run.is_unsafe)
 
-    rate = spread(measured, "ops_per_sec")
-    memchecks = covered(origin.memchecks)
-    return Line(name=joined(" ", runs[0].scheme, algorithm or "") or "-",
+    timed, memchecks, verdicts = (list(filter(covers, each))
+                                  for each in (runs, origin.memchecks, origin.verdicts))
+    no_valgrind, no_verdict = _unchecked(timed)
+    invalid_reads = sum(run.whole("invalid_reads") or 0 for run in memchecks)
+    return Line(name=joined(" ", runs[0].scheme, algorithm or "") or runs[0].algorithm or "-",
                 rate=_median(measured, "ops_per_sec"),
-                spread=f"{brief(rate.low)}-{brief(rate.high)}" if rate else "-",
+                spread=_spread(measured),
                 leaked=_median(measured, "leaked"),
                 peak_garbage=_median(measured, "peak_garbage"),
-                invalid_reads=_invalid_reads(memchecks),
-                valgrind=_verdicts(memchecks, quiet="clean"),
-                runs=_audits(covered(runs)),
-                verdict=_verdicts(covered(origin.verdicts), quiet="linearizable"))
+                invalid_reads=str(invalid_reads) if memchecks else "n/a",
+                valgrind=_verdicts(memchecks, quiet="clean") or no_valgrind,
+                runs=_audits(timed),
+                verdict=_verdicts(verdicts, quiet="linearizable") or no_verdict)
 
 
 def _lines(origin: Origin, runs: Sequence[Run], cell: Sequence[Run]) -> Iterator[Line]:
@@ -109,32 +115,13 @@ def _lines(origin: Origin, runs: Sequence[Run], cell: Sequence[Run]) -> Iterator
     schemes, measured = by(runs, "scheme"), by(cell, "scheme")
     for scheme in in_order(schemes):
         variants = by(measured.get(scheme, []), "algorithm")
-        if len(schemes) == 1 and len(variants) > 1:
-            for algorithm, of_variant in variants.items():
-                yield _line(origin, schemes[scheme], of_variant, algorithm)
+        every_variant = by(schemes[scheme], "algorithm")
+        if len(schemes) == 1 and len(every_variant) > 1:
+            for algorithm in every_variant:
+                yield _line(origin, schemes[scheme], variants.get(algorithm, []), algorithm)
         else:
             first_variant: list[Run] = next(iter(variants.values()), [])
             yield _line(origin, schemes[scheme], first_variant)
-
-
-def _remark(cell: Sequence[Run], lines: Sequence[Line]) -> str:
-    """Names the fastest of the schemes against which nothing was found."""
-    clean = {line.name for line in lines if line.is_clean} - {"none"}
-    first_variant = by(cell, "algorithm")[cell[0].algorithm]
-    rates = {}
-    for scheme, runs in by(first_variant, "scheme").items():
-        rate = spread(runs, "ops_per_sec")
-        if scheme in clean and not runs[0].is_unsafe and rate and rate.median > 0:
-            rates[scheme] = rate
-    if len(rates) < 2:
-        return ""
-    winner, runner_up = sorted(rates, key=lambda scheme: -rates[scheme].median)[:2]
-    best, next_best = rates[winner], rates[runner_up]
-    remark = (f"Of the safe schemes that free, {winner} is the fastest here, at "
-              f"{best.median / next_best.median:.2f} times {runner_up}.")
-    if best.low <= next_best.high:
-        remark += " Their runs overlap, so the order may be noise."
-    return remark
 
 
 def open_questions(verdicts: Sequence[Run]) -> list[str]:
@@ -142,9 +129,8 @@ def open_questions(verdicts: Sequence[Run]) -> list[str]:
     sentences = []
     for run in verdicts:
         if run.verdict.startswith(UNDECIDED):
-            name = joined(" ", pair_name(run.structure, run.scheme), run.algorithm)
             reason = one_line(run.detail) or "part of its history was left unchecked"
-            sentences.append(f"{name} is neither passed nor failed: {reason}")
+            sentences.append(f"{Variant.of(run)} is neither passed nor failed: {reason}")
     return list(dict.fromkeys(sentences))
 
 
@@ -152,8 +138,20 @@ def summaries(origin: Origin) -> Iterator[Summary]:
     """The figures are for one variant at one setting. The verdicts cover all that was run."""
     outside_studies = [run for run in origin.benchmarks if not run.study]
     for structure, runs in by(outside_studies, "structure").items():
-        cell = _typical_cell(origin, runs)
-        lines = list(_lines(origin, runs, cell))
-        setting = joined(", ", cell_words(cell[0]), origin.conditions(cell[0]))
+        cell = typical_cell(origin, runs)
         header = HEADER if any(run.scheme for run in runs) else ["variant", *HEADER[1:]]
-        yield Summary(f"{structure}: {setting}", [header, *lines], _remark(cell, lines))
+        yield Summary(structure, f"{structure}: {cell_title(origin, cell[0])}",
+                      [header, *_lines(origin, runs, cell)],
+                      MPI_REMARK if _uses_mpi(runs[0]) else "")
+
+
+def for_terminal(origin: Origin) -> str:
+    """The warnings come last, where they are still on the screen when the command ends."""
+    paragraphs = [joined("\n", one_line(each.caption), aligned(each.rows), each.remark)
+                  for each in summaries(origin)]
+    answers = [(each.title, each.answer()) for each in standings(origin, failures_of(origin))]
+    paragraphs.append(aligned([["structure", "fastest that is safe and frees", "over all settings"],
+                               *([title, each.fastest, each.reason] for title, each in answers)]))
+    paragraphs += [*open_questions(origin.verdicts), run_count(origin)]
+    paragraphs += [f"Warning: {warning}" for warning in warnings(origin)]
+    return "\n\n".join(paragraphs)
