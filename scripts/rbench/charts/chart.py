@@ -44,6 +44,7 @@ class Topic:
     subject: str  # a structure or a study
     structures: Sequence[str]
     metric: str
+    is_study: bool
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,7 @@ class Chart:
     y_unit: float = 1
     x_names: Mapping[float, str] = field(default_factory=dict)  # such as "2 threads"
     shade: Optional[tuple[float, float, str]] = None  # from x, to x, and what it means
+    shares_y: bool = True  # only a scatter plot's panels may each have a y axis of their own
     zeros_matter: bool = False  # whether a zero is a finding, and not just an empty place
 
     def series(self) -> list[Series]:

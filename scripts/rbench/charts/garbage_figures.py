@@ -35,10 +35,9 @@ def _trace(scheme: str, runs: Sequence[Run]) -> Series:
 
 def _trace_panel(cell: Sequence[Run]) -> Panel:
     schemes = by(cell, "scheme")
-    title = cell_words(cell[0])
-    for scheme in in_order(schemes):
-        if (bound := schemes[scheme][0].whole("garbage_bound")) is not None:
-            title += f"; {scheme} is bounded by {bound}"
+    bounds = [f"{scheme} {bound:,}" for scheme in in_order(schemes)
+              if (bound := schemes[scheme][0].whole("garbage_bound")) is not None]
+    title = joined("; promised bounds: ", cell_words(cell[0]), ", ".join(bounds))
     return Panel(title, [_trace(scheme, schemes[scheme]) for scheme in in_order(schemes)])
 
 
@@ -92,9 +91,13 @@ def _trade_off_panel(origin: Origin, cell: Sequence[Run], garbage: str) -> Panel
     return Panel(f"{heading}: {_without_stall(origin, cell[0])}", series)
 
 
+def _are_alike(origin: Origin, cells: Sequence[Sequence[Run]]) -> bool:
+    return len({_without_stall(origin, cell[0]) for cell in cells}) == 1
+
+
 def _trade_off_caption(origin: Origin, cells: Sequence[Sequence[Run]]) -> str:
     caption = "Up and to the left is better: more speed, and less memory waiting to be freed."
-    if len({_without_stall(origin, cell[0]) for cell in cells}) > 1:
+    if not _are_alike(origin, cells):
         caption += " The panels differ in other settings too, so compare schemes within a panel."
     failed = {scheme for cell in cells for scheme, runs in by(cell, "scheme").items()
               if not any(run.is_ok for run in runs)}
@@ -119,7 +122,7 @@ def _trade_off(origin: Origin, structure: str, runs: Sequence[Run]) -> Iterator[
                     f"medians, with whiskers from the slowest to the fastest run; {origin.machine}",
                     f"peak garbage ({unit})", THROUGHPUT.y_label, panels, topic(shown, TRADE_OFF),
                     _trade_off_caption(origin, cells), "scatter", log_x=True,
-                    y_unit=THROUGHPUT.y_unit)
+                    y_unit=THROUGHPUT.y_unit, shares_y=_are_alike(origin, cells))
 
 
 def charts(origin: Origin) -> Iterator[Chart]:

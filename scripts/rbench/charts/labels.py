@@ -4,7 +4,7 @@ import itertools
 from typing import NamedTuple, Sequence
 
 # As shares of the smallest panel that is drawn.
-CHARACTER, LINE, MARKER = 0.026, 0.066, 0.03
+CHARACTER, LINE, MARKER = 0.019, 0.058, 0.024
 
 # The eight ways out from a point, best first.
 _DIRECTIONS = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
@@ -55,7 +55,7 @@ def _clash(box: Box, taken: Sequence[Box]) -> float:
 
 def place_names(points: Sequence[Named]) -> list[Place]:
     """Each takes the nearest place that is free, or else the one that covers the least."""
-    markers = [Box(x - MARKER * 0.8, x + MARKER * 0.8, y - MARKER, y + MARKER)
+    markers = [Box(x - MARKER * 0.8, x + MARKER * 0.8, y - LINE / 2, y + LINE / 2)
                for x, y, _ in points]
     places: list[Place] = []
     for point in points:

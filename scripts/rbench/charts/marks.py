@@ -1,6 +1,6 @@
 """Turns a chart into gnuplot's data and plot clauses, which are the same on any size of sheet."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Callable, NamedTuple
 
 from ..text import brief, joined, one_line, plural
@@ -33,7 +33,7 @@ class Flag(NamedTuple):
 
 
 FAILED = Flag("failed runs", lambda point: point.failed, 5, Style("#555555", CROSS))
-CORRUPT = Flag("finished, but corrupt", lambda point: point.corrupt, 7, Style("#C00000", RING))
+CORRUPT = Flag("ran, but corrupt", lambda point: point.corrupt, 7, Style("#C00000", RING))
 DISTURBED = Flag("disturbed", lambda point: point.disturbed, 8, Style("#999999", HOLLOW_SQUARE))
 
 
@@ -54,6 +54,7 @@ class Hint(NamedTuple):
 @dataclass
 class PanelMarks:
     title: str
+    settings: list[str] = field(default_factory=list)  # beyond the chart's
     clauses: list[Clause] = field(default_factory=list)
     hints: list[Hint] = field(default_factory=list)
 
@@ -91,21 +92,24 @@ class Marks:
         """Bars and scattered points have their names beside them, and need no key."""
         return self.styles if self.chart.form in ("lines", "trace") else {}
 
-    def settings(self) -> list[str]:
+    def settings(self, characters: float) -> list[str]:
+        """For panels that are as wide as that many characters."""
         chart = self.chart
         commands = [f"at(value) = value == 0 ? {self.y.zero:.8g} : value / {chart.y_unit:.1f}"]
         if chart.form == "bars":
-            return [*commands, *gnuplot.axis("x", self.y, chart.y_label),
+            return [*commands, *gnuplot.axis("x", self.y.thinned(characters), chart.y_label),
                     *gnuplot.axis("y", self.x, ""), "set ytics scale 0", "set grid xtics noytics"]
-        commands += gnuplot.axis("x", self.x, chart.x_label)
+        commands += gnuplot.axis("x", self.x.thinned(characters), chart.x_label)
         commands += gnuplot.axis("y", self.y, chart.y_label)
         if chart.shade and chart.shade[0] < min(chart.xs()[-1], chart.shade[1]):
             start, end = max(chart.shade[0], self.x.low), min(chart.shade[1], self.x.high)
-            side, align = (end, "right") if self.x.fraction(end) > 0.6 else (start, "left")
+            side, align, inset = end, "right", -0.4
+            if self.x.fraction(end) < 0.6:
+                side, align, inset = start, "left", 0.4
             commands += [f"set object 1 rectangle from {start:.6g}, graph 0 to {end:.6g}, graph 1 "
                          "behind fillcolor '#EEEEEE' fillstyle solid noborder",
-                         f"set label 1 {quote(f' {chart.shade[2]} ')} at {side:.6g}, graph 1 "
-                         f"{align} offset 0,-0.6 textcolor '#555555' font small"]
+                         f"set label 1 {quote(chart.shade[2])} at {side:.6g}, graph 1 "
+                         f"{align} offset {inset},-0.6 textcolor '#555555' font small"]
         return commands
 
     def _bar_rows(self) -> dict[tuple[float, str], int]:
@@ -160,9 +164,9 @@ class Marks:
     def _bars(self, source: str, style: Style) -> list[str]:
         """The whisker runs under its bar, so the label can stand right at the median."""
         start = f"{self.y.low:.8g}"
-        return [f"{source} {_MEDIAN}:1:({start}):{_MEDIAN}:($1-0.33):($1+0.25) "
+        return [f"{source} {_MEDIAN}:1:({start}):{_MEDIAN}:($1-0.32):($1+0.26) "
                 f"with boxxyerror {ink(style)}",
-                f"{source} {_LEAST}:($1+0.4):(at($4)-at($3)):(0) with vectors nohead "
+                f"{source} {_LEAST}:($1+0.37):(at($4)-at($3)):(0) with vectors nohead "
                 "linecolor '#555555' linewidth 0.6 * pen",
                 f"{source} (valid(2) ? at($2) : {start}):($1-0.04):6 with labels left "
                 "offset 0.5,0 font small"]
@@ -190,17 +194,17 @@ class Marks:
                                + flag.points(colour))
         return clauses
 
-    def _names(self, panel: Panel) -> list[Clause]:
+    def _names(self, panel: Panel, upright: Scale) -> list[Clause]:
         """Beside the points of a scatter plot, where each series has one."""
         shown = [(series, Named(self.x.fraction(point.x),
-                                self.y.fraction(point.y.median / self.chart.y_unit), series.label))
+                                upright.fraction(point.y.median / self.chart.y_unit), series.label))
                  for series in panel.series for point in series.points if point.y]
         clauses = []
         for (series, point), place in zip(shown, place_names([point for _, point in shown])):
-            x, y = self.x.at(place.x), self.y.at(place.y)
+            x, y = self.x.at(place.x), upright.at(place.y)
             source = f"data every ::0:0:0:0 index 0 using ({x:.6g}):({y:.6g})"
             if place.is_far:
-                across, up = self.x.at(point.x) - x, self.y.at(point.y) - y
+                across, up = self.x.at(point.x) - x, upright.at(point.y) - y
                 source_of_line = f"{source}:({across:.6g}):({up:.6g})"
                 clauses.append(Clause(f"{source_of_line} with vectors nohead linecolor '#999999' "
                                       "linewidth 0.4 * pen", series.scheme))
@@ -214,7 +218,11 @@ class Marks:
         if form == "bars" and len(xs) == 1:
             marks.title = joined(", ", panel.title, self._x_name(xs[0]))
         if form == "scatter":
-            marks.clauses += self._names(panel)
+            upright = self.y
+            if not self.chart.shares_y:
+                upright = y_scale(replace(self.chart, panels=[panel]))
+                marks.settings = gnuplot.axis("y", upright, self.chart.y_label)
+            marks.clauses += self._names(panel, upright)
         for series in panel.series:
             points = [point for point in series.points if point.y or point.failed or form != "bars"]
             if not points:

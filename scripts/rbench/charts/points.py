@@ -50,7 +50,8 @@ def subtitle(origin: Origin, runs: Sequence[Run]) -> str:
 
 
 def topic(runs: Sequence[Run], metric: str) -> Topic:
-    return Topic(runs[0].study or runs[0].structure, list(by(runs, "structure")), metric)
+    return Topic(runs[0].study or runs[0].structure, list(by(runs, "structure")), metric,
+                 is_study=bool(runs[0].study))
 
 
 def cells_of(origin: Origin, runs: Sequence[Run]) -> list[list[Run]]:

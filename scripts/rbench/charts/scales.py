@@ -36,13 +36,24 @@ class Scale:
         """By those shares of its length."""
         return replace(self, low=self.at(-before), high=self.at(1 + after))
 
+    def thinned(self, characters: float) -> "Scale":
+        """Keeps the ticks whose names have room, side by side on an axis of that length."""
+        ticks: dict[float, str] = {}
+        free_from = -math.inf
+        for at, name in self.ticks.items():
+            middle = self.fraction(at) * characters
+            if self.low <= at <= self.high and middle - len(name) / 2 >= free_from:
+                ticks[at] = name
+                free_from = middle + len(name) / 2 + 1
+        return replace(self, ticks=ticks)
+
 
 def _linear(values: Sequence[float]) -> Scale:
     """From zero, so that a small difference looks small."""
     top = max(values, default=0) or 1
     power = math.pow(10, math.floor(math.log10(top / 5)))
     step = next(power * factor for factor in (1, 2, 5, 10) if top / (power * factor) <= 5.5)
-    ticks = [step * index for index in range(int(top * 1.04 / step) + 1)]
+    ticks = [step * index for index in range(int(top * 1.25 / step) + 1)]
     return Scale(0, top, {tick: brief(tick) for tick in ticks})
 
 
@@ -54,8 +65,10 @@ def _logarithmic(values: Sequence[float]) -> Scale:
     low = math.pow(10, first) if has_zero else min(above_zero)
     high = max(*above_zero, low * 3)
 
-    factors = (1, 2, 5) if decades < 2 and not has_zero else (1,)
-    powers = range(first, math.floor(math.log10(high)) + 1, math.ceil((decades + 1) / MAX_TICKS))
+    factors: Sequence[int] = (1,)
+    if decades < 2.5 and not has_zero:
+        factors = (1, 2, 5) if decades < 1.3 else (1, 3)
+    powers = range(first, math.floor(math.log10(high)) + 2, math.ceil((decades + 2) / MAX_TICKS))
     ticks = {tick: brief(tick) for power in powers for factor in factors
              if (tick := factor * math.pow(10, power))}
     scale = Scale(low, high, ticks, is_log=True)
@@ -72,17 +85,13 @@ def _setting_name(x: float) -> str:
 def x_scale(chart: Chart) -> Scale:
     xs = chart.xs()
     if chart.form == "scatter":
-        return _logarithmic(xs).widened(0.08, 0.1)
+        return _logarithmic(xs).widened(0.08, 0.16)
     if chart.form == "trace":
         return _linear(xs).widened(0, 0.02)
     is_log = chart.log_x and xs[0] > 0
-    scale = Scale(xs[0], xs[-1] if len(xs) > 1 else 2 * xs[0] + 1, {}, is_log)
-    # A tick for each value that was run, as long as the names have room.
-    ticks: dict[float, str] = {}
-    for x in xs:
-        if not ticks or scale.fraction(x) - scale.fraction(max(ticks)) >= 1 / MAX_TICKS:
-            ticks[x] = _setting_name(x)
-    return replace(scale, ticks=ticks).widened(0.07, 0.07)
+    scale = Scale(xs[0], xs[-1] if len(xs) > 1 else 2 * xs[0] + 1,
+                  {x: _setting_name(x) for x in xs}, is_log)
+    return scale.widened(0.07, 0.07)
 
 
 def y_scale(chart: Chart) -> Scale:

@@ -4,7 +4,7 @@ reader who is colour-blind."""
 from typing import Iterable, NamedTuple
 
 # The lengths of a dash and a gap, turn about.
-SOLID, DOTTED, DASHED, DASH_DOT = (), (1, 3), (5, 3), (6, 2, 1, 2)
+SOLID, DOTTED, DASHED, DASH_DOT = (), (2, 2), (6, 3), (8, 2, 2, 2)
 
 # Gnuplot's point types that are kept for marks on a point.
 CROSS, HOLLOW_SQUARE, RING, DISC = 2, 4, 6, 7
@@ -34,7 +34,7 @@ SCHEME_STYLES = {
 
 # For all else. The lists' lengths have no common factor, so 56 styles come before a repeat.
 _COLOURS = ("#4477AA", "#EE6677", "#228833", "#AA3377", "#B8A000", "#33A0C0", "#555555")
-_SHAPES = (15, 1, 9, 5, 12, 6, 11, 3)
+_SHAPES = (15, 9, 5, 12, 11, 6, 3, 1)
 
 # From dark to light, each with a filled shape and its hollow twin.
 _STEPS = (("#440154", 7, 6), ("#3B528B", 5, 4), ("#21918C", 9, 8), ("#5DAE4B", 13, 12),

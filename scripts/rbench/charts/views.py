@@ -45,8 +45,8 @@ THROUGHPUT = View("throughput", "throughput", "throughput",
 THROUGHPUT_VIEWS = (THROUGHPUT, replace(THROUGHPUT, x="update_pct", panels="threads"),
                     replace(THROUGHPUT, x="initial", panels="threads", log_y=True))
 GARBAGE = View("garbage", "peak garbage", "garbage",
-               "The most nodes that waited to be freed at one time. Lower is better.",
-               "peak_garbage", "nodes removed but not yet freed", "update_pct", "threads",
+               "The most nodes that were removed but not yet freed at one time. Lower is better.",
+               "peak_garbage", "nodes waiting to be freed", "update_pct", "threads",
                log_y=True)
 LEAKS = View("leaks", "leaked nodes", "leaks", "Nodes that were still allocated after teardown.",
              "leaked", "nodes never freed", "update_pct", "threads", "bars")

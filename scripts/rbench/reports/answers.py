@@ -12,9 +12,10 @@ from .part import Part, PeerRatio
 from .standings import Entry, Standing, ratio_over_settings, times
 from .summary import open_questions
 
-LEGEND = ("Each cell has the speed as a share of the fastest's, over all settings, and under it the "
-          "peak garbage in nodes. Blue is the fastest, or not surely slower. Grey leaks or is "
-          "unsafe. A cross leads to a failure's trace. Intervals are 95%.")
+LEGEND = ("A cell has the speed over the fastest's, and under it the peak garbage in nodes. Bold: "
+          "not surely slower, at 95%. Grey: leaks, or is unsafe. ✗: failed, and leads to the trace.")
+PEER_LEGEND = ("Against peers: our speed over theirs, as a geometric mean. Our keys are 4 bytes with "
+               "no value, and a peer's may be larger.")
 MAX_FAILURES = 6
 
 
@@ -106,7 +107,7 @@ def _peers(part: Part) -> Iterator[Block]:
     ratios = [*part.peer_ratios,
               *(ratio for each in part.standings for ratio in _against_externals(each))]
     if ratios:
-        yield Text("h3", "Against peers: our speed over theirs")
+        yield Text("p", PEER_LEGEND, "lead-in")
         yield Items([Words(each.ratio, parts=[Words(each.name, each.note)]) for each in ratios],
                     "peers")
 

@@ -48,7 +48,7 @@ def _table(table: Table) -> str:
 
 
 def _swatch(style: Style, has_line: bool) -> str:
-    dashes = " ".join(str(2 * length) for length in style.dashes) or "none"
+    dashes = " ".join(map(str, style.dashes)) or "none"
     line = f'<path d="M0,7h34" stroke="currentColor" stroke-width="2" stroke-dasharray="{dashes}"/>'
     marker = f'<use href="#gpPt{style.shape - 1}" transform="translate(17,7) scale(4.5)"/>'
     return (f'<svg viewBox="0 0 34 14" fill="none" color="{style.colour}" aria-hidden="true">'
@@ -116,9 +116,11 @@ def _section(section: Section) -> str:
 
 def page(document: Document) -> str:
     sections = document.sections
+    # In a study each peer stands as a scheme, and a box for each would bury the rest.
+    swept = [each for each in document.drawings if not each.marks.chart.topic.is_study]
     controls = filters(list({name: None for each in sections for name in each.structures}),
                        list({name: None for each in sections for name in _metrics(each)}),
-                       _schemes(document.drawings))
+                       _schemes(swept or document.drawings))
     contents = Items([Words(each.title, link=each.anchor) for each in sections], "contents")
     markers = "".join(drawing.panels[0].markers for drawing in document.drawings[:1])
     return pages.page(document.title, [

@@ -8,7 +8,7 @@ from ..results.origins import Origin
 from ..results.run import Run
 from ..text import joined, one_line
 
-MAX_SKIPPED = 10
+MAX_SKIPPED = 5
 
 
 def counted(number: int, noun: str) -> str:
@@ -35,8 +35,8 @@ def run_count(origin: Origin) -> str:
 def _unfinished(origin: Origin) -> str:
     if not origin.missing:
         return ""
-    return (f"The sweep stopped at {len(origin.runs):,} of {counted(origin.planned, 'run')}, so "
-            "settings or repeats are missing. The same command with the same --out resumes it.")
+    return (f"The sweep is unfinished, at {len(origin.runs):,} of {counted(origin.planned, 'run')}. "
+            "If it was stopped, the same command with the same --out resumes it.")
 
 
 def _disturbed(runs: Sequence[Run]) -> str:
@@ -57,16 +57,16 @@ def _without_membarrier(runs: Sequence[Run]) -> str:
             "that relies on it pays for a full fence instead, and can be several times slower.")
 
 
-def _skipped(origin: Origin, most: int) -> str:
-    if not origin.skipped:
-        return ""
-    names = [one_line(f"{name} ({reason})") for name, reason in origin.skipped[:most]]
-    if len(origin.skipped) > most:
-        names.append(f"and {len(origin.skipped) - most:,} more, which the report lists at its end")
-    return f"Skipped {counted(len(origin.skipped), 'file')}: {'; '.join(names)}."
+def warnings_about_runs(origin: Origin) -> list[str]:
+    found = (_unfinished(origin), _disturbed(origin.runs), _without_membarrier(origin.runs))
+    return [warning for warning in found if warning]
 
 
 def warnings(origin: Origin) -> list[str]:
-    found = (_unfinished(origin), _disturbed(origin.runs), _without_membarrier(origin.runs),
-             _skipped(origin, MAX_SKIPPED))
-    return [warning for warning in found if warning]
+    found = warnings_about_runs(origin)
+    if origin.skipped:
+        names = [one_line(f"{name} ({reason})") for name, reason in origin.skipped[:MAX_SKIPPED]]
+        if more := origin.skipped[MAX_SKIPPED:]:
+            names.append(f"and {len(more):,} more, which the report lists at its end")
+        found.append(f"Skipped {counted(len(origin.skipped), 'file')}: {'; '.join(names)}.")
+    return found

@@ -36,8 +36,8 @@ def _standing_row(part: Part, standing: Standing, leader: Entry,
         speed = ["1.00", "", ""]
     elif ratio:
         speed = [f"{ratio.value:.2f}", ratio.interval(), str(ratio.verdict)]
-    name = Words(entry.name, entry.bar, failure=part.failure_anchor(entry.variant),
-                 scheme=entry.variant.scheme)
+    name = Words(entry.name, entry.bar.removeprefix(entry.name),
+                 failure=part.failure_anchor(entry.variant), scheme=entry.variant.scheme)
     wins = "" if entry.bar else f"{standing.wins(entry)} of {standing.settings}"
     return [name, *speed, wins, garbage_words(entry), _stalled_garbage(entry)]
 
@@ -84,15 +84,17 @@ def _subject(part: Part, subject: str, summary: Optional[Summary]) -> Section:
             blocks += _standing(part, standing)
     # A short report has nothing to gain by hiding its charts.
     is_short = len(part.drawings) <= 8
+    is_first = any(each.structure == subject for each in part.standings[:1])
     for metric, inside in metrics.items():
         if inside:
             blocks.append(Fold(Words(metric, counts.get(metric, "Valgrind's table")), inside,
-                               is_open=is_short or metric == TRADE_OFF, metric=metric))
+                               is_open=is_short or (is_first and metric == TRADE_OFF),
+                               metric=metric))
     if summary:
         blocks.append(_summary(summary))
 
     structures = {name: None for each in drawings for name in each.marks.chart.topic.structures}
-    is_study = any(run.study == subject for run in part.origin.runs)
+    is_study = any(each.marks.chart.topic.is_study for each in drawings)
     return Section(part.heading(f"study: {subject}" if is_study else subject),
                    part.anchor("subject", subject), blocks, list(structures or [subject]))
 

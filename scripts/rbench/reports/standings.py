@@ -9,7 +9,7 @@ from ..charts.points import cells_of, is_stalled
 from ..charts.styles import in_order
 from ..results.groups import by, spread, values, varies
 from ..results.origins import Origin
-from ..results.ratios import Ratio, Verdict, _t_95
+from ..results.ratios import Ratio, Verdict, student_t
 from ..results.run import EXTERNAL, Run
 from ..text import joined
 from .caveats import listed
@@ -37,7 +37,7 @@ def ratio_over_settings(ours: Rates, theirs: Rates) -> Optional[Ratio]:
         return Ratio(math.exp(mean), 0, math.inf)
     variance = sum((log - centre) ** 2 for logs, centre in zip(cells, means) for log in logs)
     error = math.sqrt(variance / freedom * sum(1 / len(logs) for logs in cells)) / len(cells)
-    margin = _t_95(freedom) * error
+    margin = student_t(0.95, freedom) * error
     return Ratio(math.exp(mean), math.exp(mean - margin), math.exp(mean + margin))
 
 
@@ -120,8 +120,9 @@ def _answer(leader: str, leads: Sequence[tuple[Ratio, str]]) -> Answer:
     names = [leader, *(name for _, name in level)]
     unsure = [(lead, name) for lead, name in level if lead.verdict is not Verdict.SAME]
     if unsure:
-        return Answer(listed(names, "or"), f"{Verdict.INCONCLUSIVE}: {times(*unsure[0])}")
-    return Answer(listed(names), f"{Verdict.SAME}: {times(*level[0])}", is_sure=True)
+        return Answer(listed(names, "or"),
+                      f"{Verdict.INCONCLUSIVE}: {leader} is {times(*unsure[0])}")
+    return Answer(listed(names), f"{Verdict.SAME}: {leader} is {times(*level[0])}", is_sure=True)
 
 
 def _bar(runs: Sequence[Run], failed: Collection[Variant], of_schemes: bool) -> str:
@@ -161,6 +162,7 @@ def _standing(origin: Origin, title: str, runs: Sequence[Run], externals: Sequen
     timed = [run for run in runs if not is_stalled(run)] or runs
     stalled = [run for run in runs if is_stalled(run)]
     cells = cells_of(origin, [*timed, *externals])
+    cells = [cell for cell in cells if varies(cell, column)] or cells
     apart = {id(run) for run in externals}
     own = [[run for run in cell if id(run) not in apart] for cell in cells]
     theirs = [[run for run in cell if id(run) in apart] for cell in cells]

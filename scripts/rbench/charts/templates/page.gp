@@ -1,5 +1,5 @@
 data = '$name.dat'
-pen = 1.8; dot = 1; small = ',11'
+pen = 1.6; dot = 0.85; small = ',11'
 set encoding utf8
 set terminal svg size $width, $height noenhanced font 'sans,12'
 $body

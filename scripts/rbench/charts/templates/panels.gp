@@ -5,9 +5,9 @@ $panels
 unset title; unset xlabel; unset ylabel; unset tics; unset border; unset grid
 unset object; unset label; unset logscale
 $heading
-set lmargin at screen 0.01; set rmargin at screen 0.99
+set lmargin at screen -0.5; set rmargin at screen 1.5
 set bmargin at screen $key_bottom; set tmargin at screen 0.9
-set key inside center bottom horizontal Left reverse samplen $sample width 0 maxcolumns $key_columns
+set key inside center bottom horizontal Left reverse samplen 3 width 0 maxcolumns $key_columns
 $key
 unset multiplot
 unset output

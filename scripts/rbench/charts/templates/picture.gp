@@ -5,7 +5,7 @@ set encoding utf8
 
 do for [format in 'png svg'] {
     if (format eq 'png') {
-        set terminal pngcairo size $width, $height noenhanced font 'sans,10' background 'white'
+        set terminal pngcairo size $width, $height noenhanced font 'sans,10' dashlength 1.6 background 'white'
     } else {
         set terminal svg size $width, $height noenhanced font 'sans,10' fontscale 1.3 background 'white'
     }
