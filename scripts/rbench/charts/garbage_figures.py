@@ -130,8 +130,8 @@ def charts(origin: Origin) -> Iterator[Chart]:
     variants = group(reclaiming, lambda run: (run.structure, run.algorithm))
     for (structure, _), runs in variants.items():
         yield from _trade_off(origin, structure, runs)
-    subjects = group(filter(is_stalled, origin.benchmarks),
-                     lambda run: (run.study or run.structure, origin.conditions(run)))
+    traced = [run for run in origin.benchmarks if is_stalled(run) or run.text("garbage_trace")]
+    subjects = group(traced, lambda run: (run.study or run.structure, origin.conditions(run)))
     for (subject, _), runs in subjects.items():
         if any(run.text("garbage_trace") for run in runs):
             yield from _traces(origin, subject, runs)

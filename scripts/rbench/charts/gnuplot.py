@@ -25,9 +25,10 @@ def quote(*lines: str) -> str:
 
 
 def axis(name: str, scale: Scale, label: str) -> list[str]:
-    """The commands that set up the axis x or y."""
+    """The commands that set up the axis x or y. A tick's name is taken for a printf format."""
     least, most = sorted((scale.low, scale.high))
-    ticks = [f"{quote(text)} {at:.8g}" for at, text in scale.ticks.items() if least <= at <= most]
+    ticks = [f"{quote(text.replace('%', '%%'))} {at:.8g}"
+             for at, text in scale.ticks.items() if least <= at <= most]
     commands = [f"set logscale {name}"] if scale.is_log else []
     return [*commands, f"set {name}range [{scale.low:.8g}:{scale.high:.8g}]",
             f"set {name}tics ({', '.join(ticks)})", f"set {name}label {quote(label)}"]

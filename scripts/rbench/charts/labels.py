@@ -8,7 +8,7 @@ CHARACTER, LINE, MARKER = 0.019, 0.058, 0.024
 
 # The eight ways out from a point, best first.
 _DIRECTIONS = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
-_STEPS = 6
+_STEPS = 10
 
 
 class Named(NamedTuple):

@@ -194,23 +194,21 @@ class Marks:
                                + flag.points(colour))
         return clauses
 
-    def _names(self, panel: Panel, upright: Scale) -> list[Clause]:
-        """Beside the points of a scatter plot, where each series has one."""
-        shown = [(series, Named(self.x.fraction(point.x),
-                                upright.fraction(point.y.median / self.chart.y_unit), series.label))
-                 for series in panel.series for point in series.points if point.y]
-        clauses = []
-        for (series, point), place in zip(shown, place_names([point for _, point in shown])):
-            x, y = self.x.at(place.x), upright.at(place.y)
-            source = f"data every ::0:0:0:0 index 0 using ({x:.6g}):({y:.6g})"
+    def _scatter_settings(self, panel: Panel) -> list[str]:
+        """Each series has one point, and its name goes beside that."""
+        upright = self.y if self.chart.shares_y else y_scale(replace(self.chart, panels=[panel]))
+        commands = ["unset label; unset arrow", *gnuplot.axis("y", upright, self.chart.y_label)]
+        points = [Named(self.x.fraction(point.x),
+                        upright.fraction(point.y.median / self.chart.y_unit), series.label)
+                  for series in panel.series for point in series.points if point.y]
+        for point, place in zip(points, place_names(points)):
+            where = f"graph {place.x:.4f}, {place.y:.4f}"
+            commands.append(f"set label {quote(point.name)} at {where} {place.align} font small "
+                            "front")
             if place.is_far:
-                across, up = self.x.at(point.x) - x, upright.at(point.y) - y
-                source_of_line = f"{source}:({across:.6g}):({up:.6g})"
-                clauses.append(Clause(f"{source_of_line} with vectors nohead linecolor '#999999' "
-                                      "linewidth 0.4 * pen", series.scheme))
-            clauses.append(Clause(f"{source}:({quote(series.label)}) with labels {place.align} "
-                                  "font small", series.scheme))
-        return clauses
+                commands.append(f"set arrow from {where} to graph {point.x:.4f}, {point.y:.4f} "
+                                "nohead linecolor '#999999' linewidth 0.4 * pen")
+        return commands
 
     def _panel(self, panel: Panel) -> PanelMarks:
         form, xs = self.chart.form, self.chart.xs()
@@ -218,11 +216,7 @@ class Marks:
         if form == "bars" and len(xs) == 1:
             marks.title = joined(", ", panel.title, self._x_name(xs[0]))
         if form == "scatter":
-            upright = self.y
-            if not self.chart.shares_y:
-                upright = y_scale(replace(self.chart, panels=[panel]))
-                marks.settings = gnuplot.axis("y", upright, self.chart.y_label)
-            marks.clauses += self._names(panel, upright)
+            marks.settings = self._scatter_settings(panel)
         for series in panel.series:
             points = [point for point in series.points if point.y or point.failed or form != "bars"]
             if not points:

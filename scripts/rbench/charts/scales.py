@@ -99,8 +99,10 @@ def y_scale(chart: Chart) -> Scale:
     values = [value / chart.y_unit for point in chart.points() if point.y
               for value in (point.y.low, point.y.median, point.y.high)]
     if chart.form == "bars":
-        # The label needs room past the end of the longest bar.
-        if not chart.log_y:
+        # The label needs room past the end of the longest bar. Lengths on a logarithmic axis
+        # mislead, so that is kept for figures that could not be seen without it.
+        least = min(filter(None, values), default=1)
+        if not chart.log_y or max(values, default=0) < 50 * least:
             return _linear(values).widened(0, 0.25)
         return _logarithmic(values).widened(0 if 0 in values else 0.15, 0.25)
     top_margin = 0.14 if chart.shade else 0.1

@@ -18,6 +18,9 @@ _TEMPLATES = {path.stem: Template(path.read_text().rstrip())
 COLUMN_POINTS = 240  # 3.33 inches
 CHARACTER = 0.6  # the width of one, in ems
 
+_HINTS = (f"$hints using 1:2:3 with labels hypertext point pointtype {DISC} pointsize 1.8 "
+          "linecolor '#FF000000'")
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -70,7 +73,7 @@ def _heading(marks: Marks, sheet: Sheet, height: float) -> list[str]:
 
 
 def _plot(panel: PanelMarks, *more: str) -> str:
-    return gnuplot.plot([*(clause.text for clause in panel.clauses), *more])
+    return gnuplot.plot([*(f"{clause.text} notitle" for clause in panel.clauses), *more])
 
 
 def _panels(marks: Marks, sheet: Sheet, titles: Sequence[Sequence[str]]) -> list[str]:
@@ -149,7 +152,7 @@ def paper(marks: Marks) -> str:
 def page(marks: Marks, outputs: Sequence[str]) -> str:
     """Draws each panel into a file of its own, so that the page can arrange them to suit its width.
     The last clause of each is an invisible point for each hint, which carries its number."""
-    sheet = Sheet(430 if len(marks.panels) <= 2 else 380, 12, 1, 21)
+    sheet = Sheet(430 if len(marks.panels) <= 2 else 380, 13, 1, 19)
     width, height = sheet.width / sheet.em, _panel_height(marks, sheet) + 4.5
     commands = [f"set lmargin at screen {_left_margin(marks) / width:.4f}",
                 f"set rmargin at screen {1 - 1 / width:.4f}",
@@ -158,7 +161,6 @@ def page(marks: Marks, outputs: Sequence[str]) -> str:
     for panel, output in zip(marks.panels, outputs):
         hints = (f"{hint.x:.8g} {hint.y:.8g} {number}" for number, hint in enumerate(panel.hints))
         commands += ["$hints << END", *hints, "END", f"set output '{output}'", *panel.settings,
-                     _plot(panel, f"$hints using 1:2:3 with labels hypertext point pointtype {DISC} "
-                                  "pointsize 1.8 linecolor '#FF000000'")]
+                     _plot(panel, _HINTS)]
     return _script("page", marks, sheet.width, round(height * sheet.em),
                    _with_style(marks, width - _left_margin(marks) - 1, commands))

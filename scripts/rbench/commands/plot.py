@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..errors import note
 from ..peers.headlines import headlines
-from ..reports.caveats import warnings_about_runs
+from ..reports.caveats import cautions_about
 from ..reports.part import PeerRatio
 from ..reports.report import write_with_charts
 from ..results.origins import Origin, load
@@ -42,6 +42,6 @@ def run(args: argparse.Namespace) -> int:
             print(folder / f"{chart.name}.pdf")
     print(folder / "report.md", folder / "report.html", sep="\n")
     for origin in origins:
-        for warning in warnings_about_runs(origin):  # Loading has named the skipped files.
+        for warning in cautions_about(origin):  # Loading has named the skipped files.
             note(f"warning: {warning}")
     return 0

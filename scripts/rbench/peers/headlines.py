@@ -14,7 +14,8 @@ def _is_against_a_peer(target: Target) -> bool:
     """The rest set one of our schemes, variants or settings against another."""
     ours = {"scheme": SAFE,
             "structure": [name for grid in PRESETS["full"].grids for name in grid.structures]}
-    return any(name not in ours[column] for column in ours for name in target.theirs.get(column, ()))
+    return any(name not in names for column, names in ours.items()
+               for name in target.theirs.get(column, ()))
 
 
 def headlines(runs: Sequence[Run]) -> Iterator[Assessment]:

@@ -13,9 +13,9 @@ from .standings import Entry, Standing, ratio_over_settings, times
 from .summary import open_questions
 
 LEGEND = ("A cell has the speed over the fastest's, and under it the peak garbage in nodes. Bold: "
-          "not surely slower, at 95%. Grey: leaks, or is unsafe. ✗: failed, and leads to the trace.")
-PEER_LEGEND = ("Against peers: our speed over theirs, as a geometric mean. Our keys are 4 bytes with "
-               "no value, and a peer's may be larger.")
+          "not surely slower, at 95%. Grey: leaks, or is unsafe. ✗: failed; it leads to the trace.")
+PEER_LEGEND = ("Against peers: our speed over theirs, as a geometric mean. Our keys are 4 bytes "
+               "with no value, and a peer's may be larger.")
 MAX_FAILURES = 6
 
 
@@ -28,7 +28,8 @@ def garbage_words(entry: Entry) -> str:
 
 def _cell(part: Part, standing: Standing, leader: Optional[Entry], entry: Entry) -> Words:
     cell = Words("?" if standing.is_disturbed else "-", tone="quiet", scheme=entry.variant.scheme,
-                 failure=part.failure_anchor(entry.variant), hint=joined(": ", entry.name, entry.bar))
+                 failure=part.failure_anchor(entry.variant),
+                 hint=joined(": ", entry.name, entry.bar))
     ratio = leader and ratio_over_settings(entry.rates, leader.rates)
     if not leader or not ratio:
         return cell

@@ -30,7 +30,9 @@ def _series(scheme: str) -> str:
 def _words(name: str, words: Union[str, Words]) -> str:
     if isinstance(words, str):
         return _tag(name, escape(words))
-    text = _tag("a", escape(words.text), href=f"#{words.link}") if words.link else escape(words.text)
+    text = escape(words.text)
+    if words.link:
+        text = _tag("a", text, href=f"#{words.link}")
     cross = words.failure and _tag("a", "✗", "cross", href=f"#{words.failure}",
                                    title="It failed: see the trace")
     inside = joined(" ", text, cross, words.note and _tag("small", escape(words.note)),
@@ -59,7 +61,8 @@ def _key(drawing: Drawing) -> str:
     schemes = drawing.marks.chart.schemes()
     entries = [_tag("li", _swatch(style, True) + escape(label), _series(schemes[label]))
                for label, style in drawing.marks.keyed().items()]
-    entries += [_tag("li", _swatch(flag.style, False) + flag.words) for flag in drawing.marks.flags()]
+    entries += [_tag("li", _swatch(flag.style, False) + flag.words)
+                for flag in drawing.marks.flags()]
     return _tag("ul", "".join(entries), "key") if entries else ""
 
 

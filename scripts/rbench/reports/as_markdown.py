@@ -21,7 +21,8 @@ def _words(words: Union[str, Words]) -> str:
 
 def _table(table: Table) -> str:
     header, *rows = ([_words(cell) for cell in row] for row in table.rows)
-    lines = (header, ["---"] * len(header), *(row + [""] * (len(header) - len(row)) for row in rows))
+    filled = [row + [""] * (len(header) - len(row)) for row in rows]
+    lines = (header, ["---"] * len(header), *filled)
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
@@ -30,7 +31,7 @@ def _text(text: Text) -> str:
         return "\n".join("    " + line for line in text.text.split("\n"))
     opening = {"h2": "## ", "h3": "### ", "p": ""}[text.tag]
     if text.tone == "warning":
-        opening = "> **Warning:** "
+        opening = "> "
     return opening + markdown(text.text)
 
 

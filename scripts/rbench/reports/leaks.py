@@ -43,8 +43,8 @@ def _table(runs: Sequence[Run]) -> Table:
         alike.setdefault(tuple(lines), []).append(name)
     header = ["variant" if of_variants else "scheme", "size",
               *(setting_words("threads", count) for count in threads)]
-    return Table([header, *([", ".join(names), *line]
-                            for lines, names in alike.items() for line in lines)], "leaks")
+    rows = [(Words(", ".join(names)), *line) for lines, names in alike.items() for line in lines]
+    return Table([header, *rows], "leaks")
 
 
 def leak_tables(origin: Origin, structure: str) -> Iterator[Block]:

@@ -10,7 +10,7 @@ from ..results.origins import Origin
 from ..text import brief, joined, one_line
 from .answers import garbage_words
 from .blocks import Block, Fold, Section, Table, Text, Words
-from .caveats import counted
+from .caveats import MAX_SKIPPED, counted
 from .failures import Failure, excerpt
 from .leaks import leak_tables
 from .part import Part
@@ -47,9 +47,10 @@ def _standing(part: Part, standing: Standing) -> Iterator[Block]:
     yield Text("p", f"Fastest for {standing.title}: {answer.fastest}; {answer.reason}.")
     if not leader or len(standing.entries) < 2:
         return
+    best = leader.rates
 
     def rank(entry: Entry) -> tuple[bool, float]:
-        ratio = ratio_over_settings(entry.rates, leader.rates)
+        ratio = ratio_over_settings(entry.rates, best)
         return bool(entry.bar), -ratio.value if ratio else 0
 
     header = ["scheme" if standing.of_schemes else "variant", f"speed / {leader.name}",
@@ -137,7 +138,7 @@ def _provenance(origin: Origin) -> Iterator[Block]:
         yield Text("pre", "\n".join(map(one_line, origin.commands)))
     else:
         yield Text("p", "These results came with no record of the machine or the command.")
-    if origin.skipped:
+    if len(origin.skipped) > MAX_SKIPPED:
         yield Table([["skipped file", "why"], *origin.skipped], "prose")
 
 

@@ -16,9 +16,8 @@ from .standings import standings
 
 HEADER = ["scheme", "ops/s", "spread", "leaked", "peak garbage", "invalid reads", "Valgrind",
           "runs", "verdict"]
-MPI_REMARK = ("It runs as several MPI processes, which neither the explorer nor the Valgrind check "
-              "can follow. Each timed run checks that every item arrives once, and in its "
-              "producer's order.")
+MPI_REMARK = ("The explorer and the Valgrind check cannot follow MPI's processes. Each timed run "
+              "checks\nthat every item arrives once, and in its producer's order.")
 
 
 @dataclass(frozen=True)
@@ -152,6 +151,5 @@ def for_terminal(origin: Origin) -> str:
     answers = [(each.title, each.answer()) for each in standings(origin, failures_of(origin))]
     paragraphs.append(aligned([["structure", "fastest that is safe and frees", "over all settings"],
                                *([title, each.fastest, each.reason] for title, each in answers)]))
-    paragraphs += [*open_questions(origin.verdicts), run_count(origin)]
-    paragraphs += [f"Warning: {warning}" for warning in warnings(origin)]
+    paragraphs += [*open_questions(origin.verdicts), run_count(origin), *warnings(origin)]
     return "\n\n".join(paragraphs)
