@@ -125,7 +125,8 @@ def test_speed_against_garbage_sets_a_stall_beside_the_same_setting_without(tmp_
 def test_speed_against_garbage_says_when_its_panels_are_not_alike(tmp_path):
     calm = sweep({"ebr": 100, "hp": 70}, peak_garbage=30)
     chart, _ = trade_off(tmp_path, calm + STALLED + sweep({"delay": 9}, outcome="corrupt"))
-    assert not chart.shares_y and "differ" in chart.caption and "no point: delay" in chart.caption
+    assert not chart.shares_y and "differ" in chart.caption
+    assert "no run was correct: delay" in chart.caption
 
 
 def test_garbage_is_in_bytes_where_every_run_has_them(tmp_path):

@@ -73,11 +73,20 @@ def test_the_fastest_is_judged_over_all_settings_and_not_at_one(tmp_path):
 
 @pytest.mark.parametrize("hp, fastest, reason", [
     ([50, 51, 49], "ebr", "2.00 times hp"), ([99, 100.5, 100], "ebr and hp", "same: "),
-    ([20, 90, 300], "ebr or hp", "inconclusive: "), ([50], "ebr or hp", "(one run each)")])
+    ([20, 90, 300], "ebr or hp", "inconclusive: "), ([50], "ebr or hp", "(too few runs)")])
 def test_faster_same_and_inconclusive_are_told_apart(tmp_path, hp, fastest, reason):
     runs = sweep({"ebr": 100}) + [sweep({"hp": rate})[0] for rate in hp]
     found = answer(tmp_path, runs)
     assert found.fastest == fastest and reason in found.reason
+
+
+def test_with_no_repeats_only_a_lead_at_every_setting_counts(tmp_path):
+    def once(*rates_of_hp):
+        return [run for threads, rate in enumerate(rates_of_hp, 1)
+                for run in sweep({"ebr": 100, "hp": rate}, threads=[threads])[:2]]
+
+    assert answer(tmp_path, once(10, 12, 11)).fastest == "ebr"
+    assert answer(tmp_path, once(10, 120, 80)).fastest == "ebr or hp"
 
 
 def test_what_leaks_is_unsafe_or_failed_a_check_is_never_the_answer(tmp_path):

@@ -102,7 +102,7 @@ def _trade_off_caption(origin: Origin, cells: Sequence[Sequence[Run]]) -> str:
     failed = {scheme for cell in cells for scheme, runs in by(cell, "scheme").items()
               if not any(run.is_ok for run in runs)}
     if failed:
-        caption += f" With no correct run there is no point: {', '.join(in_order(failed))}."
+        caption += f" Left out where no run was correct: {', '.join(in_order(failed))}."
     return caption
 
 

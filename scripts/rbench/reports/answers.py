@@ -9,7 +9,7 @@ from ..text import brief, joined
 from .blocks import Block, Items, Table, Text, Words
 from .caveats import counted, listed, run_count, warnings
 from .part import Part, PeerRatio
-from .standings import Entry, Standing, ratio_over_settings, times
+from .standings import Entry, Standing, interval, ratio_over_settings, times
 from .summary import open_questions
 
 LEGEND = ("A cell has the speed over the fastest's, and under it the peak garbage in nodes. Bold: "
@@ -99,9 +99,8 @@ def _against_externals(standing: Standing) -> Iterator[PeerRatio]:
     leader = standing.leader
     for external in standing.externals:
         if leader and (ratio := ratio_over_settings(leader.rates, external.rates)):
-            interval = ratio.interval() if ratio.low else "one run each"
             yield PeerRatio(f"{standing.title} {leader.name} / {external.name}",
-                            f"{ratio.value:.2f}", f"{ratio.verdict}: {interval}")
+                            f"{ratio.value:.2f}", f"{ratio.verdict}: {interval(ratio)}")
 
 
 def _peers(part: Part) -> Iterator[Block]:

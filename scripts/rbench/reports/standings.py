@@ -9,7 +9,7 @@ from ..charts.points import cells_of, is_stalled
 from ..charts.styles import in_order
 from ..results.groups import by, spread, values, varies
 from ..results.origins import Origin
-from ..results.ratios import Ratio, Verdict, student_t
+from ..results.ratios import Ratio, Verdict, ratio, student_t
 from ..results.run import EXTERNAL, Run
 from ..text import joined
 from .caveats import listed
@@ -24,7 +24,8 @@ def ratio_over_settings(ours: Rates, theirs: Rates) -> Optional[Ratio]:
 
     Each repeat is set against the other's same repeat, which ran just before or after it. The
     interval comes from how those ratios vary within a setting. That they vary between settings is
-    no noise: it is what the mean sums up.
+    no noise: it is what the mean sums up. But with no repeats it is all that there is to go by, and
+    it can only widen the interval.
     """
     cells = [[math.log(one / other) for one, other in zip(ours[cell], theirs[cell])]
              for cell in ours if cell in theirs]
@@ -34,16 +35,19 @@ def ratio_over_settings(ours: Rates, theirs: Rates) -> Optional[Ratio]:
     mean = statistics.fmean(means)
     freedom = sum(len(logs) - 1 for logs in cells)
     if not freedom:
-        return Ratio(math.exp(mean), 0, math.inf)
+        return ratio([math.exp(each) for each in means], [1] * len(means))
     variance = sum((log - centre) ** 2 for logs, centre in zip(cells, means) for log in logs)
     error = math.sqrt(variance / freedom * sum(1 / len(logs) for logs in cells)) / len(cells)
     margin = student_t(0.95, freedom) * error
     return Ratio(math.exp(mean), math.exp(mean - margin), math.exp(mean + margin))
 
 
-def times(ratio: Ratio, other: str) -> str:
-    interval = ratio.interval() if ratio.low else "one run each"
-    return f"{ratio.value:.2f} times {other} ({interval})"
+def interval(found: Ratio) -> str:
+    return found.interval() if found.low else "too few runs"
+
+
+def times(found: Ratio, other: str) -> str:
+    return f"{found.value:.2f} times {other} ({interval(found)})"
 
 
 @dataclass(frozen=True)
