@@ -3,10 +3,12 @@
 #include "harness/conductor.h"
 #include "harness/demo.h"
 #include "harness/flags.h"
+#include "harness/pinning.h"
 #include "harness/report.h"
 #include "harness/stall.h"
 #include "harness/state/cluster.h"
 #include "harness/workloads/kinds.h"
+#include "program/cgroup.h"
 #include "program/describe.h"
 #include "program/host.h"
 #include "program/sanitizers.h"
@@ -18,6 +20,7 @@ static uint64_t progress(void *context)
     const struct rb_run *run = context;
     uint32_t phase = atomic_load(&run->phase);
     if (phase == RB_PLANNING || atomic_load(&run->excused) ||
+        rb_now_ns() < atomic_load(&run->excused_until_ns) ||
         atomic_load(&run->stall.state) == RB_STALL_ASLEEP)
         return rb_now_ns();
     int64_t steps = rb_counter_read(&run->chores) + rb_tally_ops(rb_run_tally(run)) +
@@ -62,11 +65,12 @@ static void set_up(struct rb_run *run)
     run->algorithm = &run->program->structure->algorithms[config->algorithm];
     run->zipf = rb_zipf_make((uint32_t)config->range, config->zipf);
     run->final_size = RB_NO_COUNT;
-    run->worker_count = (unsigned)config->threads + run->workload->has_consumer;
+    run->worker_count = (unsigned)(config->threads + config->consumers);
     run->local_count = run->cluster ? 1 : run->worker_count;
-    run->is_crowded = run->local_count > rb_cpu_count();
-    if (run->workload->set_up)
-        run->workload->set_up(run);
+    run->cpus = rb_cpu_count();
+    run->cpu_quota = rb_cgroup_cpus("");
+    run->is_crowded = run->local_count > run->cpus;
+    rb_plan_pinning(run);
 
     if (config->processes)
         rb_futex_across_processes();
@@ -78,6 +82,8 @@ static void set_up(struct rb_run *run)
         run->workers[i].index = i;
         run->workers[i].latency = histograms ? histograms + (size_t)i * RB_VERBS : NULL;
     }
+    if (run->workload->set_up)
+        run->workload->set_up(run);
     struct rb_domain_config domain = {
         .node = run->algorithm->node,
         .threads = run->worker_count + (config->stall_ms ? 1 : 0),
@@ -106,13 +112,22 @@ static void clean_up(struct rb_run *run)
 static void describe(const struct rb_program *program, const struct rb_cluster *cluster)
 {
     const struct rb_workload *workload = rb_workload_for(program->structure->kind);
-    struct rb_choice algorithms[RB_MAX_ALGORITHMS + 1];
-    rb_algorithm_choices(program->structure, algorithms);
+    struct rb_choice algorithms[RB_MAX_ALGORITHMS + 1] = {0}, scans[RB_MAX_ALGORITHMS + 1] = {0};
+    for (size_t i = 0, usable = 0, scanning = 0; i < RB_MAX_ALGORITHMS; i++) {
+        const struct rb_algorithm *algorithm = &program->structure->algorithms[i];
+        if (!rb_scheme_takes(program->scheme, algorithm))
+            continue;
+        algorithms[usable++].name = algorithm->name;
+        if (algorithm->scan)
+            scans[scanning++].name = algorithm->name;
+    }
     rb_describe(&(struct rb_description){
         .structure = program->structure->name,
         .kind = workload->kind,
         .scheme = program->scheme,
         .algorithms = algorithms,
+        .scans = scans,
+        .many_consumers = workload->has_consumer && rb_takes_many_consumers(program),
         .demos = program->structure->has_demos && !program->scheme->left_to_structure
                      ? workload->demo.choices
                      : NULL,
@@ -130,6 +145,7 @@ int main(int argc, char **argv)
     run->cluster = &rb_linked_cluster;
     if (run->config.describe) {
         rb_config_complete(&run->config, run->program, run->cluster);
+        rb_plan_pinning(run);
         describe(run->program, run->cluster);
         return RB_EXIT_OK;
     }

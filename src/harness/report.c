@@ -2,9 +2,12 @@
 
 #include <inttypes.h>
 
+#include "harness/pinning.h"
 #include "harness/state/latency.h"
 #include "harness/workloads/workload.h"
 #include "program/host.h"
+#include "program/placement.h"
+#include "sync/fence.h"
 
 /* Fewer operations than this cannot be expected to come within two points of any rate. */
 #define ENOUGH_OPS 1000
@@ -36,10 +39,80 @@ static void put_settings(struct rb_record *record, const struct rb_run *run, con
     rb_put_count(record, "effective", "Effective", (int64_t)config->effective);
     rb_put_count(record, "alternate", "Alternate", config->alternate);
     rb_put_real(record, "zipf", config->zipf > 0 ? "Zipf theta" : NULL, config->zipf);
+    rb_put_count(record, "scan_pct", config->scan_pct ? "Scan rate" : NULL,
+                 (int64_t)config->scan_pct);
+    rb_put_count(record, "scan_length", "Scan length",
+                 config->scan_pct ? (int64_t)config->scan_length : RB_NO_COUNT);
+    rb_put_count(record, "consumers", config->consumers > 1 ? "Consumers" : NULL,
+                 config->consumers ? (int64_t)config->consumers : RB_NO_COUNT);
+    rb_put_count(record, "load_factor", "Load factor",
+                 config->load_factor ? (int64_t)config->load_factor : RB_NO_COUNT);
     rb_put_count(record, "stall_ms", config->stall_ms ? "Stall (ms)" : NULL,
                  (int64_t)config->stall_ms);
     rb_put_count(record, "delay_ms", "Delay (ms)",
                  run->program->scheme->timed ? (int64_t)config->delay_ms : RB_NO_COUNT);
+}
+
+/* Text output leaves it out if it is 0. */
+static void put_setting(struct rb_record *record, const char *name, const char *label,
+                        uint64_t value)
+{
+    rb_put_count(record, name, value ? label : NULL, (int64_t)value);
+}
+
+static int64_t count_if(bool applies, uint64_t value)
+{
+    return applies ? (int64_t)value : RB_NO_COUNT;
+}
+
+/* How the workload was run, and on what. */
+static void put_conditions(struct rb_record *record, const struct rb_run *run)
+{
+    const struct rb_config *config = &run->config;
+    rb_put_count(record, "stall_at_ms", "Stall at (ms)",
+                 count_if(config->stall_ms, config->stall_at_ms));
+    rb_put_count(record, "requested_ms", "Run for (ms)",
+                 count_if(!config->ops, config->duration_ms));
+    rb_put_count(record, "requested_ops", "Ops a thread", count_if(config->ops, config->ops));
+    put_setting(record, "warmup_ms", "Warm-up (ms)", config->warmup_ms);
+    put_setting(record, "pin", "Pinned", config->pin);
+    rb_put_text(record, "placement", "Placement", rb_placement_name(config->placement));
+    put_setting(record, "in_processes", NULL, config->processes > 0);
+    put_setting(record, "latency", "Timing ops", config->latency);
+    put_setting(record, "jostle", "Jostled", config->jostle);
+    rb_put_count(record, "check_budget", NULL, count_if(config->check, config->check_budget));
+    rb_put_count(record, "timeout_ms", NULL, count_if(config->timeout_ms, config->timeout_ms));
+    rb_put_count(record, "max_memory_bytes", NULL,
+                 count_if(config->max_memory <= INT64_MAX, config->max_memory));
+    rb_put_bool(record, "membarrier", "Membarrier", rb_fence_is_asymmetric);
+    rb_put_count(record, "cpus", "CPUs", run->cpus);
+    rb_put_real(record, "cpu_quota", "CPU quota", run->cpu_quota);
+}
+
+/* Of a run that was measured. */
+static struct rb_cpu_use cpu_use(const struct rb_run *run, const struct rb_window *window)
+{
+    struct rb_cpu_use use = {
+        .workers = run->worker_count,
+        .cpus = run->cpus,
+        .quota = run->cpu_quota,
+        .window_ns = (int64_t)(window->ms * RB_NS_PER_MS),
+        .machine = run->machine_time,
+    };
+    for (unsigned i = 0; i < run->worker_count; i++)
+        rb_thread_time_add(&use.threads, run->workers[i].time, 1);
+    return use;
+}
+
+static void put_cpu_share(struct rb_record *record, const struct rb_run *run,
+                          const struct rb_window *window)
+{
+    double share = RB_NO_REAL;
+    if (isfinite(window->ms)) {
+        struct rb_cpu_use use = cpu_use(run, window);
+        share = rb_cpu_share(&use);
+    }
+    rb_put_real(record, "cpu_share", "CPU share", share);
 }
 
 /* These have no labels, since text output has Synchrobench's lines for them. */
@@ -64,14 +137,15 @@ static void put_memory(struct rb_record *record, const struct rb_run *run, bool 
 {
     struct rb_totals totals = rb_domain_totals(run->domain);
     int64_t leaked = totals.allocated - totals.freed;
-    int64_t samples = rb_counter_read(&run->garbage.samples);
-    double average = (double)rb_counter_read(&run->garbage.sum) / (double)(samples ? samples : 1);
+    const struct rb_garbage_log *log = &run->garbage;
     rb_put_count(record, "allocated", "Allocated", totals.allocated);
     rb_put_count(record, "freed", "Freed", totals.freed);
     rb_put_count(record, "leaked", "Leaked", torn_down ? leaked : RB_NO_COUNT);
     rb_put_count(record, "leaked_bytes", "Leaked bytes", torn_down ? totals.bytes : RB_NO_COUNT);
-    rb_put_count(record, "peak_garbage", "Peak garbage", rb_counter_read(&run->garbage.peak));
-    rb_put_real(record, "avg_garbage", "Avg garbage", round(average * 10) / 10);
+    rb_put_count(record, "peak_garbage", "Peak garbage", rb_counter_read(&log->nodes.peak));
+    rb_put_real(record, "avg_garbage", "Avg garbage", rb_garbage_average(log, &log->nodes));
+    rb_put_count(record, "peak_garbage_bytes", "  peak bytes", rb_counter_read(&log->bytes.peak));
+    rb_put_real(record, "avg_garbage_bytes", "  avg bytes", rb_garbage_average(log, &log->bytes));
     const struct rb_scheme *scheme = run->program->scheme;
     rb_put_count(record, "garbage_bound", "Garbage bound",
                  scheme->garbage_bound ? scheme->garbage_bound(run->domain) : RB_NO_COUNT);
@@ -162,6 +236,7 @@ void rb_report_figures(struct rb_record *record, const struct rb_run *run, bool 
     bool measured = was_measured(run, finished);
     struct rb_window window = rb_measure(run, measured, 0, run->worker_count);
     put_settings(record, run, allocator);
+    put_conditions(record, run);
     if (run->config.format == RB_TEXT) {
         rb_record_print(record, RB_TEXT);
         print_synchrobench_lines(run, &window);
@@ -179,6 +254,10 @@ void rb_report_figures(struct rb_record *record, const struct rb_run *run, bool 
     if (run->workload->put_fields)
         run->workload->put_fields(record, run, measured);
     put_check(record, run, measured);
+    rb_put_text(record, "kind", NULL, run->workload->kind);
+    rb_put_count(record, "unsafe", NULL, run->program->scheme->unsafe);
+    rb_put_text(record, "placed_on", "Placed on", rb_placed_on(run));
+    put_cpu_share(record, run, &window);
 }
 
 void rb_report_verdict(struct rb_record *record, const struct rb_run *run, bool finished,
@@ -189,8 +268,14 @@ void rb_report_verdict(struct rb_record *record, const struct rb_run *run, bool 
     rb_record_print(record, run->config.format);
     rb_flush_output();
 
-    if (verdict->outcome != RB_OK)
+    if (verdict->outcome != RB_OK) {
         rb_warn("%s: %s", rb_outcome_name(verdict->outcome), verdict->detail);
-    else
-        warn_of_missed_rate(run, &window);
+        return;
+    }
+    warn_of_missed_rate(run, &window);
+    /* Nobody goes by the speed of a run that is being checked. */
+    if (isfinite(window.ms) && !run->config.check && !rb_under_valgrind()) {
+        struct rb_cpu_use use = cpu_use(run, &window);
+        rb_warn_if_disturbed(&use);
+    }
 }

@@ -18,6 +18,9 @@ RB_INLINE rb_key rb_set_alternate_lookup(struct rb_chooser *chooser)
     return chooser->last_added ? chooser->last_added : rb_choose_key(chooser);
 }
 
+/* Runs a scan, and times, records and checks it. */
+void rb_set_scan(struct rb_worker *worker, struct rb_operation *op, bool timed);
+
 RB_INLINE struct rb_operation rb_set_choose(struct rb_chooser *chooser)
 {
     struct rb_operation op = {.verb = RB_READ};
@@ -37,7 +40,10 @@ RB_INLINE struct rb_operation rb_set_choose(struct rb_chooser *chooser)
 
 RB_INLINE void rb_set_perform(struct rb_turn *turn, struct rb_operation op)
 {
-    rb_turn_apply(turn, &op, false);
+    if (!turn->plain && rb_is_scan(RB_SET, op))
+        rb_set_scan(turn->worker, &op, rb_turn_is_timed(turn));
+    else
+        rb_turn_apply(turn, &op, false);
     if (!rb_turn_count(turn, &op))
         return;
     rb_turn_fingerprint(turn, &op);
