@@ -62,3 +62,11 @@ def test_the_preset_runs_another_scheme_only_when_asked(tmp_path, flags, is_run)
     reclaimbench("sweep --structures lazy-list --threads 1 --updates 0 --sizes 8 --duration 8",
                  "--repeat 1 --out out", flags, cwd=tmp_path, env={"RECLAIMBENCH_BIN": str(folder)})
     assert ("newcomer" in {row["scheme"] for row in rows(tmp_path / "out/results.csv")}) == is_run
+
+
+def test_every_variant_that_it_sweeps_gets_a_verdict(tmp_path):
+    summary = reclaimbench("bench --structures seqlock-accounting --algorithms rwlock,seq-cst",
+                           "--threads 1 --repeat 1", cwd=tmp_path).stdout
+    assert re.search(r"(?m)^rwlock .* clean +ok +consistent$", summary)
+    assert re.search(r"(?m)^seq-cst .* clean +ok +tears, by design$", summary)
+    assert "2 runs: 2 ok" in summary

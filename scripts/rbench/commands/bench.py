@@ -3,18 +3,18 @@
 import argparse
 import dataclasses
 from pathlib import Path
+from typing import Sequence
 
 from .. import process
 from ..folders import fresh_folder
 from ..reports.report import write_with_charts
-from ..reports.summary import open_questions, summaries
-from ..results.groups import by
+from ..reports.summary import for_terminal
+from ..results.groups import by, varies
 from ..results.origins import load
-from ..results.run import EXTERNAL
+from ..results.run import EXTERNAL, Run
 from ..running import batch, memcheck, verify
 from ..running.plan import Grid
 from ..running.presets import axes
-from ..text import aligned
 from . import arguments, sweep
 
 PRESET = "quick"
@@ -25,6 +25,17 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plots", type=Path, metavar="DIR",
                         help="for the charts; default: plots/NAME, after the results folder")
     parser.set_defaults(preset=PRESET)
+
+
+def _to_check(runs: Sequence[Run], structures: Sequence[str], schemes: Sequence[str]) -> list[Grid]:
+    """What has a line in the summary: each scheme, or each variant if there is only one scheme."""
+    settings = axes([4], [50], [128])
+    grids = [Grid(structures, settings, schemes)]
+    for structure, own in by([run for run in runs if run.algorithm != EXTERNAL],
+                             "structure").items():
+        if structure in structures and not varies(own, "scheme"):
+            grids.append(Grid([structure], settings, schemes, list(by(own, "algorithm"))))
+    return grids
 
 
 def run(args: argparse.Namespace) -> int:
@@ -39,18 +50,15 @@ def run(args: argparse.Namespace) -> int:
 
     structures = [name for name in by(runs, "structure") if name in catalog.checkable()]
     schemes = arguments.read_selection(args, catalog, structures).schemes
-    grid = Grid(structures, axes([4], [50], [128]), schemes)
-    checked = memcheck.memcheck([grid], catalog, folder, args.first_seed, args.command_line)
-    checked += verify.verify([dataclasses.replace(grid, axes=verify.AXES)], catalog, folder,
-                             args.first_seed, args.command_line)
+    grids = _to_check(runs, structures, schemes)
+    checked = memcheck.memcheck(grids, catalog, folder, args.first_seed, args.command_line)
+    checked += verify.verify([dataclasses.replace(grid, axes=verify.AXES) for grid in grids],
+                             catalog, folder, args.first_seed, args.command_line)
 
     origins = load([folder])
     plots = args.plots or Path("plots", folder.resolve().name)
-    charts = write_with_charts(origins, plots)
-    for summary in summaries(origins[0]):
-        print(f"\n{summary.caption}\n{aligned(summary.rows)}")
-    for sentence in open_questions(origins[0].verdicts):
-        print(f"\n{sentence}")
+    charts = write_with_charts(origins, plots, [folder])
+    print(f"\n{for_terminal(origins[0])}")
     print(f"\nResults:       {folder / 'results.csv'}\nValgrind logs: {folder / 'valgrind'}\n"
           f"Plots:         {plots} ({len(charts)} charts, as PNG and SVG)\n"
           f"Report:        {plots / 'report.html'}")

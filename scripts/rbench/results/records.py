@@ -30,6 +30,7 @@ WHOLE_COLUMNS = columns_of(Form.WHOLE, Form.SWITCH).union("""
     schedules in_use_blocks in_use_bytes lost_blocks lost_bytes invalid_reads invalid_writes errors
     tries""".split())
 REAL_COLUMNS = columns_of(Form.REAL).union("""
+    peak_garbage_bytes avg_garbage_bytes
     duration_ms ops_per_sec effective_update_pct avg_garbage latency_p50_ns latency_p99_ns
     latency_p999_ns enqueues_per_sec dequeues_per_sec steps_per_enqueue steps_per_dequeue
     remote_ops_per_enqueue remote_ops_per_dequeue enqueue_p999_ns dequeue_p999_ns writes_per_sec
