@@ -64,7 +64,7 @@ bench-programs: $(filter $(addprefix %/,$(BENCH_NAMES)),\
     $(BINARIES) $(EXPERIMENTS) $(if $(SANITIZE),,$(EXPLORERS)) $(MPI_BINARIES))
 	@:
 
-# PEER_FLAGS holds the --synchrobench-* and --ascylib paths, if you have built those.
+# PEER_FLAGS holds the paths of the peers that you have built: see `reclaimbench peers --help`.
 REFERENCE := RECLAIMBENCH_BIN='$(BIN)' $(PYTHON) scripts/reclaimbench
 .PHONY: reference
 reference: peers ## Remake results/reference and plots/reference, on an idle machine

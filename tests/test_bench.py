@@ -26,7 +26,7 @@ def would_build(tree, *arguments):
 
 def test_it_builds_what_it_runs_and_nothing_else(tree):
     catalog = Catalog()
-    catalog.keep_schemes(QUICK.schemes)
+    catalog.keep_pairs(QUICK.takes)
     swept = {case.binary for case in plan.expand(QUICK.grids, catalog)}
     explorers = {f"explore/{binary.name}" for binary in swept if binary.is_checkable}
     assert would_build(tree, "bench") == {binary.name for binary in swept} | explorers
@@ -50,7 +50,7 @@ def test_the_presets_grids_name_no_scheme_that_it_leaves_out():
 
 
 @pytest.mark.parametrize("flags, is_run", [
-    ("--preset quick", False), ("--preset course", True),
+    ("--preset quick", False), ("--preset course", False), ("", True),
     ("--preset quick --schemes newcomer", True), ("--preset quick --bin bin", True),
 ])
 def test_the_preset_runs_another_scheme_only_when_asked(tmp_path, flags, is_run):
@@ -70,3 +70,10 @@ def test_every_variant_that_it_sweeps_gets_a_verdict(tmp_path):
     assert re.search(r"(?m)^rwlock .* clean +ok +consistent$", summary)
     assert re.search(r"(?m)^seq-cst .* clean +ok +tears, by design$", summary)
     assert "2 runs: 2 ok" in summary
+
+
+def test_the_course_keeps_to_its_schemes():
+    catalog = Catalog()
+    catalog.keep_pairs(PRESETS["course"].takes)
+    assert {case.binary.scheme for case in plan.expand(PRESETS["course"].grids, catalog)} == \
+        {"none", "unsafe", "refcount", "ebr", "urcu", "hp", "delay"}

@@ -64,3 +64,26 @@ def test_ascylib_is_run_and_read_in_its_own_dialect(tmp_path):
     assert verdicts["lazy list / ASCYLIB, all cells"] == "met"
     assert verdicts["lazy list / Synchrobench, all cells"] == "not measured"
     assert "stacks-throughput" in reclaimbench("plot", tmp_path / "out", "--out", tmp_path).stdout
+
+
+def test_a_good_mean_does_not_hide_a_cell_below_the_floor():
+    def runs(worst):
+        return [{"study": "buckets", "scheme": scheme, "algorithm": algorithm, "threads": threads,
+                 "update_pct": "0", "initial": "8", "repeat": "1", "ops_per_sec": str(rate)}
+                for threads, ours in (("1", 400), ("2", worst))
+                for scheme, algorithm, rate in (("ebr", "bucket", ours), ("clht", "external", 10),
+                                                ("clht-2", "external", 100))]
+    assert verdict_on("CLHT", runs(100)) == ("2.00", "met")
+    assert verdict_on("CLHT", runs(81)) == ("1.80", "mean met, cells MISSED")
+
+
+def test_setbench_is_run_and_read_in_its_own_dialect(tmp_path):
+    setbench = script(tmp_path / "setbench", 'case "$*" in *-nwork*) ;; *) exit 1;; esac\n'
+                      "echo total_throughput=1")
+    reclaimbench("peers --studies eras --duration 10 --repeat 1 --setbench-he", setbench,
+                 "--setbench-he", setbench, "--out", tmp_path / "out")
+    assert {row["scheme"] for row in rows(tmp_path / "out/results.csv")} == \
+        {"he", "ibr", "setbench-he", "setbench-he-2"}
+    verdicts = {row["claim"]: row["verdict"] for row in rows(tmp_path / "out/targets.csv")}
+    assert verdicts["lazy list: he / SetBench's"] == "met"
+    assert verdicts["lazy list: ibr / SetBench's"] == "not measured"

@@ -10,7 +10,7 @@ from typing import Iterator
 from ..errors import UsageError
 from ..folders import fresh_folder
 from ..peers.assessment import COLUMNS, assess_all
-from ..peers.studies import STUDIES, STUDY_NAMES, study_name
+from ..peers.studies import MOST_BUILDS, STUDIES, STUDY_NAMES, builds, study_name
 from ..readers import names, whole
 from ..running.catalog import Binary, Build, Catalog, check_known, external
 from ..running.sweep import measure_all
@@ -23,11 +23,19 @@ from . import arguments
 EXTERNALS = {"synchrobench-mutex": "lazy-list", "synchrobench-spin": "lazy-list",
              "synchrobench-hash": "hash-set", "ascylib": "lazy-list"}
 
+# The same, for peers that have several binaries, of which the fastest counts.
+FAMILIES = {"setbench-ab-tree": "ab-tree", "setbench-he": "lazy-list", "setbench-ibr": "lazy-list",
+            "ascylib-skip-list": "skip-list", "synchrobench-skip-list": "skip-list",
+            "ascylib-bst": "bst", "clht": "hash-set"}
+
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     for name, structure in EXTERNALS.items():
         add(f"--{name}", dest=name, metavar="PATH", help=f"its binary, to stand beside {structure}")
+    for name, structure in FAMILIES.items():
+        add(f"--{name}", dest=name, metavar="PATH", action="append", default=[],
+            help=f"a binary to stand beside {structure}; may be repeated")
     add("--studies", type=names, metavar="LIST",
         help=f"of {', '.join(STUDY_NAMES)}; default: all")
     add("--duration", type=whole(1, MAX_KEY), default=100, metavar="MS",
@@ -46,6 +54,13 @@ def _externals(args: argparse.Namespace) -> Iterator[Binary]:
                 yield binary
                 yield dataclasses.replace(binary, scheme=f"{name}+jemalloc",
                                           build=Build(preload="libjemalloc.so.2"))
+    for family, structure in FAMILIES.items():
+        paths = vars(args)[family]
+        if len(paths) > MOST_BUILDS:
+            raise UsageError(f"--{family}: expected {MOST_BUILDS} binaries at most")
+        dialect = family.partition("-")[0]
+        for name, path in zip(builds(family), paths):
+            yield external(f"{name}={dialect}:{path}", structure)
 
 
 def run(args: argparse.Namespace) -> int:

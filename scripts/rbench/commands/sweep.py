@@ -52,9 +52,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 def catalog_for(args: argparse.Namespace) -> Catalog:
     """The binaries that the sweep may choose from."""
     catalog = Catalog(args.bin)
-    schemes = PRESETS.get(args.preset, DEFAULT).schemes
-    if schemes and not args.schemes:
-        catalog.keep_schemes(schemes)
+    if not args.schemes:
+        catalog.keep_pairs(PRESETS.get(args.preset, DEFAULT).takes)
     return catalog
 
 

@@ -17,6 +17,9 @@ COLUMNS = ("claim", "goal", "measured", "least", "greatest", "cells", "surely be
 # Less garbage than this counts as this much: a few nodes more or less is no trend.
 NEGLIGIBLE_GARBAGE = 1000
 
+# A thread of SetBench retires this many nodes between scans, under its hazard eras and intervals.
+SETBENCH_BATCH = 24576
+
 
 @dataclass(frozen=True)
 class Assessment:
@@ -76,7 +79,7 @@ def assess(target: Target, runs: Sequence[Run]) -> Assessment:
     measured = least if target.over == "least" else statistics.geometric_mean(figures.values())
     if measured < target.goal:
         verdict = "MISSED"
-    elif behind and target.none_behind:
+    elif (behind and target.none_behind) or least < target.floor:
         verdict = "mean met, cells MISSED"
     else:
         verdict = "met"
@@ -111,9 +114,13 @@ def _best_effort_shares(runs: Sequence[Run]) -> list[float]:
             for run in runs if (reads := run.figure("reads"))]
 
 
+def _brief(figure: float) -> str:
+    return f"{figure:.0f}" if figure >= 100 else f"{figure:.2g}"
+
+
 def _ceiling(claim: str, goal: float, measured: float, found: Sequence[float]) -> Assessment:
-    return Assessment(claim, f"{goal} (at most)", f"{measured:.2g}", f"{min(found):.2g}",
-                      f"{max(found):.2g}", verdict="met" if measured <= goal else "MISSED")
+    return Assessment(claim, f"{goal} (at most)", _brief(measured), _brief(min(found)),
+                      _brief(max(found)), verdict="met" if measured <= goal else "MISSED")
 
 
 def _ceilings(runs: Sequence[Run]) -> Iterator[Assessment]:
@@ -125,6 +132,10 @@ def _ceilings(runs: Sequence[Run]) -> Iterator[Assessment]:
                        costs)
     if shares := _best_effort_shares(studies.get("readers", [])):
         yield _ceiling("ledger: best-effort sums, %", 0.1, statistics.median(shares), shares)
+    if peaks := [peak / (run.whole("threads") or 1) for run in studies.get("eras", [])
+                 if (peak := run.figure("peak_garbage")) is not None]:
+        yield _ceiling("lazy list: he and ibr, peak garbage for each thread", SETBENCH_BATCH,
+                       max(peaks), peaks)
     if growth := _garbage_growth(studies.get("levelling", [])):
         worst = max(growth, key=lambda pair: growth[pair])
         assessment = _ceiling("8 threads: garbage in a run 4 times as long", 2, growth[worst],

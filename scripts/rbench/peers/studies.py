@@ -3,15 +3,29 @@
 from typing import Sequence
 
 from ..running.plan import Axes, Grid
-from ..running.presets import axes
+from ..running.presets import LOGARITHMIC_SETS, MODERN_SCHEMES, axes
 
 SYNCHROBENCH = ["synchrobench-mutex", "synchrobench-spin", "synchrobench-mutex+jemalloc",
                 "synchrobench-spin+jemalloc"]
 SYNCHROBENCH_HASH = ["synchrobench-hash", "synchrobench-hash+jemalloc"]
-SAFE = ["none", "refcount", "ebr", "urcu", "hp", "announce"]
+SAFE = ["none", "refcount", "ebr", "urcu", "hp", "announce", *MODERN_SCHEMES]
+
+MOST_BUILDS = 6
+
+
+def builds(peer: str) -> list[str]:
+    """The names of a peer's binaries, where several may be given."""
+    return [peer, *(f"{peer}-{number}" for number in range(2, MOST_BUILDS + 1))]
+
+
+SKIP_LISTS = [*builds("ascylib-skip-list"), *builds("synchrobench-skip-list")]
 
 _LISTS = axes([1, 2, 8], [0, 20, 50], [128, 1024, 8192])
-_RECLAIMING = ["lazy-list", "lockfree-list", "hash-set", "stack", "ltqueue", "snapshot-accounting"]
+_SETS = ["lazy-list", "lockfree-list", "hash-set", *LOGARITHMIC_SETS]
+_RECLAIMING = [*_SETS, "stack", "ltqueue", "ms-queue", "snapshot-accounting"]
+# All of these peers but Synchrobench count attempted updates.
+_LARGE = {**axes([1, 2], [0, 20, 50], [1024, 65536, 1048576]), "effective": [0]}
+_SMALL = {**axes([1, 2], [0, 20, 50], [1024]), "effective": [0]}
 _QUEUES = ["ltqueue", "wfcqueue", "mutex-queue"]
 
 
@@ -35,6 +49,15 @@ STUDIES = [
     _study("harness", ["empty-set"], {**axes([1], [0], [0]), "range": [2048]}),
     _study("hash sets", ["hash-set"], axes([1, 2], [50], [1024, 65536]),
            ["ebr", "none", "ck_epoch"], externals=SYNCHROBENCH_HASH),
+    _study("wide trees", ["ab-tree"], _LARGE, ["ebr"], externals=builds("setbench-ab-tree")),
+    _study("skip lists", ["skip-list"], _LARGE, ["ebr"], ["all"], SKIP_LISTS),
+    _study("binary trees", ["bst"], _LARGE, ["ebr"], externals=builds("ascylib-bst")),
+    _study("buckets", ["hash-set"], _LARGE, ["ebr"], ["bucket"], builds("clht")),
+    _study("schemes", _SETS, _SMALL, ["ebr", *MODERN_SCHEMES]),
+    _study("eras", ["lazy-list"], _SMALL, ["he", "ibr"],
+           externals=[*builds("setbench-he"), *builds("setbench-ibr")]),
+    _study("consumers", ["ms-queue", "ck-hp-fifo"],
+           {**axes([1, 2], [100], [256]), "consumers": [1, 2]}, ["ebr"]),
     _study("stacks", ["stack"], axes([1, 2, 8], [100], [256]), ["ebr"]),
     _study("stacks", ["ck-stack", "lfstack"], axes([1, 2, 8], [100], [256])),
     _study("queues", _QUEUES, axes([1, 2, 8], [100], [256]), ["announce", "ebr"], ["all"]),
@@ -46,10 +69,11 @@ STUDIES = [
            ["seqlock", "seqlock-rmw", "rwlock"]),
     _study("sums", ["seqlock-accounting"], axes([1], [0], [63, 1023]), compared="initial"),
     _study("readers", ["seqlock-accounting"], axes([2], [20, 50, 90], [0])),
-    _study("crowding", [*_RECLAIMING, "seqlock-accounting"], axes([2, 8], [20], [256]), SAFE,
+    _study("crowding", [*_RECLAIMING, "seqlock-accounting"], axes([2, 8], [100], [256]), SAFE,
            compared="threads"),
     # Garbage that never levels off would be four times as much.
-    _study("levelling", _RECLAIMING, {**axes([8], [20], [256]), "requested_ms": [150, 600]},
+    _study("levelling", ["hash-set", "stack", "ms-queue"],
+           {**axes([8], [20], [256]), "requested_ms": [150, 600]},
            [scheme for scheme in SAFE if scheme != "none"], compared="requested_ms"),
 ]
 STUDY_NAMES = list(dict.fromkeys(map(study_name, STUDIES)))

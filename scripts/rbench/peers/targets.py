@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal, Mapping, Sequence
 
-from .studies import SYNCHROBENCH, SYNCHROBENCH_HASH
+from .studies import SKIP_LISTS, SYNCHROBENCH, SYNCHROBENCH_HASH, builds
 
 # The values that a run may have, by column.
 Selector = Mapping[str, Sequence[str]]
@@ -26,6 +26,7 @@ class Target:
     cells: Sequence[str] = ("threads", "update_pct", "initial")
     column: str = "ops_per_sec"
     none_behind: bool = False  # whether the goal is also that no cell is surely behind
+    floor: float = 0  # below which no cell may be, whatever the mean
 
 
 def _scheme(*names: str) -> Selector:
@@ -38,6 +39,11 @@ def _structure(*names: str) -> Selector:
 
 def _ledger(algorithm: str) -> Selector:
     return {"structure": ["seqlock-accounting"], "algorithm": [algorithm]}
+
+
+def _large(claim: str, study: str, algorithm: str, rivals: Sequence[str], goal: float) -> Target:
+    return Target(claim, study, {"algorithm": [algorithm]}, _scheme(*rivals), goal, "mean",
+                  floor=0.9)
 
 
 _EBR = _scheme("ebr")
@@ -62,6 +68,18 @@ TARGETS = [
     Target("hash set / Synchrobench", "hash sets", _EBR, _scheme(*SYNCHROBENCH_HASH), 1.2),
     Target("hash set: ebr / none", "hash sets", _EBR, _scheme("none"), 0.95, "mean"),
     Target("hash set: ebr / ck_epoch", "hash sets", _EBR, _scheme("ck_epoch"), 1, "mean"),
+    _large("ab-tree / SetBench's", "wide trees", "leaf-lock", builds("setbench-ab-tree"), 2),
+    *(_large(f"skip list -x {name} / the best of ASCYLIB and Synchrobench", "skip lists", name,
+             SKIP_LISTS, 1.2) for name in ("lazy", "lockfree")),
+    _large("bst / ASCYLIB's", "binary trees", "natarajan-mittal", builds("ascylib-bst"), 1.2),
+    _large("hash set -x bucket / the better CLHT", "buckets", "bucket", builds("clht"), 1.2),
+    Target("ms-queue / ck_hp_fifo", "consumers", _EBR, _structure("ck-hp-fifo"), 1,
+           cells=("threads", "consumers")),
+    *(Target(f"the sets: {name} / ebr", "schemes", _scheme(name), _EBR, goal, "mean",
+             cells=("structure", "threads", "update_pct"))
+      for name, goal in (("he", 0.85), ("ibr", 0.85), ("hyaline", 0.85), ("deferred-rc", 0.5))),
+    *(Target(f"lazy list: {name} / SetBench's", "eras", _scheme(name),
+             _scheme(*builds(f"setbench-{name}")), 1.2, "mean") for name in ("he", "ibr")),
     Target("stack / ck_stack with ck_epoch", "stacks", _EBR, _structure("ck-stack"), 1),
     Target("stack / liburcu's lfstack", "stacks", _EBR, _structure("lfstack"), 1),
     *(Target(f"ltqueue-{scheme} -x fast / wfcqueue, 1 producer", "queues",
@@ -79,6 +97,6 @@ TARGETS = [
            where=_ledger("seqlock"), cells=()),
     Target("ledger: sums of 64 slots / of 1024", "sums", {"initial": ["63"]}, {"initial": ["1023"]},
            8, cells=()),
-    Target("8 threads / 2, every safe pair", "crowding", {"threads": ["8"]}, {"threads": ["2"]},
+    Target("8 threads / 2, every safe pair, all updates", "crowding", {"threads": ["8"]}, {"threads": ["2"]},
            0.7, cells=("structure", "scheme")),
 ]

@@ -5,7 +5,7 @@ import json
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Iterable, Optional, Sequence
+from typing import Callable, Iterable, Optional, Sequence
 
 from .. import ROOT, process
 from ..errors import UsageError, note
@@ -132,9 +132,9 @@ class Catalog:
         self._users = [binary for binary in self.binaries if binary.path.parent in given]
         self.own_structures = list(dict.fromkeys(binary.structure for binary in self._users))
 
-    def keep_schemes(self, schemes: Sequence[str]) -> None:
-        """Forgets our binaries that have another scheme. A user's own stay, and so do the peers."""
-        self.binaries = [binary for binary in self.binaries if binary.scheme in ("", *schemes)
+    def keep_pairs(self, wanted: Callable[[str, str], bool]) -> None:
+        """Forgets our other binaries, by structure and scheme. A user's own and the peers stay."""
+        self.binaries = [binary for binary in self.binaries if wanted(binary.structure, binary.scheme)
                          or binary.is_peer or binary in self._users]
 
     def checkable(self) -> list[str]:
