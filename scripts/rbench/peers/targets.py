@@ -97,6 +97,6 @@ TARGETS = [
            where=_ledger("seqlock"), cells=()),
     Target("ledger: sums of 64 slots / of 1024", "sums", {"initial": ["63"]}, {"initial": ["1023"]},
            8, cells=()),
-    Target("8 threads / 2, every safe pair, all updates", "crowding", {"threads": ["8"]}, {"threads": ["2"]},
-           0.7, cells=("structure", "scheme")),
+    Target("8 threads / 2, every safe pair, all updates", "crowding", {"threads": ["8"]},
+           {"threads": ["2"]}, 0.7, cells=("structure", "scheme")),
 ]

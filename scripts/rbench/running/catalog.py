@@ -134,7 +134,8 @@ class Catalog:
 
     def keep_pairs(self, wanted: Callable[[str, str], bool]) -> None:
         """Forgets our other binaries, by structure and scheme. A user's own and the peers stay."""
-        self.binaries = [binary for binary in self.binaries if wanted(binary.structure, binary.scheme)
+        self.binaries = [binary for binary in self.binaries
+                         if wanted(binary.structure, binary.scheme)
                          or binary.is_peer or binary in self._users]
 
     def checkable(self) -> list[str]:
