@@ -70,7 +70,7 @@ static void put_conditions(struct rb_record *record, const struct rb_run *run)
 {
     const struct rb_config *config = &run->config;
     rb_put_count(record, "stall_at_ms", "Stall at (ms)",
-                 count_if(config->stall_ms, config->stall_at_ms));
+                 count_if(config->stall_ms && config->stall_at_ms, config->stall_at_ms));
     rb_put_count(record, "requested_ms", "Run for (ms)",
                  count_if(!config->ops, config->duration_ms));
     rb_put_count(record, "requested_ops", "Ops a thread", count_if(config->ops, config->ops));
