@@ -18,6 +18,7 @@ include mk/flags.mk
 include mk/binaries.mk
 include mk/explorer.mk
 include mk/structures.mk
+include mk/traced.mk
 
 $(call cross,$(STRUCTURES),$(SCHEME_HEADERS))
 $(call pair,ltqueue,src/ltqueue/ltqueue.c,src/ltqueue/announce.h)

@@ -62,8 +62,9 @@ cross = $(foreach each,$1,$(foreach header,$2,\
 peer = $(eval PEERS += $(BIN)/peers/$(call pair_name,$1,$3))\
     $(eval $(call benchmark,$(call pair_name,$1,$3),$2,$3,$1,$(BIN)/peers))
 
-# $(call experiment,name): a program made of the C files in src/experiments/name.
-experiment_objects = $(patsubst %.c,$(OBJ)/%.o,$(wildcard src/experiments/*.c src/experiments/$1/*.c))
+# $(call experiment,name): a program made of the C files in src/experiments/name, and OBJECTS_name.
+experiment_objects = $(patsubst %.c,$(OBJ)/%.o,$(wildcard src/experiments/*.c src/experiments/$1/*.c)) \
+    $(OBJECTS_$1)
 define experiment_rule
 EXPERIMENTS += $(BIN)/$1
 $(BIN)/$1: $(call experiment_objects,$1) $(LIBRARY)

@@ -32,7 +32,7 @@ MAY_INCLUDE = {
     "explore/scenarios": HARNESS | set(EXPLORER[:-1]) | {"seqlock-accounting"},
     "explore/programs": PROGRAM | set(EXPLORER[:-1]),
     "experiments": PROGRAM,
-    "experiments/memory-order": PROGRAM | {"experiments"},
+    "experiments/memory-order": PROGRAM | STRUCTURE | {"experiments"},
     "experiments/receive-livelock": PROGRAM | {"experiments"},
     "ledger-show": PROGRAM | {"seqlock-accounting"},
 }

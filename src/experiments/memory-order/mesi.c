@@ -6,9 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "experiments/memory-order/line.h"
 #include "sync/fail.h"
 
-enum line_state { INVALID, SHARED, EXCLUSIVE, MODIFIED };
 enum { FIRST_ACCESS, BARRIER, SECOND_ACCESS, DONE };
 enum { MAX_STATES = 4096, NO_PARENT = -1 };
 
@@ -34,12 +34,37 @@ struct search {
         int parent;
         unsigned core;
         enum variable variable;
-        const char *what; /* a format, given the variable's name */
+        const char *what;        /* a format, given the variable's name */
+        enum line_state evicted; /* the state in which the step evicted the other variable */
     } visits[MAX_STATES];
 };
 
+static void invalidate(struct core *core, enum variable variable)
+{
+    core->state[variable] = INVALID;
+    core->value[variable] = core->doomed[variable] = 0;
+}
+
+static bool holds_both(const struct core *core)
+{
+    return core->state[X] != INVALID && core->state[Y] != INVALID;
+}
+
+/* The step has just used its own variable, so the other is the least recently used. */
+static void evict(struct visit *visit)
+{
+    struct core *core = &visit->state.cores[visit->core];
+    enum variable victim = !visit->variable;
+    visit->evicted = core->state[victim];
+    if (visit->evicted == MODIFIED)
+        visit->state.memory[victim] = core->value[victim];
+    invalidate(core, victim);
+}
+
 static void reach(struct search *search, struct visit visit)
 {
+    if (search->setup.one_line && holds_both(&visit.state.cores[visit.core]))
+        evict(&visit);
     for (int i = search->count; i-- > 0;)
         if (!memcmp(&search->visits[i].state, &visit.state, sizeof visit.state))
             return;
@@ -51,12 +76,6 @@ static void reach(struct search *search, struct visit visit)
 static bool has_any(const unsigned char per_variable[VARIABLES])
 {
     return per_variable[X] || per_variable[Y];
-}
-
-static void invalidate(struct core *core, enum variable variable)
-{
-    core->state[variable] = INVALID;
-    core->value[variable] = core->doomed[variable] = 0;
 }
 
 /* The other core acknowledges the invalidation at once. On the weak machine it may act later. */
@@ -89,9 +108,9 @@ static const char *load(struct state *state, unsigned me, struct access access)
     if (miss) {
         if (other->state[variable] == MODIFIED)
             state->memory[variable] = other->value[variable];
-        if (other->state[variable] != INVALID)
-            other->state[variable] = SHARED;
-        core->state[variable] = other->state[variable] == INVALID ? EXCLUSIVE : SHARED;
+        other->state[variable] = (unsigned char)after_foreign_access(other->state[variable], false);
+        core->state[variable] =
+            (unsigned char)after_own_access(INVALID, false, other->state[variable] != INVALID);
         core->value[variable] = state->memory[variable];
     }
     unsigned value = core->value[variable];
@@ -100,9 +119,10 @@ static const char *load(struct state *state, unsigned me, struct access access)
         return "reads %c = 0 from its cache: STALE, as the invalidation is still in its queue";
     if (other->buffered[variable])
         return "reads %c = 0: STALE, as the store is still in the other core's buffer";
-    return !miss   ? "reads %c = 0 from its cache"
-           : value ? "misses, and gets %c = 1 from the other cache"
-                   : "misses, and reads %c = 0";
+    return !miss                             ? "reads %c = 0 from its cache"
+           : !value                          ? "misses, and reads %c = 0"
+           : core->state[variable] == SHARED ? "misses, and gets %c = 1 from the other cache"
+                                             : "misses, and reads %c = 1 from memory";
 }
 
 /* Returns NULL if the core must wait. */
@@ -166,7 +186,9 @@ static void start_everywhere(struct search *search)
             visit.state.cores[core].state[X] = holders[i / RB_LENGTH(holders)][core];
             visit.state.cores[core].state[Y] = holders[i % RB_LENGTH(holders)][core];
         }
-        reach(search, visit);
+        if (!search->setup.one_line ||
+            !(holds_both(&visit.state.cores[0]) || holds_both(&visit.state.cores[1])))
+            reach(search, visit);
     }
 }
 
@@ -180,13 +202,27 @@ static void print_path(const struct search *search, int to, FILE *out)
     if (visit->parent != NO_PARENT && !*visit->what)
         return;
     for (const struct core *core = visit->state.cores; core < visit->state.cores + 2; core++)
-        fprintf(out, "  x:%c y:%c ", "ISEM"[core->state[X]], "ISEM"[core->state[Y]]);
+        fprintf(out, "  x:%c y:%c ", state_letter(core->state[X]), state_letter(core->state[Y]));
     if (visit->parent == NO_PARENT)
         fputs("  the caches at the start", out);
     else
         fprintf(out, "  core %u ", visit->core);
     fprintf(out, visit->what, "xy"[visit->variable]);
+    if (visit->evicted != INVALID)
+        fprintf(out, "; it evicts %c%s", "xy"[!visit->variable],
+                visit -> evicted == MODIFIED ? ", and writes it back" : "");
     fputc('\n', out);
+}
+
+static void print_first_write_back(const struct search *search, FILE *out)
+{
+    for (int at = 0; at < search->count; at++) {
+        if (search->visits[at].evicted == MODIFIED) {
+            fputs("\nA shortest path to the eviction of a modified line:\n\n", out);
+            print_path(search, at, out);
+            return;
+        }
+    }
 }
 
 struct mesi_result mesi_explore(struct mesi_setup setup, FILE *trace)
@@ -206,6 +242,10 @@ struct mesi_result mesi_explore(struct mesi_setup setup, FILE *trace)
         expand(search, at, 0);
         expand(search, at, 1);
     }
+    if (trace && !(result.reachable >> programs[setup.test].weak_outcome & 1))
+        fputs("No path leads to the weak outcome.\n", trace);
+    if (trace)
+        print_first_write_back(search, trace);
     result.states = (unsigned)search->count;
     free(search);
     return result;

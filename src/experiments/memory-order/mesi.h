@@ -27,6 +27,7 @@ struct mesi_setup {
     enum litmus test;
     enum machine machine;
     enum barriers barriers;
+    bool one_line; /* x and y do not fit in a cache together, so each evicts the other */
 };
 
 struct mesi_result {
@@ -35,7 +36,8 @@ struct mesi_result {
 };
 
 /* Visits every state, from every way that the caches can start. Prints a shortest path to the weak
- * outcome on `trace`, if there is one and that is not NULL. */
+ * outcome on `trace`, if there is one and that is not NULL, and then one to an eviction that writes
+ * back. */
 struct mesi_result mesi_explore(struct mesi_setup setup, FILE *trace);
 
 #endif
