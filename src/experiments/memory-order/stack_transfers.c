@@ -15,6 +15,9 @@
 enum { SEARCH, PUSH, OPERATIONS };
 enum { BOTTOM_KEY = 1 };
 
+/* After one, a small cache may still hold lines that the pushes modified. */
+enum { WARMING_ROUNDS = 2 };
+
 static const char *const operation_names[] = {[SEARCH] = "search", [PUSH] = "push"};
 
 struct trial {
@@ -46,8 +49,8 @@ static void count_variant(const struct rb_algorithm *variant, struct cache_setup
         perform(&trial, setup.cores - 1, RB_ADD, BOTTOM_KEY + i);
 
     for (unsigned operation = 0; operation < OPERATIONS; operation++) {
-        for (unsigned core = 0; core < setup.cores; core++)
-            perform(&trial, core, RB_READ, BOTTOM_KEY);
+        for (unsigned turn = 0; turn < WARMING_ROUNDS * setup.cores; turn++)
+            perform(&trial, turn % setup.cores, RB_READ, BOTTOM_KEY);
         if (trace)
             fprintf(trace, "One %s under %s, but for its plain hits:\n", operation_names[operation],
                     variant->name);
