@@ -25,7 +25,7 @@ struct rb_chooser {
     uint64_t last_value; /* unique across workers */
 
     /* For queues. */
-    rb_key producer;     /* 0 for the consumer */
+    rb_key producer;     /* 0 for a consumer */
     uint64_t room_until; /* there is known to be room for the values up to this one */
     unsigned misses;     /* of the update in hand */
     bool draining;       /* the producers have finished, so an empty queue is the end */
@@ -42,6 +42,12 @@ RB_INLINE uint64_t rb_choose_bits(struct rb_chooser *chooser)
     uint64_t bits = chooser->drawn;
     chooser->drawn = rb_random_next(&chooser->random);
     return bits;
+}
+
+/* What rb_update_is_due() will say next, when it counts attempts. */
+RB_INLINE bool rb_next_toss_is_update(const struct rb_chooser *chooser)
+{
+    return rb_multiply_high(chooser->drawn, 100) < chooser->update_pct;
 }
 
 /* Counting effective updates, a worker updates whenever it is behind its share, so a failed update
