@@ -13,6 +13,7 @@ package_libs = $(foreach name,$(foreach user,$1,$(PACKAGE_$(user))),$(call packa
 LIBRARY := $(OBJ)/libreclaimbench.a
 LIBRARY_SOURCES := $(filter-out src/harness/loop.c,\
     $(wildcard src/sync/*.c src/reclaim/*.c src/check/*.c src/program/*.c src/harness/*.c \
+        src/harness/demo/*.c \
         src/harness/state/*.c src/harness/workloads/*.c src/seqlock-accounting/ledger/*.c)) \
     $(addprefix src/adapt/,census.c counted.c seen_keys.c)
 RULES := $(BUILD_INFO) mk/flags.mk mk/binaries.mk mk/explorer.mk

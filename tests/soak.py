@@ -11,7 +11,7 @@ import time
 from rbench import process
 from rbench.results.records import parse_record
 from rbench.results.run import Outcome
-from support import BIN, BUILD, SAFE
+from support import BIN, BUILD, SAFE, safe_variants
 
 
 def flags_for(binary, rng):
@@ -19,14 +19,14 @@ def flags_for(binary, rng):
     size = rng.choice([0, 1, 2, 4, 8])
     flags = f"-t {threads} -i {size} -u {rng.choice([50, 80, 100])} -S {rng.randrange(1, 10**9)}"
     flags += " --check" * (binary.kind != "accounts" and rng.random() < 0.3)
-    flags += " --stall 200 --stall-at 100" * (bool(binary.demos) and rng.random() < 0.2)
+    flags += " --stall 200 --stall-at 100" * (binary.stalls and rng.random() < 0.2)
     return flags + " -d 1500 --timeout 60000 --max-memory 1G"
 
 
 def main(minutes, seed):
     rng = random.Random(seed)
     variants = [(folder / binary.name, binary, algorithm) for binary in SAFE
-                for algorithm in binary.algorithms for folder in (BIN, BUILD / "address/bin")]
+                for algorithm in safe_variants(binary) for folder in (BIN, BUILD / "address/bin")]
     deadline = time.monotonic() + 60 * minutes
     passed = failed = 0
     for path, binary, algorithm in itertools.cycle(variants):

@@ -27,9 +27,13 @@ PAIRS = [binary for binary in Catalog().binaries if binary.is_checkable and not 
 SAFE = [binary for binary in PAIRS if not binary.unsafe]
 
 
+def safe_variants(binary):
+    return [name for name in binary.algorithms if name not in binary.unsafe_algorithms]
+
+
 def each_variant(binaries):
     cases = [pytest.param(binary, algorithm, id=f"{binary.name}-{algorithm}")
-             for binary in binaries for algorithm in binary.algorithms]
+             for binary in binaries for algorithm in safe_variants(binary)]
     return pytest.mark.parametrize("binary, algorithm", cases)
 
 

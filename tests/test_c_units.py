@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from support import BIN, BUILD, SAFE, record, retired_nodes, run
+from support import BIN, BUILD, SAFE, record, retired_nodes, run, safe_variants
 
 BUILDS = {"plain": BUILD, "address": BUILD / "address", "thread": BUILD / "thread"}
 UNITS = [(path.name, build) for build, folder in BUILDS.items()
@@ -39,7 +39,7 @@ def test_every_structure_and_scheme_is_built(build):
 
 @pytest.mark.parametrize("binary, algorithm, build", [
     pytest.param(binary, algorithm, build, id=f"{binary.name}-{algorithm}-{build}")
-    for build in BUILDS for binary in BUILT[build] for algorithm in binary.algorithms])
+    for build in BUILDS for binary in BUILT[build] for algorithm in safe_variants(binary)])
 def test_contended_run_is_correct(binary, algorithm, build):
     # A wide node splits and merges only in a larger set.
     size = 32 if binary.structure == "ab-tree" else 8

@@ -92,7 +92,8 @@ def test_mpi_bad_usage(ranks, flags, complaint):
 
 
 def test_sweep_and_plot(tmp_path):
-    reclaimbench("sweep --structures ltqueue,ltqueue-mpi --schemes announce --algorithms all",
+    reclaimbench("sweep --structures ltqueue,ltqueue-mpi --schemes announce",
+                 "--algorithms paper,fast",
                  "--threads 1,2 --updates 100 --duration 20 --repeat 1 --out", tmp_path)
     assert [row["outcome"] for row in rows(tmp_path / "results.csv")] == ["ok"] * 8
     drawn = reclaimbench("plot", tmp_path, "--out", tmp_path).stdout

@@ -5,7 +5,7 @@ import pytest
 from rbench.results.run import Run
 from rbench.running import memcheck, valgrind
 from rbench.running.catalog import describe
-from support import FAULTY, LIST, ROOT, SAFE, reclaimbench, rows
+from support import FAULTY, LIST, ROOT, SAFE, reclaimbench, rows, safe_variants
 
 
 @pytest.fixture(scope="module")
@@ -63,11 +63,14 @@ def test_unsafe_reads_freed_memory_under_a_stall_but_leaks_nothing(tmp_path):
 def test_every_other_safe_variant_is_clean(tmp_path):
     structures = sorted({b.structure for b in SAFE} - {"lazy-list"})
     schemes = sorted({b.scheme for b in SAFE if not b.leaks} - {""})
-    reclaimbench("memcheck --algorithms all --threads 3 --sizes 16 --ops 1000 --structures",
-                 ",".join(structures), "--schemes", ",".join(schemes), "--out", tmp_path)
+    variants = {name for b in SAFE if b.structure in structures for name in safe_variants(b)}
+    reclaimbench("memcheck --threads 3 --sizes 16 --ops 1000 --structures", ",".join(structures),
+                 "--schemes", ",".join(schemes), "--algorithms", ",".join(sorted(variants)),
+                 "--out", tmp_path)
     table = rows(tmp_path / "memcheck.csv")
     assert {row["verdict"] for row in table} == {"clean"}
     assert {row["structure"] for row in table} == set(structures)
+    assert {row["demo"] for row in table} >= {"aba", "remove-race", "torn-read"}
 
 
 def test_logs_are_kept_and_name_no_local_path(folder):

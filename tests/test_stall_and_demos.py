@@ -4,7 +4,8 @@ import pytest
 
 from support import BIN, FAULTY, LIST, PAIRS, on_one_core, reclaimbench, record, run
 
-DEMOS = [pytest.param(b, demo, id=f"{b.name}-{demo}") for b in PAIRS for demo in b.demos]
+DEMOS = [pytest.param(b, each.demo, id=f"{b.name}-{each.demo}")
+         for b in PAIRS for each in b.demo_runs if each.about_scheme]
 
 # The reader is in place before the worker starts, and sleeps until it has finished.
 STALLED = "-n 40000 -u 50 -i 16 -S 1 --stall 600000"

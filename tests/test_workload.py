@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from support import BIN, LIST, SAFE, record, run
+from support import BIN, LIST, SAFE, record, run, safe_variants
 
 FIELDS = """format_version structure scheme algorithm allocator threads update_pct initial range
     seed duration_ms ops ops_per_sec effective_update_pct added removed final_size expected_size
@@ -47,7 +47,7 @@ def test_a_seed_fixes_the_counts_under_every_scheme(structure):
     names = "add|remove|contains" + ("" if structure == "ltqueue" else "|found")
     seen = {tuple(re.findall(rf"(?m)^ +#(?:{names})\w* +: \d+$",
                              run(b.path, "-x", algorithm, "-S 9 -n 5000 -u 30 -f 0").stdout))
-            for b in SAFE if b.structure == structure for algorithm in b.algorithms}
+            for b in SAFE if b.structure == structure for algorithm in safe_variants(b)}
     assert len(seen) == 1 and len(seen.pop()) >= 6
 
 

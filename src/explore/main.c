@@ -30,7 +30,7 @@ static void add_scenario_flags(struct rb_options *options)
 {
     /* clang-format off */
     const struct rb_option flags[] = {
-        {'x', {"algorithm"}, "NAME", "Explore this variant only. Default: each in turn.",
+        {'x', {"algorithm"}, "NAME", "Explore this variant only. Default: each that is not unsafe, in turn.",
          .choice = &settings.algorithm, .choices = subject.algorithms},
         {'t', {"threads"}, "N",
          "Use only scenarios of this many threads, with no prologue. Default under --exhaustive: 2.",
@@ -109,8 +109,9 @@ static struct rbx_search plan_search(void)
         .past_races = settings.past_races,
         .shows_progress = true,
     };
-    while (subject.algorithms[search.algorithm_count].name)
-        search.algorithm_count++;
+    for (unsigned i = 0; subject.algorithms[i].name; i++)
+        if (!subject.is_on_request[i])
+            search.algorithms[search.algorithm_count++] = i;
     if (settings.schedules == RB_UNSET) {
         search.most_schedules = settings.exhaustive ? EXHAUSTIVE_SCHEDULES : SAMPLED_SCHEDULES;
         search.most_work = DEFAULT_WORK;

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "harness/demo/catalog.h"
 #include "harness/workloads/kinds.h"
 #include "program/describe.h"
 #include "program/host.h"
@@ -14,7 +15,8 @@
 #define MAX_OPS (UINT64_C(1) << 40)
 
 static void add_flags(struct rb_options *options, struct rb_config *config,
-                      const struct rb_workload *workload, const struct rb_choice *algorithms)
+                      const struct rb_workload *workload, const struct rb_choice *algorithms,
+                      const struct rb_choice *demos)
 {
     /* clang-format off */
     const struct rb_option flags[] = {
@@ -68,7 +70,7 @@ static void add_flags(struct rb_options *options, struct rb_config *config,
          "With --check: pause threads in mid-operation, so that they overlap even on one core.",
          .on = &config->jostle},
         {0, {"demo"}, "NAME", "Narrate one forced interleaving instead. Exits 1 if the bug strikes.",
-         .choice = &config->demo, .choices = workload->demo.choices},
+         .choice = &config->demo, .choices = demos},
         {0, {"max-memory"}, "SIZE",
          "Stop when the nodes held reach this size, such as 512M or 2GiB. Default: a quarter of "
          "the memory available.", .bytes = &config->max_memory},
@@ -208,11 +210,10 @@ void rb_config_complete(struct rb_config *config, const struct rb_program *progr
                 "your own queue with more, give reclaimbench build this flag",
                 config->consumers, program->structure->name);
 
-    static const char unprotected[] = "there is no scheme to protect one more reader";
-    refuse(config->stall_ms && program->scheme->left_to_structure, "--stall", unprotected);
-    refuse(config->demo != RB_NO_DEMO && program->scheme->left_to_structure, "--demo", unprotected);
-    refuse(config->demo != RB_NO_DEMO && !program->structure->has_demos, "--demo",
-           "the structure does not set has_demos, to say that its reads take no lock");
+    refuse(config->stall_ms && program->scheme->left_to_structure, "--stall",
+           "there is no scheme to protect one more reader");
+    if (config->demo != RB_NO_DEMO)
+        rb_chosen_demo(program, config);
     refuse(config->stall_ms && !config->ops && config->duration_ms &&
                config->stall_at_ms >= config->duration_ms,
            "--stall-at", "the run, -d, is over by then");
@@ -246,7 +247,7 @@ struct rb_config rb_config_parse(const struct rb_program *program, int argc, cha
 
     struct rb_options options = {.summary = summary};
     const struct rb_workload *workload = rb_workload_for(program->structure->kind);
-    add_flags(&options, &config, workload, algorithms);
+    add_flags(&options, &config, workload, algorithms, rb_demo_choices(program));
     if (program->structure->works_across_processes)
         add_processes_flag(&options, &config);
     if (workload->has_consumer)

@@ -1,7 +1,8 @@
 /* The driver that every benchmark binary shares: flags, run, report. */
 #include "check/jostle.h"
 #include "harness/conductor.h"
-#include "harness/demo.h"
+#include "harness/demo/catalog.h"
+#include "harness/demo/demo.h"
 #include "harness/flags.h"
 #include "harness/report.h"
 #include "harness/stall.h"
@@ -116,6 +117,7 @@ static void describe(const struct rb_program *program, const struct rb_cluster *
         if (algorithm->scan)
             scans[scanning++].name = algorithm->name;
     }
+    char *demo_runs = rb_demo_runs(program);
     rb_describe(&(struct rb_description){
         .structure = program->structure->name,
         .kind = workload->kind,
@@ -123,11 +125,12 @@ static void describe(const struct rb_program *program, const struct rb_cluster *
         .algorithms = algorithms,
         .scans = scans,
         .many_consumers = workload->has_consumer && rb_takes_many_consumers(program),
-        .demos = program->structure->has_demos && !program->scheme->left_to_structure
-                     ? workload->demo.choices
-                     : NULL,
+        .variants = program->structure->algorithms,
+        .demos = rb_runnable_demos(program),
+        .demo_runs = demo_runs,
         .launcher = cluster ? cluster->launcher : NULL,
     });
+    free(demo_runs);
 }
 
 int main(int argc, char **argv)

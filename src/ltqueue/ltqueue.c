@@ -2,9 +2,12 @@
  *
  * Each producer has a queue of its own (lane.h), and stamps its items from one shared counter. A
  * tree (tree.h) tells the consumer whose front item is the oldest. No operation loops, and each
- * takes O(log producers) steps. */
+ * takes O(log producers) steps.
+ *
+ * The variant `untagged` is wrong on purpose. It is `paper` without the tree's versions, so a swap
+ * cannot tell a word that has stayed the same from one that has changed and changed back. */
 #include "ltqueue/lane.h"
-#include "structure/structure.h"
+#include "structure/lesson.h"
 
 struct word {
     RB_OWN_LINE _Atomic uint64_t bits;
@@ -18,12 +21,15 @@ struct ltqueue {
     RB_OWN_LINE unsigned chosen; /* the consumer's own: see lt_choose() */
 };
 
+enum variant { PAPER, FAST, UNTAGGED };
+
 /* One operation's view of the queue. */
 struct lt_port {
     struct rb_thread *self;
     struct ltqueue *queue;
     bool is_consumer;
     int64_t steps; /* reads and swaps of the tree, and visits to the counter or a lane */
+    bool drops_tags;
 };
 
 static inline uint64_t lt_read(struct lt_port *port, unsigned word)
@@ -32,11 +38,30 @@ static inline uint64_t lt_read(struct lt_port *port, unsigned word)
     return atomic_load(&port->queue->words[word].bits);
 }
 
+static inline rb_key producer_in(uint64_t node)
+{
+    return lt_rank_in(node) == LT_NOBODY ? 0 : lt_rank_in(node) + 1;
+}
+
+/* For --demo aba. The copy that is measured has no trace of it. */
+RB_INLINE void probe_swap(struct lt_port *port, enum rb_swap_state state, unsigned word,
+                          uint64_t old, uint64_t new)
+{
+    struct rb_tree_swap swap = {state, word == LT_ROOT, producer_in(old), producer_in(new)};
+    rb_probe_step(port->self, &swap);
+}
+
 static inline bool lt_swap(struct lt_port *port, unsigned word, uint64_t old, uint64_t new)
 {
     port->steps++;
-    if (atomic_compare_exchange_strong(&port->queue->words[word].bits, &old, new))
+    if (port->drops_tags)
+        new = lt_without_tag(port->queue->producers, word, new);
+    probe_swap(port, RB_SWAP_DUE, word, old, new);
+    if (atomic_compare_exchange_strong(&port->queue->words[word].bits, &old, new)) {
+        probe_swap(port, RB_SWAP_SUCCEEDED, word, old, new);
         return true;
+    }
+    probe_swap(port, RB_SWAP_FAILED, word, old, new);
     rb_count_restart(port->self);
     return false;
 }
@@ -57,7 +82,8 @@ static inline lt_stamp lt_front_stamp(struct lt_port *port, unsigned rank)
     return stamp;
 }
 
-enum variant { PAPER, FAST };
+/* Each variant's operations are compiled apart, so that none of them tests which variant it is. */
+#define SPECIALISED __attribute__((flatten)) static
 
 /* If the new item is not at the front, the tree has nothing to learn yet: the consumer propagates
  * after it takes the item before. Its clearing of the mark and our linking are swaps of one word,
@@ -65,7 +91,7 @@ enum variant { PAPER, FAST };
 static inline void enqueue(struct rb_thread *self, struct ltqueue *queue, unsigned rank,
                            uint64_t value, enum variant variant)
 {
-    struct lt_port port = {self, queue, false, 2};
+    struct lt_port port = {self, queue, false, 2, variant == UNTAGGED};
     struct lane *lane = &queue->lanes[rank];
     rb_enter(self);
     lt_stamp stamp = lt_make_stamp(atomic_fetch_add(&queue->counter, 1));
@@ -80,22 +106,29 @@ static inline void enqueue(struct rb_thread *self, struct ltqueue *queue, unsign
     rb_counter_add(&self->steps, port.steps);
 }
 
-static bool paper_enqueue(struct rb_thread *self, void *queue, rb_key producer, uint64_t value)
+SPECIALISED bool paper_enqueue(struct rb_thread *self, void *queue, rb_key producer, uint64_t value)
 {
     enqueue(self, queue, producer - 1, value, PAPER);
     return true;
 }
 
-static bool fast_enqueue(struct rb_thread *self, void *queue, rb_key producer, uint64_t value)
+SPECIALISED bool fast_enqueue(struct rb_thread *self, void *queue, rb_key producer, uint64_t value)
 {
     enqueue(self, queue, producer - 1, value, FAST);
+    return true;
+}
+
+SPECIALISED bool untagged_enqueue(struct rb_thread *self, void *queue, rb_key producer,
+                                  uint64_t value)
+{
+    enqueue(self, queue, producer - 1, value, UNTAGGED);
     return true;
 }
 
 static inline bool dequeue(struct rb_thread *self, struct ltqueue *queue, rb_key *producer,
                            uint64_t *value, enum variant variant)
 {
-    struct lt_port port = {self, queue, true, 1};
+    struct lt_port port = {self, queue, true, 1, variant == UNTAGGED};
     rb_enter(self);
     unsigned rank = lt_choose(&port, &queue->chosen);
     bool taken = rank != LT_NOBODY && lane_take(self, &queue->lanes[rank], value);
@@ -111,20 +144,28 @@ static inline bool dequeue(struct rb_thread *self, struct ltqueue *queue, rb_key
     return taken;
 }
 
-static bool paper_dequeue(struct rb_thread *self, void *queue, rb_key *producer, uint64_t *value)
+SPECIALISED bool paper_dequeue(struct rb_thread *self, void *queue, rb_key *producer,
+                               uint64_t *value)
 {
     return dequeue(self, queue, producer, value, PAPER);
 }
 
-static bool fast_dequeue(struct rb_thread *self, void *queue, rb_key *producer, uint64_t *value)
+SPECIALISED bool fast_dequeue(struct rb_thread *self, void *queue, rb_key *producer,
+                              uint64_t *value)
 {
     return dequeue(self, queue, producer, value, FAST);
+}
+
+SPECIALISED bool untagged_dequeue(struct rb_thread *self, void *queue, rb_key *producer,
+                                  uint64_t *value)
+{
+    return dequeue(self, queue, producer, value, UNTAGGED);
 }
 
 static bool front(struct rb_thread *self, void *instance, rb_key producer, uint64_t *value)
 {
     struct ltqueue *queue = instance;
-    struct lt_port port = {self, queue, producer == 0, 0};
+    struct lt_port port = {self, queue, producer == 0, 0, false};
     rb_enter(self);
     unsigned rank = port.is_consumer ? lt_choose(&port, &queue->chosen) : producer - 1;
     bool found = rank != LT_NOBODY && read_front(&port, rank, VALUE, value);
@@ -140,9 +181,10 @@ static void *ltqueue_create(struct rb_thread *self, struct rb_sizing sizing)
     queue->producers = sizing.producers;
     queue->chosen = LT_NOBODY;
     atomic_init(&queue->counter, LT_FIRST_TIMESTAMP);
-    queue->words = rb_zalloc(lt_word_count(sizing.producers) * sizeof *queue->words);
+    struct word *words = rb_zalloc(lt_word_count(sizing.producers) * sizeof *words);
+    queue->words = words;
     for (unsigned word = 0; word < lt_word_count(sizing.producers); word++)
-        atomic_init(&queue->words[word].bits, lt_initial_word(sizing.producers, word));
+        atomic_init(&words[word].bits, lt_initial_word(sizing.producers, word));
     queue->lanes = rb_zalloc(sizing.producers * sizeof *queue->lanes);
     for (struct lane *lane = queue->lanes; lane < queue->lanes + sizing.producers; lane++) {
         rb_enter(self);
@@ -150,6 +192,16 @@ static void *ltqueue_create(struct rb_thread *self, struct rb_sizing sizing)
         rb_store(self, &lane->first, rb_ref_to(lane->last));
         rb_leave(self);
     }
+    return queue;
+}
+
+static void *untagged_create(struct rb_thread *self, struct rb_sizing sizing)
+{
+    struct ltqueue *queue = ltqueue_create(self, sizing);
+    for (unsigned word = 0; word < lt_word_count(sizing.producers); word++)
+        atomic_init(
+            &queue->words[word].bits,
+            lt_without_tag(sizing.producers, word, lt_initial_word(sizing.producers, word)));
     return queue;
 }
 
@@ -185,8 +237,9 @@ static unsigned oldest_of(struct node **fronts, unsigned producers)
 static const char *check_tree(struct ltqueue *queue, struct node **fronts)
 {
     for (unsigned rank = 0; rank < queue->producers; rank++) {
-        uint64_t word = atomic_load(&queue->words[lt_stamp_word(queue->producers, rank)].bits);
-        if ((word & LT_PRESENT ? word % LT_STAMP_VERSION : LT_EMPTY) != stamp_of(fronts[rank]))
+        unsigned word = lt_stamp_word(queue->producers, rank);
+        uint64_t bits = atomic_load(&queue->words[word].bits);
+        if (lt_without_tag(queue->producers, word, bits) != stamp_of(fronts[rank]))
             return "a published timestamp disagrees with its producer's queue";
     }
     if (lt_rank_in(atomic_load(&queue->words[LT_ROOT].bits)) != oldest_of(fronts, queue->producers))
@@ -213,9 +266,11 @@ static const char *ltqueue_walk(void *instance, rb_visitor *visit, void *context
     return defect;
 }
 
-#define VARIANT(name)                                                                              \
-    .node = {.size = sizeof(struct node), .links = 1}, .create = ltqueue_create,                   \
-    .destroy = ltqueue_destroy, .walk = ltqueue_walk,                                              \
+static const struct rb_lesson lesson = {.probes_tree = true};
+
+#define VARIANT(name, create_function)                                                             \
+    .node = {.size = sizeof(struct node), .links = 1}, .create = (create_function),                \
+    .lesson = &lesson, .destroy = ltqueue_destroy, .walk = ltqueue_walk,                           \
     .queue = {name##_enqueue, name##_dequeue, front}
 
 const struct rb_structure rb_this_structure = {
@@ -225,9 +280,15 @@ const struct rb_structure rb_this_structure = {
     .front_by_producer = true,
     .algorithms =
         {
-            {.name = "paper", .summary = "every enqueue updates the tree", VARIANT(paper)},
+            {.name = "paper",
+             .summary = "every enqueue updates the tree",
+             VARIANT(paper, ltqueue_create)},
             {.name = "fast",
              .summary = "an enqueue behind an older item of its own leaves the tree alone",
-             VARIANT(fast)},
+             VARIANT(fast, ltqueue_create)},
+            {.name = "untagged",
+             .summary = "unsafe: as paper, but the tree has no version tags, so it suffers ABA",
+             VARIANT(untagged, untagged_create),
+             .unsafe = true},
         },
 };

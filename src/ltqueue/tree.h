@@ -73,6 +73,14 @@ static inline unsigned lt_rank_in(uint64_t node)
     return (unsigned)(node % LT_NODE_VERSION);
 }
 
+/* What a word would hold in a tree with no versions, where an empty stamp is like any other. */
+static inline uint64_t lt_without_tag(unsigned producers, unsigned word, uint64_t bits)
+{
+    if (word < lt_stamp_word(producers, 0))
+        return lt_rank_in(bits);
+    return bits & LT_PRESENT ? bits % LT_STAMP_VERSION : LT_EMPTY;
+}
+
 /* Every refresh reads its word before what it is computed from. Then a swap that succeeds has
  * written something no older than the word it replaced. */
 static inline bool lt_refresh_stamp(struct lt_port *port, unsigned producers, unsigned rank)

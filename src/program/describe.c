@@ -18,10 +18,19 @@ static const char *join_names(const struct rb_choice *choices, char list[LIST_SI
     return list;
 }
 
+static const char *join_unsafe(const struct rb_algorithm *variants, char list[LIST_SIZE])
+{
+    struct rb_choice unsafe[RB_MAX_ALGORITHMS + 1] = {0};
+    for (size_t i = 0, count = 0; variants && i < RB_MAX_ALGORITHMS; i++)
+        if (variants[i].unsafe)
+            unsafe[count++].name = variants[i].name;
+    return join_names(unsafe, list);
+}
+
 void rb_describe(const struct rb_description *description)
 {
     const struct rb_scheme *scheme = description->scheme;
-    char algorithms[LIST_SIZE], demos[LIST_SIZE], scans[LIST_SIZE];
+    char algorithms[LIST_SIZE], unsafe[LIST_SIZE], demos[LIST_SIZE], scans[LIST_SIZE];
     struct rb_record record = {0};
     rb_put_count(&record, "format_version", NULL, RB_FORMAT_VERSION);
     rb_put_text(&record, "structure", NULL, description->structure);
@@ -31,8 +40,10 @@ void rb_describe(const struct rb_description *description)
     rb_put_text(&record, "demos", NULL, join_names(description->demos, demos));
     rb_put_text(&record, "scans", NULL, join_names(description->scans, scans));
     rb_put_bool(&record, "many_consumers", NULL, description->many_consumers);
+    rb_put_json(&record, "demo_runs", description->demo_runs ? description->demo_runs : "[]");
     rb_put_text(&record, "launcher", NULL, description->launcher);
     rb_put_bool(&record, "unsafe", NULL, scheme && scheme->unsafe);
+    rb_put_text(&record, "unsafe_algorithms", NULL, join_unsafe(description->variants, unsafe));
     rb_put_bool(&record, "stalls", NULL, scheme && !scheme->left_to_structure);
     rb_put_bool(&record, "leaks", NULL, scheme && scheme->leaks);
     rb_put_text(&record, "allocator", NULL, rb_allocator_name());

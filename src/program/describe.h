@@ -11,9 +11,11 @@ struct rb_description {
     const char *kind;
     const struct rb_scheme *scheme; /* NULL in a program that retires no memory */
     const struct rb_choice *algorithms;
-    const struct rb_choice *demos; /* optional */
-    const char *launcher;          /* optional */
-    const struct rb_choice *scans; /* optional: the algorithms that have one */
+    const struct rb_algorithm *variants; /* optional: a structure's, to say which are unsafe */
+    const char *demo_runs;               /* optional: JSON */
+    const struct rb_choice *demos;       /* optional */
+    const char *launcher;                /* optional */
+    const struct rb_choice *scans;       /* optional: the algorithms that have one */
     bool many_consumers;
 };
 

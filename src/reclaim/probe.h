@@ -10,8 +10,9 @@
 #include "reclaim/link.h"
 
 enum rb_probe_point {
-    RB_AFTER_LOAD, /* with the node that is now in a guard, or NULL */
-    RB_BEFORE_CAS, /* with the node that is expected */
+    RB_AFTER_LOAD,  /* with the node that is now in a guard, or NULL */
+    RB_BEFORE_CAS,  /* with the node that is expected */
+    RB_LESSON_STEP, /* with no node, but what structure/lesson.h says of that lesson */
 };
 
 struct rb_probe {
@@ -30,6 +31,16 @@ RB_INLINE void rb_probe(struct rb_thread *self, enum rb_probe_point point, rb_re
         self->probe->reached(self->probe, point, rb_node(ref));
 #else
     (void)self, (void)point, (void)ref;
+#endif
+}
+
+RB_INLINE void rb_probe_step(struct rb_thread *self, void *step)
+{
+#ifdef RB_PROBES
+    if (self->probe)
+        self->probe->reached(self->probe, RB_LESSON_STEP, step);
+#else
+    (void)self, (void)step;
 #endif
 }
 

@@ -19,7 +19,9 @@ static inline struct ledger_reading unguarded_read(struct account *account, unsi
     struct ledger_reading reading = {0};
     for (int category = 0; category < LEDGER_CATEGORIES; category++)
         reading.bytes[category] = atomic_load(&account->plain.devices[device].bytes[category]);
+    SEQLOCK_HAS_READ(CATEGORIES, sum_of_categories(&reading));
     reading.total = atomic_load(&account->plain.devices[device].total);
+    SEQLOCK_HAS_READ(TOTAL, reading.total);
     return reading;
 }
 
@@ -85,6 +87,15 @@ static inline void *rwlock_create(struct rb_thread *self, struct rb_sizing sizin
     return table;
 }
 
+static inline bool rwlock_keeps_writers_out(void *table)
+{
+    pthread_rwlock_t *lock = &((struct table *)table)->accounts[0].locked.lock;
+    if (pthread_rwlock_trywrlock(lock) != 0)
+        return true;
+    pthread_rwlock_unlock(lock);
+    return false;
+}
+
 /* double-buffer: write version n + 1 into the copy that readers of version n are not using, so a
  * stopped writer holds nobody up. Two things are easy to get wrong. The new copy must start from
  * the published one, or every other update is lost. And a slow reader must check that the writer
@@ -115,6 +126,7 @@ static inline struct ledger_reading buffered_read(struct account *account, unsig
     do {
         /* Acquire: pairs with the last store in buffered_write(). */
         version = atomic_load_explicit(&buffers->published, memory_order_acquire);
+        SEQLOCK_HAS_READ(VERSION_NUMBER, version);
         usage_copy(&buffers->copies[version % 2], &reading);
         atomic_thread_fence(memory_order_acquire); /* Pairs with the fence in buffered_write(). */
     } while (load_relaxed(&buffers->begun) - version > 1 &&

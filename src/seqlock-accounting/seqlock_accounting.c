@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "seqlock-accounting/read_steps.h" /* first: it gives seqlock.h its probe */
+
 #include "seqlock-accounting/ledger/accounts.c"
 #include "seqlock-accounting/ledger/slots.c"
 #include "seqlock-accounting/protocols.h"
@@ -96,6 +98,10 @@ static const char *books_walk(void *instance, rb_visitor *visit, void *context)
     return defect;
 }
 
+static const struct rb_lesson unlocked_read = {.probe_reads = probe_reads};
+static const struct rb_lesson locked_read = {.probe_reads = probe_reads,
+                                             .keeps_writers_out = rwlock_keeps_writers_out};
+
 const struct rb_structure rb_this_structure = {
     .name = "seqlock-accounting",
     .kind = RB_ACCOUNTS,
@@ -107,6 +113,7 @@ const struct rb_structure rb_this_structure = {
              .create = books_create,
              .destroy = books_destroy,
              .walk = books_walk,
+             .lesson = &unlocked_read,
              .accounts = {.change = books_change,
                           .sum = books_sum,
                           .open = books_open,
@@ -115,19 +122,24 @@ const struct rb_structure rb_this_structure = {
                           .change_own = books_change_own}},
             {.name = "seqlock-rmw",
              .summary = "the textbook form, with four atomic additions",
-             TABLE_VARIANT(rmw, table_create)},
+             TABLE_VARIANT(rmw, table_create),
+             .lesson = &unlocked_read},
             {.name = "per-device",
              .summary = "a sequence for each device of each writer",
-             TABLE_VARIANT(per_device, table_create)},
+             TABLE_VARIANT(per_device, table_create),
+             .lesson = &unlocked_read},
             {.name = "rwlock",
              .summary = "a reader-writer lock for each writer",
-             TABLE_VARIANT(rwlock, rwlock_create)},
+             TABLE_VARIANT(rwlock, rwlock_create),
+             .lesson = &locked_read},
             {.name = "double-buffer",
              .summary = "write the copy that is not being read, then switch",
-             TABLE_VARIANT(buffered, table_create)},
+             TABLE_VARIANT(buffered, table_create),
+             .lesson = &unlocked_read},
             {.name = "seq-cst",
              .summary = "atomic fields and no protocol: the control, which tears",
              TABLE_VARIANT(unguarded, table_create),
+             .lesson = &unlocked_read,
              .accounts.may_tear = true},
         },
 };

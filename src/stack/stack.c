@@ -2,6 +2,7 @@
 #include "stack/item_rwlock.h"
 #include "stack/locked.h"
 #include "stack/lockfree.h"
+#include "stack/remove.h"
 
 static void stack_destroy(struct rb_thread *self, void *instance)
 {
@@ -32,18 +33,22 @@ const struct rb_structure rb_this_structure = {
         {
             {.name = "lockfree",
              .summary = "compare-and-swap on the top pointer, with backoff",
-             VARIANT(struct node, lockfree_create, lockfree)},
+             VARIANT(struct node, lockfree_create, lockfree),
+             .lesson = &racy_removal},
             {.name = "spinlock",
              .summary = "one lock, which spins briefly and then sleeps",
-             VARIANT(struct node, spinlock_create, locked)},
+             VARIANT(struct node, spinlock_create, locked),
+             .lesson = &locked_removal},
             {.name = "rwlock",
              .summary = "one reader-writer lock",
-             VARIANT(struct node, rwlock_create, locked)},
+             VARIANT(struct node, rwlock_create, locked),
+             .lesson = &locked_removal},
             {.name = "item-rwlock",
              .summary = "a reader-writer lock in every element, hand over hand",
              VARIANT(struct locked_node, rwlock_create, item)},
             {.name = "brlock",
              .summary = "a lock for each thread; a reader takes its own, a writer all",
-             VARIANT(struct node, brlock_create, locked)},
+             VARIANT(struct node, brlock_create, locked),
+             .lesson = &locked_removal},
         },
 };

@@ -83,6 +83,8 @@ struct rb_sizing {
 /* Receives one element; a set gives 0 as the value. Stop walking when it returns false. */
 typedef bool rb_visitor(void *context, rb_key key, uint64_t value);
 
+struct rb_lesson;
+
 struct rb_algorithm {
     const char *name;
     const char *alias; /* optional */
@@ -108,6 +110,12 @@ struct rb_algorithm {
      * range, each at some moment during the scan. */
     void (*scan)(struct rb_thread *self, void *set, rb_key low, rb_key high, rb_visitor *visit,
                  void *context);
+
+    /* It is wrong on purpose, under any scheme. Sweeps and checks expect it to fail, and the
+     * explorer takes it only when it is named or is the default. */
+    bool unsafe;
+
+    const struct rb_lesson *lesson; /* optional: see lesson.h */
 };
 
 struct rb_structure {
@@ -117,7 +125,7 @@ struct rb_structure {
     bool front_by_producer;      /* see rb_queue_ops */
     bool bounded;                /* likewise; the harness bounds the backlog of any other queue */
     bool works_across_processes; /* if they are forked after create() */
-    bool has_demos; /* the first algorithm reads without locks, through rb_load(): see demo.c */
+    bool has_demos; /* the first algorithm reads without locks, through rb_load(), for --demo */
     struct rb_algorithm algorithms[RB_MAX_ALGORITHMS]; /* the first is the default */
 
     /* A stack with no search(), or a queue with no front(). It need not store keys: a stack's are

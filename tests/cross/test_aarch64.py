@@ -17,7 +17,8 @@ def test_binary(path):
     flags = {"memory-order": "-n 2000", "receive-livelock": "-d 50"}.get(path.name) or \
         "-t 3 -i 8 -u 50 -n 5000" + " --check" * (about["kind"] != "accounts")
     for algorithm in about["algorithms"].split(","):
-        if not about["unsafe"] and algorithm != "lost-wakeup":
+        if not about["unsafe"] and algorithm not in ("lost-wakeup", about["unsafe_algorithms"]):
             assert record(QEMU, path, "-x", algorithm, flags, "--timeout 60000")["outcome"] == "ok"
-    for demo in filter(None, about["demos"].split(",")):
-        run(QEMU, path, "--demo", demo, status=int(about["unsafe"]))
+    for each in about["demo_runs"]:
+        run(QEMU, path, "--demo", each["demo"], "-x", each["algorithm"],
+            status=int(each["strikes"]))

@@ -36,7 +36,8 @@ def run(args: argparse.Namespace) -> int:
 
     structures = [name for name in by(runs, "structure") if name in catalog.checkable()]
     grid = Grid(structures, axes([4], [50], [128]), args.schemes or ())
-    checked = memcheck.memcheck([grid], catalog, folder, args.first_seed, args.command_line)
+    checked = memcheck.memcheck([grid], catalog, folder, args.first_seed, args.command_line,
+                                lessons=False)
     checked += verify.verify([dataclasses.replace(grid, axes=verify.AXES)], catalog, folder,
                              args.first_seed, args.command_line)
 

@@ -3,9 +3,9 @@
 import hashlib
 import json
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Iterable, Optional, Sequence
+from typing import Any, Iterable, Optional, Sequence
 
 from .. import ROOT, process
 from ..errors import UsageError, note
@@ -26,6 +26,16 @@ class Build:
 
 
 @dataclass(frozen=True)
+class DemoRun:
+    """A demonstration, on one of the variants that have it."""
+
+    demo: str
+    algorithm: str
+    about_scheme: bool  # or about the structure, when it ends alike under every scheme
+    strikes: bool  # as it is meant to
+
+
+@dataclass(frozen=True)
 class Binary:
     path: Path
     structure: str
@@ -38,6 +48,8 @@ class Binary:
     leaks: bool = False
     stalls: bool = False
     build: Build = field(default=Build(), compare=False)
+    unsafe_algorithms: tuple[str, ...] = ()  # wrong on purpose, whatever the scheme
+    demo_runs: tuple[DemoRun, ...] = ()
 
     @property
     def name(self) -> str:
@@ -59,12 +71,30 @@ class Binary:
     def explorer(self) -> Path:
         return self.path.parent / "explore" / self.path.name
 
+    def under(self, algorithm: str) -> "Binary":
+        """The same binary, but `unsafe` if that variant is."""
+        return replace(self, unsafe=self.unsafe or algorithm in self.unsafe_algorithms)
+
     def digest(self) -> str:
         return hashlib.sha256(self.path.read_bytes()).hexdigest()[:16]
 
 
 def _is_program(path: Path) -> bool:
     return path.is_file() and os.access(path, os.X_OK)
+
+
+def _names(listed: str) -> tuple[str, ...]:
+    return tuple(name for name in listed.split(",") if name)
+
+
+def _demo_runs(about: dict[str, Any]) -> tuple[DemoRun, ...]:
+    """A binary of an earlier release only names its demonstrations, all about the scheme."""
+    if "demo_runs" not in about:
+        default = _names(about["algorithms"])[0]
+        return tuple(DemoRun(demo, default, True, about["unsafe"])
+                     for demo in _names(about["demos"]))
+    return tuple(DemoRun(each["demo"], each["algorithm"], each["about_scheme"], each["strikes"])
+                 for each in about["demo_runs"])
 
 
 def describe(path: Path, launcher: Sequence[str] = (), seconds: float = 30) -> Binary:
@@ -74,7 +104,8 @@ def describe(path: Path, launcher: Sequence[str] = (), seconds: float = 30) -> B
         return Binary(path, about["structure"], about["scheme"] or "",
                       algorithms=tuple(about["algorithms"].split(",")),
                       kind=about["kind"],
-                      demos=tuple(demo for demo in about["demos"].split(",") if demo),
+                      demos=_names(about["demos"]), demo_runs=_demo_runs(about),
+                      unsafe_algorithms=_names(about.get("unsafe_algorithms", "")),
                       launcher=about["launcher"] or "",
                       unsafe=about["unsafe"], leaks=about["leaks"], stalls=about["stalls"],
                       build=Build(about["compiler"], about["flags"], about["allocator"]))

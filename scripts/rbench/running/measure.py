@@ -99,7 +99,7 @@ def _launcher(case: Case) -> list[str]:
 
 def _measure_ours(case: Case, folder: Path) -> Run:
     command = [*sanitizers.launcher(), *_launcher(case), str(case.binary.path)]
-    if case.binary.unsafe:
+    if case.variant.unsafe:
         command += ["--timeout", str(UNSAFE_TIMEOUT_MS)]  # A later one, the user's, wins.
     command += [*case.arguments(), "--format", "json"]
     planned_ms = case.number("requested_ms") + case.number("warmup_ms")

@@ -5,11 +5,11 @@ from typing import Sequence
 
 from .. import process
 from ..errors import UsageError
-from ..results.run import Run
+from ..results.run import Outcome, Run
 from ..text import slug
 from . import batch, valgrind
 from .batch import UNEXPECTED, blame
-from .catalog import Binary, Catalog
+from .catalog import Binary, Catalog, DemoRun
 from .journal import make_manifest
 from .measure import read_outcome
 from .plan import Case, Grid, expand
@@ -21,12 +21,18 @@ SECONDS = 1800
 KEPT = ("ops", "removed", "leaked", "leaked_bytes", "detail", "outcome")
 
 
+def _taught_its_lesson(binary: Binary, run: Run) -> bool:
+    """A demonstration about a structure may strike with no misuse of memory."""
+    lesson = DemoRun(run.text("demo"), run.text("algorithm"), about_scheme=False, strikes=True)
+    return lesson in binary.demo_runs and run.outcome is Outcome.CORRUPT
+
+
 def judge(binary: Binary, run: Run) -> str:
     """What went wrong, marked as unexpected unless the scheme is known to do it."""
     errors = run.whole("errors")
     if errors:
         return blame(binary, "invalid accesses")
-    if not run.is_ok:
+    if not run.is_ok and not _taught_its_lesson(binary, run):
         return blame(binary, str(run.outcome))
     if errors is None:
         return UNEXPECTED + "no summary from Valgrind"
@@ -46,18 +52,28 @@ def _examine(case: Case, folder: Path) -> Run:
     record = read_outcome(case, finished)
     counts = Run(valgrind.parse(valgrind.read_log(log))).only(*valgrind.COUNTS)
     run = case.planned().updated(**counts, **record.only(*KEPT), log=log_name)
-    return run.updated(verdict=judge(case.binary, run))
+    return run.updated(verdict=judge(case.variant, run))
+
+
+def _demo_cases(binary: Binary, cases: Sequence[Case], lessons: bool) -> list[Case]:
+    """Each once. One about the structure runs on the first of the chosen variants that has it."""
+    chosen = {case.settings["algorithm"] for case in cases if case.binary == binary}
+    variants: dict[str, str] = {}
+    for each in binary.demo_runs:
+        if each.about_scheme or (lessons and each.algorithm in chosen):
+            variants.setdefault(each.demo, each.algorithm)
+    return [Case(binary, {"algorithm": name, "demo": demo}) for demo, name in variants.items()]
 
 
 def memcheck(grids: Sequence[Grid], catalog: Catalog, folder: Path, seed: int,
-             command: str) -> list[Run]:
+             command: str, lessons: bool = True) -> list[Run]:
+    """Without `lessons`, it runs only the demonstrations that are about the scheme."""
     process.require("valgrind")
     grids = [grid.with_default("requested_ops", DEFAULT_OPS) for grid in grids]
     cases = expand(grids, catalog, seed=seed)
     binaries = dict.fromkeys(case.binary for case in cases)
     for binary in binaries:
-        for demo in binary.demos:
-            cases.append(Case(binary, {"algorithm": binary.algorithms[0], "demo": demo}))
+        cases += _demo_cases(binary, cases, lessons)
     batch.require_checkable(cases)
     if any("-fsanitize" in (binary.build.flags or "") for binary in binaries):
         raise UsageError("Valgrind cannot run binaries built with SANITIZE; run `make` again")

@@ -68,6 +68,11 @@ class Case:
     def number(self, name: str, default: int = 0) -> int:
         return int(self.settings.get(name, default))
 
+    @property
+    def variant(self) -> Binary:
+        """The binary, which is `unsafe` if its scheme or the chosen variant is."""
+        return self.binary.under(str(self.settings.get("algorithm", "")))
+
     def arguments(self) -> list[str]:
         words: list[str] = []
         for name, value in self.settings.items():
@@ -80,7 +85,7 @@ class Case:
 
     def planned(self) -> Run:
         """What is known of the run before it is made."""
-        binary = self.binary
+        binary = self.variant
         return Run({"format_version": FORMAT_VERSION, "structure": binary.structure,
                     "scheme": binary.scheme, "kind": binary.kind, "unsafe": int(binary.unsafe),
                     **self.settings})

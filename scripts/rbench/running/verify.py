@@ -77,7 +77,7 @@ def _examine(case: Case, folder: Path, schedules: int) -> Run:
     return case.planned().updated(
         **checked.only("linearizable", "checked_ops", sanitizers.COLUMN),
         **found.only("model", "schedules", "finding", "replay_id", "trace", "warning"),
-        verdict=judge(case.binary, checked, explored), detail=worst.detail, outcome=worst.outcome)
+        verdict=judge(case.variant, checked, explored), detail=worst.detail, outcome=worst.outcome)
 
 
 def verify(grids: Sequence[Grid], catalog: Catalog, folder: Path, seed: int, command: str,

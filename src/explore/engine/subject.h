@@ -10,7 +10,8 @@ struct rbx_subject {
     const char *structure;
     const char *scheme; /* or NULL */
     struct rb_choice algorithms[RB_MAX_CHOICES];
-    bool has_scenarios; /* as a structure has, and a program has not */
+    bool is_on_request[RB_MAX_CHOICES]; /* that algorithm takes no turn unless -x names it */
+    bool has_scenarios;                 /* as a structure has, and a program has not */
 
     /* Once for each algorithm, before its first schedule. It may run schedules of its own. */
     void (*prepare)(unsigned algorithm);

@@ -58,7 +58,8 @@ static size_t overwriter(size_t read, size_t end)
 }
 
 /* The swap's word went away from a node's address and came back, and meanwhile what the thread had
- * read from that node stopped being true, or the node was freed. */
+ * read from that node stopped being true, or the node was freed. A swap that leaves the value as it
+ * was hides just as much. */
 static bool explain_aba(size_t swap)
 {
     const struct rbx_entry *entry = rbx_trace_entry(swap);
@@ -75,14 +76,16 @@ static bool explain_aba(size_t swap)
             continue;
         }
         size_t restorer = overwriter(n, swap);
-        if (!outdated || restorer == NONE || earlier->value != entry->value ||
-            rbx_trace_entry(restorer)->value == entry->value)
+        if (!outdated || restorer == NONE || earlier->value != entry->value)
+            return false;
+        bool went_away = rbx_trace_entry(restorer)->value != entry->value;
+        if (!went_away && rbx_trace_entry(restorer)->deed != RBX_SWAP_DEED)
             return false;
         char detail[sizeof rbx_story.detail];
         snprintf(detail, sizeof detail, "%s", rbx_story.detail);
         snprintf(rbx_story.detail, sizeof detail,
-                 "ABA: a compare-and-swap succeeded on a word that had changed and changed back; "
-                 "then %.400s",
+                 "ABA: a compare-and-swap succeeded on a word that had %s; then %.400s",
+                 went_away ? "changed and changed back" : "been swapped for the same value",
                  detail);
         cite(n, "", "");
         cite(restorer, "", ", which puts the same value back");

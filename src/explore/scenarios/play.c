@@ -317,5 +317,7 @@ struct rbx_subject rbx_subject(void)
     for (size_t i = 1; i < RB_MAX_ALGORITHMS; i++)
         if (!rb_scheme_takes(rbx_tested_scheme, &rb_this_structure.algorithms[i]))
             subject.algorithms[i] = (struct rb_choice){0};
+    for (unsigned i = 1; i < RB_MAX_ALGORITHMS; i++)
+        subject.is_on_request[i] = rb_this_structure.algorithms[i].unsafe;
     return subject;
 }

@@ -36,7 +36,7 @@ static struct rbx_schedule nth_schedule(const struct rbx_search *search, uint64_
 {
     struct rbx_schedule schedule = search->first;
     if (schedule.algorithm == RBX_EVERY_ALGORITHM)
-        schedule.algorithm = (unsigned)(n % search->algorithm_count);
+        schedule.algorithm = search->algorithms[n % search->algorithm_count];
     schedule.seed = rb_random_seeded(schedule.seed, search->exhaustive ? 0 : n).state;
     schedule.tolerate_races =
         search->past_races || (search->prefer && search->prefer != RBX_DATA_RACE);

@@ -9,7 +9,7 @@
 struct rbx_search {
     struct rbx_schedule
         first; /* its algorithm may be RBX_EVERY_ALGORITHM; its seed is the user's */
-    unsigned algorithm_count;
+    unsigned algorithms[RB_MAX_CHOICES], algorithm_count; /* those that then take turns */
     uint64_t most_schedules, most_work;
     enum rbx_finding prefer;
     bool exhaustive, unreduced;

@@ -112,7 +112,7 @@ static const struct rb_workload workload = {
     .own_default_range = 1 << 20,
     .times_reads = true,
     .value_is_owner = true,
-    .demo = {.choices = rb_common_demos, .operation = demo_operation},
+    .demo = {.operation = demo_operation},
     .validate = validate,
     .plan_prefill = rb_plan_random_keys,
     .prefill_value = prefill_value,

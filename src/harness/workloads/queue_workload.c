@@ -166,7 +166,7 @@ static const struct rb_workload workload = {
         },
     .default_update_pct = 100,
     .has_consumer = true,
-    .demo = {.choices = rb_common_demos, .items_move_up = true, .operation = demo_operation},
+    .demo = {.items_move_up = true, .operation = demo_operation},
     .set_up = set_up,
     .clean_up = clean_up,
     .reads_by_key = reads_by_key,

@@ -74,7 +74,6 @@ static const struct rb_workload workload = {
             .alternate = "A thread removes the key that it last inserted.",
         },
     .default_update_pct = 20,
-    .demo = {.choices = rb_common_demos},
     .validate = validate,
     .plan_prefill = plan_prefill,
     .inspect = inspect,

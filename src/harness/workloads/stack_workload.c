@@ -31,12 +31,6 @@ static uint64_t prefill_value(const struct rb_config *config, uint32_t index, rb
     return 1 + (uint64_t)index;
 }
 
-static const struct rb_choice demos[] = {
-    [RB_DEMO_USE_AFTER_FREE] = RB_USE_AFTER_FREE_DEMO,
-    [RB_DEMO_ABA] = {"aba", NULL, "a paused pop meets a new node at the address that it expects"},
-    {0},
-};
-
 static const struct rb_workload workload = {
     .kind = "stack",
     .help =
@@ -49,7 +43,7 @@ static const struct rb_workload workload = {
             .alternate = "A thread pushes and pops in strict turns, not in runs of up to 8.",
         },
     .default_update_pct = 20,
-    .demo = {.choices = demos, .newest_first = true},
+    .demo = {.newest_first = true},
     .begin = begin,
     .plan_prefill = plan_prefill,
     .prefill_value = prefill_value,

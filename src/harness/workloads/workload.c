@@ -1,7 +1,5 @@
 #include "harness/workloads/workload.h"
 
-const struct rb_choice rb_common_demos[] = {RB_USE_AFTER_FREE_DEMO, {0}};
-
 rb_key *rb_plan_random_keys(const struct rb_run *run, struct rb_random *random)
 {
     rb_key *keys = rb_malloc(run->config.initial * sizeof *keys);

@@ -6,14 +6,6 @@
 
 #include "harness/state/run.h"
 
-/* The demonstrations, by their place in a workload's choices. Every kind has the first. */
-enum { RB_DEMO_USE_AFTER_FREE, RB_DEMO_ABA };
-#define RB_USE_AFTER_FREE_DEMO                                                                     \
-    {                                                                                              \
-        "use-after-free", NULL, "a reader stands on a node while another thread removes it"        \
-    }
-extern const struct rb_choice rb_common_demos[];
-
 struct rb_workload {
     const char *kind;
     struct {
@@ -26,7 +18,6 @@ struct rb_workload {
     bool value_is_owner; /* an operation's value says whose element it is, and is not stored */
 
     struct {
-        const struct rb_choice *choices;
         bool newest_first;  /* the element that was added last is the first that a walk meets */
         bool items_move_up; /* an item may lie in the node before the one that came with it */
         /* Optional: the operation on the nth element, where that is not simply the key n + 1. */

@@ -13,6 +13,11 @@
 
 #define LEDGER_DEFAULT_RETRIES 100
 
+/* Where a demonstration follows a reader, and may pause it. Anywhere else it is nothing. */
+#ifndef SEQLOCK_HAS_READ
+#define SEQLOCK_HAS_READ(figure, value) ((void)0)
+#endif
+
 struct usage {
     _Atomic uint64_t bytes[LEDGER_CATEGORIES];
     _Atomic uint64_t total;
@@ -51,14 +56,6 @@ static inline void usage_change(struct usage *usage, enum ledger_category catego
     store_relaxed(&usage->total, load_relaxed(&usage->total) + change);
 }
 
-static inline void usage_copy(const struct usage *usage, struct ledger_reading *reading)
-{
-    reading->bytes[LEDGER_CONTEXT] = load_relaxed(&usage->bytes[LEDGER_CONTEXT]);
-    reading->bytes[LEDGER_MODULE] = load_relaxed(&usage->bytes[LEDGER_MODULE]);
-    reading->bytes[LEDGER_DATA] = load_relaxed(&usage->bytes[LEDGER_DATA]);
-    reading->total = load_relaxed(&usage->total);
-}
-
 static inline uint64_t saturating_add(uint64_t a, uint64_t b)
 {
     return a + b < a ? UINT64_MAX : a + b;
@@ -69,6 +66,16 @@ static inline uint64_t sum_of_categories(const struct ledger_reading *reading)
     return saturating_add(
         saturating_add(reading->bytes[LEDGER_CONTEXT], reading->bytes[LEDGER_MODULE]),
         reading->bytes[LEDGER_DATA]);
+}
+
+static inline void usage_copy(const struct usage *usage, struct ledger_reading *reading)
+{
+    reading->bytes[LEDGER_CONTEXT] = load_relaxed(&usage->bytes[LEDGER_CONTEXT]);
+    reading->bytes[LEDGER_MODULE] = load_relaxed(&usage->bytes[LEDGER_MODULE]);
+    reading->bytes[LEDGER_DATA] = load_relaxed(&usage->bytes[LEDGER_DATA]);
+    SEQLOCK_HAS_READ(CATEGORIES, sum_of_categories(reading));
+    reading->total = load_relaxed(&usage->total);
+    SEQLOCK_HAS_READ(TOTAL, reading->total);
 }
 
 static inline void reading_add(struct ledger_reading *sum, struct ledger_reading part)
@@ -105,6 +112,7 @@ static inline struct ledger_reading seqlock_read(const _Atomic uint64_t *sequenc
     do {
         /* Acquire: pairs with seqlock_end_write(). */
         before = atomic_load_explicit(sequence, memory_order_acquire);
+        SEQLOCK_HAS_READ(SEQUENCE, before);
         usage_copy(usage, &reading);
         /* Pairs with the fence in seqlock_begin_write(). */
         atomic_thread_fence(memory_order_acquire);
