@@ -13,6 +13,7 @@ package_libs = $(foreach name,$(foreach user,$1,$(PACKAGE_$(user))),$(call packa
 LIBRARY := $(OBJ)/libreclaimbench.a
 LIBRARY_SOURCES := $(filter-out src/harness/loop.c,\
     $(wildcard src/sync/*.c src/reclaim/*.c src/check/*.c src/program/*.c src/harness/*.c \
+        src/harness/demo/*.c \
         src/harness/state/*.c src/harness/workloads/*.c src/seqlock-accounting/ledger/*.c)) \
     $(addprefix src/adapt/,census.c counted.c seen_keys.c)
 RULES := $(BUILD_INFO) mk/flags.mk mk/binaries.mk mk/explorer.mk
@@ -62,8 +63,9 @@ cross = $(foreach each,$1,$(foreach header,$2,\
 peer = $(eval PEERS += $(BIN)/peers/$(call pair_name,$1,$3))\
     $(eval $(call benchmark,$(call pair_name,$1,$3),$2,$3,$1,$(BIN)/peers))
 
-# $(call experiment,name): a program made of the C files in src/experiments/name.
-experiment_objects = $(patsubst %.c,$(OBJ)/%.o,$(wildcard src/experiments/*.c src/experiments/$1/*.c))
+# $(call experiment,name): a program made of the C files in src/experiments/name, and OBJECTS_name.
+experiment_objects = $(patsubst %.c,$(OBJ)/%.o,$(wildcard src/experiments/*.c src/experiments/$1/*.c)) \
+    $(OBJECTS_$1)
 define experiment_rule
 EXPERIMENTS += $(BIN)/$1
 $(BIN)/$1: $(call experiment_objects,$1) $(LIBRARY)

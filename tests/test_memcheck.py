@@ -5,7 +5,7 @@ import pytest
 from rbench.results.run import Run
 from rbench.running import memcheck, valgrind
 from rbench.running.catalog import describe
-from support import EVERY_PAIR, FAULTY, LIST, ROOT, SAFE, reclaimbench, rows
+from support import EVERY_PAIR, FAULTY, LIST, ROOT, SAFE, reclaimbench, rows, safe_variants
 
 FREEING = sorted({b.scheme for b in SAFE if b.structure == "lazy-list" and not b.leaks})
 
@@ -69,11 +69,14 @@ OTHERS = sorted({b.structure for b in SAFE} - {"lazy-list"})
     (OTHERS, ["ebr", "hp", "announce"]),
     (OTHERS if EVERY_PAIR else ["ab-tree", "ms-queue"], sorted(set(FREEING) - {"ebr", "hp"}))])
 def test_every_other_safe_variant_is_clean(tmp_path, structures, schemes):
-    reclaimbench("memcheck --algorithms all --threads 3 --sizes 32 --ops 1000 --structures",
-                 ",".join(structures), "--schemes", ",".join(schemes), "--out", tmp_path)
+    variants = {name for b in SAFE if b.structure in structures for name in safe_variants(b)}
+    reclaimbench("memcheck --threads 3 --sizes 32 --ops 1000 --structures", ",".join(structures),
+                 "--schemes", ",".join(schemes), "--algorithms", ",".join(sorted(variants)),
+                 "--out", tmp_path)
     table = rows(tmp_path / "memcheck.csv")
     assert {row["verdict"] for row in table} == {"clean"}
     assert {row["structure"] for row in table} == set(structures)
+    assert {row["demo"] for row in table} >= {"aba", "remove-race", "torn-read"}
 
 
 def test_logs_are_kept_and_name_no_local_path(folder):

@@ -51,7 +51,8 @@ def run(args: argparse.Namespace) -> int:
     structures = [name for name in by(runs, "structure") if name in catalog.checkable()]
     schemes = arguments.read_selection(args, catalog, structures).schemes
     grids = _to_check(runs, structures, schemes)
-    checked = memcheck.memcheck(grids, catalog, folder, args.first_seed, args.command_line)
+    checked = memcheck.memcheck(grids, catalog, folder, args.first_seed, args.command_line,
+                                lessons=False)
     checked += verify.verify([dataclasses.replace(grid, axes=verify.AXES) for grid in grids],
                              catalog, folder, args.first_seed, args.command_line)
 

@@ -60,7 +60,7 @@ STUDIES = [
            {**axes([1, 2], [100], [256]), "consumers": [1, 2]}, ["ebr"]),
     _study("stacks", ["stack"], axes([1, 2, 8], [100], [256]), ["ebr"]),
     _study("stacks", ["ck-stack", "lfstack"], axes([1, 2, 8], [100], [256])),
-    _study("queues", _QUEUES, axes([1, 2, 8], [100], [256]), ["announce", "ebr"], ["all"]),
+    _study("queues", _QUEUES, axes([1, 2, 8], [100], [256]), ["announce", "ebr"], ["paper", "fast"]),
     _study("queue latency", _QUEUES, {**axes([1, 2, 8], [100], [256]), "latency": [1]},
            ["announce"], ["all"]),
     _study("backlog", ["ltqueue"], {**axes([8], [100], [1000]), "range": [10**8]}, ["announce"],

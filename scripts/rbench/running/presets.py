@@ -87,7 +87,7 @@ PRESETS = {
         Grid(["stack"], axes([1, 2, 4], [0, 20], [32]), ["ebr"], ["all"]),
         stalled("lazy-list", 50, 200),
         Grid(["ltqueue", "ms-queue"], axes([1, 4], [100], [256])),
-        Grid(["ltqueue", "ltqueue-mpi"], axes([1], [100], [256]), ["announce"], ["all"]),
+        Grid(["ltqueue", "ltqueue-mpi"], axes([1], [100], [256]), ["announce"], ["paper", "fast"]),
         accounting([1, 2, 8], [20]),
         Grid(["snapshot-accounting"], axes([1, 2], [20], [0])),
     ], schemes=[*COURSE_SCHEMES, *MODERN_SCHEMES], narrower={
@@ -113,7 +113,8 @@ PRESETS = {
           for structure, updates in (("lazy-list", 50), ("stack", 100))),
         Grid(["ms-queue"], {**axes([1, 2, 4], [100], [256]), "consumers": [2]}),
         Grid(["ltqueue"], axes([1, 2, 4, 8], [100], [256])),
-        Grid(["ltqueue"], axes([1, 2, 4, 8, 16, 32, 64], [100], [256]), ["announce"], ["all"]),
+        Grid(["ltqueue"], axes([1, 2, 4, 8, 16, 32, 64], [100], [256]), ["announce"],
+             ["paper", "fast"]),
         Grid(["ltqueue-mpi"], axes([1, 2, 4], [100], [256]), (), ["all"]),
         accounting([1, 2, 4, 8, 16, 32], [20, 100]),
         Grid(["snapshot-accounting"], axes([1, 2, 4, 8], [20, 100], [0])),
