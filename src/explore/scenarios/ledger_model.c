@@ -31,6 +31,6 @@ void standin_ledger_file_close(void)
 enum ledger_status standin_ledger_file_is_claimed(struct ledger *ledger, unsigned slot,
                                                   bool *claimed)
 {
-    *claimed = ledger->writers[slot].slot != NULL;
+    *claimed = ledger_has_slot(ledger, slot);
     return LEDGER_OK;
 }

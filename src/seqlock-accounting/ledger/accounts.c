@@ -73,6 +73,8 @@ enum ledger_status ledger_read(struct ledger *ledger, unsigned slot, unsigned de
 {
     if (slot >= LEDGER_SLOTS || device >= LEDGER_DEVICES)
         return LEDGER_BAD_ARGUMENT;
+    if (RB_UNLIKELY(!ledger_slot_in_use(ledger, slot)))
+        return deliver(ledger, (struct ledger_reading){0}, reading);
     return deliver(ledger, read_slot(ledger, slot, device), reading);
 }
 
@@ -91,24 +93,30 @@ uint64_t ledger_best_effort_reads(const struct ledger *ledger)
     return atomic_load(&ledger->best_effort_reads);
 }
 
-/* A holder is never robbed, however long it takes: it may be stopped between its sum and its add.
+/* Enters the writer and takes the device's lock, or does neither. It waits outside the writer, so
+ * a thread that is cancelled there holds nothing, and the writer's other threads can go on.
+ *
+ * A holder is never robbed, however long it takes: it may be stopped between its sum and its add.
  * If it is dead, recovering its slot frees the lock. */
-static enum ledger_status lock_device(struct ledger_writer *writer, unsigned device)
+static enum ledger_status enter_and_lock(struct ledger_writer *writer, unsigned device)
 {
     struct ledger *ledger = writer->ledger;
     uint64_t naps = (uint64_t)ledger->options.wait_ms * 1000 / LOCK_NAP_US;
     for (uint64_t attempt = 0; attempt < LOCK_YIELDS + naps; attempt++) {
+        if (!ledger_enter(writer))
+            return LEDGER_NOT_YOURS;
         uint32_t holder = 0;
         if (atomic_compare_exchange_strong(&ledger->region->locks[device].holder, &holder,
-                                           ledger_slot_of(writer) + 1))
+                                           writer->number + 1))
             return LEDGER_OK;
+        ledger_leave(writer, LEDGER_BUSY);
         if (holder > LEDGER_SLOTS)
             return LEDGER_FOREIGN_FILE;
         if (attempt < LOCK_YIELDS) {
             sched_yield();
             continue;
         }
-        enum ledger_status status = ledger_recover_slot(ledger, holder - 1);
+        enum ledger_status status = ledger_recover_holder(ledger, holder - 1);
         if (status == LEDGER_SYSTEM_ERROR)
             return status;
         if (status == LEDGER_BUSY)
@@ -117,9 +125,11 @@ static enum ledger_status lock_device(struct ledger_writer *writer, unsigned dev
     return LEDGER_BUSY;
 }
 
-static void unlock_device(struct ledger_writer *writer, unsigned device)
+static enum ledger_status unlock_and_leave(struct ledger_writer *writer, unsigned device,
+                                           enum ledger_status status)
 {
     atomic_store(&writer->ledger->region->locks[device].holder, 0);
+    return ledger_leave(writer, status);
 }
 
 /* Under the lock, other writers' granted bytes can only fall. So the sum, though it is not taken at
@@ -127,15 +137,14 @@ static void unlock_device(struct ledger_writer *writer, unsigned device)
 static enum ledger_status try_reserve(struct ledger_writer *writer, unsigned device,
                                       enum ledger_category category, uint64_t bytes, uint64_t limit)
 {
-    enum ledger_status status = lock_device(writer, device);
+    enum ledger_status status = enter_and_lock(writer, device);
     if (status != LEDGER_OK)
         return status;
     struct ledger_reading sum = {0};
     ledger_sum(writer->ledger, device, &sum);
     bool fits = bytes <= limit && sum.total <= limit - bytes;
     status = fits ? write_slot(writer->slot, device, category, bytes, true) : LEDGER_OVER_LIMIT;
-    unlock_device(writer, device);
-    return status;
+    return unlock_and_leave(writer, device, status);
 }
 
 enum ledger_status ledger_reserve(struct ledger_writer *writer, unsigned device,
@@ -143,13 +152,11 @@ enum ledger_status ledger_reserve(struct ledger_writer *writer, unsigned device,
 {
     if (!ledger_is_valid(device, category))
         return LEDGER_BAD_ARGUMENT;
-    if (!ledger_enter(writer))
-        return LEDGER_NOT_YOURS;
     enum ledger_status status = try_reserve(writer, device, category, bytes, limit);
     /* What stands in the way may be a dead process's, which we or anyone else may now clear. */
     if (status == LEDGER_OVER_LIMIT && ledger_recover(writer->ledger, NULL) == LEDGER_OK)
         status = try_reserve(writer, device, category, bytes, limit);
-    return ledger_leave(writer, status);
+    return status;
 }
 
 enum ledger_status ledger_sum_between_reservations(struct ledger_writer *writer, unsigned device,
@@ -157,12 +164,8 @@ enum ledger_status ledger_sum_between_reservations(struct ledger_writer *writer,
 {
     if (device >= LEDGER_DEVICES)
         return LEDGER_BAD_ARGUMENT;
-    if (!ledger_enter(writer))
-        return LEDGER_NOT_YOURS;
-    enum ledger_status status = lock_device(writer, device);
-    if (status == LEDGER_OK) {
-        ledger_sum(writer->ledger, device, sum);
-        unlock_device(writer, device);
-    }
-    return ledger_leave(writer, status);
+    enum ledger_status status = enter_and_lock(writer, device);
+    if (status != LEDGER_OK)
+        return status;
+    return unlock_and_leave(writer, device, ledger_sum(writer->ledger, device, sum));
 }

@@ -6,48 +6,14 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/random.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-#include "seqlock-accounting/ledger/internal.h"
+#include "seqlock-accounting/ledger/descriptors.h"
 
 struct header {
     char magic[8];
     uint32_t version;
 };
-
-static pthread_mutex_t registry_mutex = PTHREAD_MUTEX_INITIALIZER;
-static struct ledger *open_ledgers;
-
-static void lock_registry(void)
-{
-    pthread_mutex_lock(&registry_mutex);
-}
-
-static void unlock_registry(void)
-{
-    pthread_mutex_unlock(&registry_mutex);
-}
-
-/* A child that kept the claims would write its parent's slots, and keep them alive after it. */
-static void forget_claims_in_child(void)
-{
-    for (struct ledger *ledger = open_ledgers; ledger; ledger = ledger->next_open) {
-        if (ledger->claims_file >= 0)
-            close(ledger->claims_file);
-        ledger->claims_file = -1;
-        pthread_mutex_init(&ledger->claims_mutex, NULL);
-        for (unsigned slot = 0; slot < LEDGER_SLOTS; slot++)
-            if (ledger->writers[slot].slot)
-                ledger->writers[slot] = (struct ledger_writer){.ledger = ledger};
-    }
-    unlock_registry();
-}
-
-static void watch_for_forks(void)
-{
-    pthread_atfork(lock_registry, unlock_registry, forget_claims_in_child);
-}
 
 /* The file is made whole under another name and then linked into place, so nobody ever sees half
  * of one. Of several creators one wins, and the rest use its file. */
@@ -64,7 +30,8 @@ static bool create(const char *path)
     int file = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (file < 0)
         return false;
-    struct header header = {LEDGER_MAGIC, LEDGER_VERSION};
+    struct header header = {.version = LEDGER_VERSION};
+    memcpy(header.magic, LEDGER_MAGIC, sizeof header.magic);
     /* With the blocks allocated now, a full disk is an error here and not SIGBUS later. */
     int error = posix_fallocate(file, 0, sizeof(struct ledger_region));
     if (!error && (write(file, &header, sizeof header) < 0 || link(draft, path)) && errno != EEXIST)
@@ -97,47 +64,43 @@ static enum ledger_status validate(int file)
     return whole ? LEDGER_OK : LEDGER_FOREIGN_FILE;
 }
 
+static enum ledger_status map(struct ledger *ledger)
+{
+    int protection = ledger->options.read_only ? PROT_READ : PROT_READ | PROT_WRITE;
+    ledger->region =
+        mmap(NULL, sizeof *ledger->region, protection, MAP_SHARED, ledger->descriptors->mapped, 0);
+    return ledger->region == MAP_FAILED ? LEDGER_SYSTEM_ERROR : LEDGER_OK;
+}
+
+static enum ledger_status open_and_map(struct ledger *ledger, const char *path)
+{
+    bool is_open = ledger_open_descriptors(ledger, path);
+    if (!is_open && errno == ENOENT && !ledger->options.read_only && create(path))
+        is_open = ledger_open_descriptors(ledger, path);
+    if (!is_open)
+        return LEDGER_SYSTEM_ERROR;
+    enum ledger_status status = validate(ledger->descriptors->mapped);
+    if (status == LEDGER_OK)
+        status = map(ledger);
+    if (status != LEDGER_OK)
+        ledger_close_descriptors(ledger);
+    return status;
+}
+
 enum ledger_status ledger_file_open(struct ledger *ledger, const char *path)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, watch_for_forks);
-
-    bool writable = !ledger->options.read_only;
-    int flags = (writable ? O_RDWR : O_RDONLY) | O_CLOEXEC | O_NONBLOCK | O_NOCTTY;
-    ledger->claims_file = -1;
-    ledger->file = open(path, flags);
-    if (ledger->file < 0 && errno == ENOENT && writable && create(path))
-        ledger->file = open(path, flags);
-    if (ledger->file < 0)
-        return LEDGER_SYSTEM_ERROR;
-
-    enum ledger_status status = validate(ledger->file);
-    if (status == LEDGER_OK)
-        ledger->region = mmap(NULL, sizeof *ledger->region, PROT_READ | (writable ? PROT_WRITE : 0),
-                              MAP_SHARED, ledger->file, 0);
-    if (status != LEDGER_OK || ledger->region == MAP_FAILED) {
-        close(ledger->file);
-        return status == LEDGER_OK ? LEDGER_SYSTEM_ERROR : status;
-    }
-    lock_registry();
-    ledger->next_open = open_ledgers;
-    open_ledgers = ledger;
-    unlock_registry();
-    return LEDGER_OK;
+    ledger_lock_process();
+    enum ledger_status status = open_and_map(ledger, path);
+    ledger_unlock_process();
+    return status;
 }
 
 void ledger_file_close(struct ledger *ledger)
 {
-    lock_registry();
-    struct ledger **link = &open_ledgers;
-    while (*link != ledger)
-        link = &(*link)->next_open;
-    *link = ledger->next_open;
-    if (ledger->claims_file >= 0)
-        close(ledger->claims_file);
-    unlock_registry();
     munmap(ledger->region, sizeof *ledger->region);
-    close(ledger->file);
+    ledger_lock_process();
+    ledger_close_descriptors(ledger);
+    ledger_unlock_process();
 }
 
 static struct flock byte_of(unsigned slot, short type)
@@ -145,35 +108,41 @@ static struct flock byte_of(unsigned slot, short type)
     return (struct flock){.l_type = type, .l_whence = SEEK_SET, .l_start = slot, .l_len = 1};
 }
 
-/* These locks belong to an open file, which a mapping would keep open in a forked child. So they
- * are taken through a second one that is never mapped. */
-enum ledger_status ledger_file_claim(struct ledger *ledger, unsigned slot)
+/* descriptors.h explains the two kinds of lock. */
+static enum ledger_status set_lock(const struct ledger_descriptors *own, struct flock lock)
 {
-    if (ledger->claims_file < 0) {
-        char path[64];
-        snprintf(path, sizeof path, "/proc/thread-self/fd/%d", ledger->file);
-        lock_registry();
-        ledger->claims_file = open(path, O_RDWR | O_CLOEXEC);
-        unlock_registry();
-        if (ledger->claims_file < 0)
-            return LEDGER_SYSTEM_ERROR;
-    }
-    struct flock lock = byte_of(slot, F_WRLCK);
-    if (fcntl(ledger->claims_file, F_OFD_SETLK, &lock) == 0)
+    int failed = own->claims >= 0 ? fcntl(own->claims, F_OFD_SETLK, &lock)
+                                  : fcntl(own->mapped, F_SETLK, &lock);
+    if (!failed)
         return LEDGER_OK;
     return errno == EAGAIN || errno == EACCES ? LEDGER_BUSY : LEDGER_SYSTEM_ERROR;
 }
 
-void ledger_file_unclaim(struct ledger *ledger, unsigned slot)
+enum ledger_status ledger_file_claim(struct ledger *ledger, unsigned slot)
 {
-    struct flock lock = byte_of(slot, F_UNLCK);
-    fcntl(ledger->claims_file, F_OFD_SETLK, &lock);
+    if (ledger->descriptors->claims >= 0)
+        return set_lock(ledger->descriptors, byte_of(slot, F_WRLCK));
+
+    /* A process is granted a lock that it has already, perhaps through another `struct ledger`. */
+    bool claimed;
+    ledger_lock_process();
+    enum ledger_status status = ledger_file_is_claimed(ledger, slot, &claimed);
+    if (status == LEDGER_OK)
+        status = claimed ? LEDGER_BUSY : set_lock(ledger->descriptors, byte_of(slot, F_WRLCK));
+    ledger_unlock_process();
+    return status;
 }
 
+void ledger_file_unclaim(struct ledger *ledger, unsigned slot)
+{
+    set_lock(ledger->descriptors, byte_of(slot, F_UNLCK));
+}
+
+/* The open file that we ask through holds no lock, so we see our own as well. */
 enum ledger_status ledger_file_is_claimed(struct ledger *ledger, unsigned slot, bool *claimed)
 {
     struct flock lock = byte_of(slot, F_RDLCK);
-    if (fcntl(ledger->file, F_OFD_GETLK, &lock))
+    if (fcntl(ledger->descriptors->mapped, F_OFD_GETLK, &lock))
         return LEDGER_SYSTEM_ERROR;
     *claimed = lock.l_type != F_UNLCK;
     return LEDGER_OK;

@@ -35,19 +35,26 @@ struct ledger_writer {
     void *thread;             /* the one that may write without the mutex, or NULL */
     struct ledger_slot *slot; /* NULL unless attached */
     struct ledger *ledger;
+    unsigned number; /* of the slot */
     bool any_thread;
     pthread_mutex_t mutex;
+    struct ledger_writer *next_inherited;
 };
 
 struct ledger {
     struct ledger_region *region;
     struct ledger_options options;
-    int file, claims_file;
-    struct ledger *next_open;
+    struct ledger_descriptors *descriptors;
     _Atomic uint64_t best_effort_reads;
-    pthread_mutex_t claims_mutex; /* the kernel's claims do not keep our own threads apart */
-    struct ledger_writer writers[LEDGER_SLOTS];
+    pthread_mutex_t claims_mutex;    /* the kernel's claims do not keep our own threads apart */
+    struct ledger_writer *inherited; /* from before a fork(); they refuse every call */
+    struct ledger_writer *writers[LEDGER_SLOTS]; /* NULL until this process first has the slot */
 };
+
+static inline bool ledger_has_slot(const struct ledger *ledger, unsigned slot)
+{
+    return ledger->writers[slot] && ledger->writers[slot]->slot;
+}
 
 static inline bool ledger_slot_in_use(const struct ledger *ledger, unsigned slot)
 {
@@ -85,16 +92,20 @@ enum ledger_status ledger_file_claim(struct ledger *ledger, unsigned slot); /* o
 void ledger_file_unclaim(struct ledger *ledger, unsigned slot);
 enum ledger_status ledger_file_is_claimed(struct ledger *ledger, unsigned slot, bool *claimed);
 
-/* slots.c. Clears the slot if its owner is dead, and returns LEDGER_BUSY if there is none such. */
-enum ledger_status ledger_recover_slot(struct ledger *ledger, unsigned slot);
+/* slots.c. Clears a slot that holds a device's lock, and frees the lock, unless the slot has a live
+ * owner. Then it returns LEDGER_BUSY. */
+enum ledger_status ledger_recover_holder(struct ledger *ledger, unsigned slot);
 
-/* Names the calling thread, as pthread_self() would, but without a call. */
+/* Its address names the calling thread, as pthread_self() would, but without a call. */
+extern _Thread_local char ledger_thread_mark __attribute__((tls_model("initial-exec")));
+
 static inline void *ledger_this_thread(void)
 {
-    return __builtin_thread_pointer();
+    return &ledger_thread_mark;
 }
 
-/* Brackets a writer's calls. */
+/* Brackets a writer's calls. Nothing between the two may sleep, or be a point at which the thread
+ * can be cancelled. */
 static inline bool ledger_enter(struct ledger_writer *writer)
 {
     return writer->thread == ledger_this_thread() ||

@@ -7,6 +7,9 @@
  * to the thread that attached it, unless it was attached with LEDGER_ANY_THREAD. After fork() the
  * child may use the ledger and attach writers of its own; the parent's stay the parent's.
  *
+ * Only ledger_open() needs the right to open the file. A thread can be cancelled only while it
+ * waits for a device's lock, and then holds nothing.
+ *
  * A call that fails leaves the ledger as it was, but for dead processes' slots that it cleared. */
 #ifndef RB_LEDGER_H
 #define RB_LEDGER_H
@@ -92,6 +95,7 @@ struct ledger_reading {
     bool best_effort;
 };
 
+/* A slot that is not in use reads as zeros. */
 enum ledger_status ledger_read(struct ledger *ledger, unsigned slot, unsigned device,
                                struct ledger_reading *reading);
 

@@ -6,6 +6,8 @@
 
 #define LEDGER_DEFAULT_WAIT_MS 1000
 
+_Thread_local char ledger_thread_mark __attribute__((tls_model("initial-exec")));
+
 enum ledger_status ledger_open(const char *path, const struct ledger_options *options,
                                struct ledger **result)
 {
@@ -28,12 +30,8 @@ enum ledger_status ledger_open(const char *path, const struct ledger_options *op
     return status;
 }
 
-/* The caller has claimed the slot. The bit goes last, so if the caller dies here, the slot still
- * looks like a dead process's and someone else does this again. */
-static void clear_and_unclaim(struct ledger *ledger, unsigned number)
+static void wipe(struct ledger_slot *slot)
 {
-    struct ledger_region *region = ledger->region;
-    struct ledger_slot *slot = &region->slots[number];
     uint64_t odd = seqlock_begin_write(&slot->sequence);
     for (unsigned device = 0; device < LEDGER_DEVICES; device++) {
         for (int category = 0; category < LEDGER_CATEGORIES; category++)
@@ -41,8 +39,32 @@ static void clear_and_unclaim(struct ledger *ledger, unsigned number)
         store_relaxed(&slot->devices[device].total, 0);
     }
     seqlock_end_write(&slot->sequence, odd);
+}
+
+static bool is_blank(const struct ledger_slot *slot)
+{
+    for (unsigned device = 0; device < LEDGER_DEVICES; device++) {
+        struct ledger_reading usage;
+        usage_copy(&slot->devices[device], &usage);
+        if (usage.total || sum_of_categories(&usage))
+            return false;
+    }
+    return load_relaxed(&slot->sequence) % 2 == 0;
+}
+
+static void free_locks_of(struct ledger_region *region, unsigned number)
+{
     for (unsigned device = 0; device < LEDGER_DEVICES; device++)
         atomic_compare_exchange_strong(&region->locks[device].holder, &(uint32_t){number + 1}, 0);
+}
+
+/* The caller has claimed the slot. The bit goes last, so if the caller dies here, the slot still
+ * looks like a dead process's and someone else does this again. */
+static void clear_and_unclaim(struct ledger *ledger, unsigned number)
+{
+    struct ledger_region *region = ledger->region;
+    wipe(&region->slots[number]);
+    free_locks_of(region, number);
     atomic_fetch_and(&region->in_use[number / 64], ~(UINT64_C(1) << number % 64));
     ledger_file_unclaim(ledger, number);
 }
@@ -52,16 +74,23 @@ void ledger_close(struct ledger *ledger)
     if (!ledger)
         return;
     for (unsigned slot = 0; slot < LEDGER_SLOTS; slot++)
-        if (ledger->writers[slot].slot)
+        if (ledger_has_slot(ledger, slot))
             clear_and_unclaim(ledger, slot);
-    ledger_file_close(ledger);
+    ledger_file_close(ledger); /* From here on, a fork() leaves the writers alone. */
+    for (unsigned slot = 0; slot < LEDGER_SLOTS; slot++)
+        free(ledger->writers[slot]);
+    while (ledger->inherited) {
+        struct ledger_writer *writer = ledger->inherited;
+        ledger->inherited = writer->next_inherited;
+        free(writer);
+    }
     free(ledger);
 }
 
 /* Claims the slot if it is unclaimed and its bit is as wanted. The caller holds claims_mutex. */
 static enum ledger_status claim(struct ledger *ledger, unsigned slot, bool in_use)
 {
-    if (ledger->writers[slot].slot || ledger_slot_in_use(ledger, slot) != in_use)
+    if (ledger_has_slot(ledger, slot) || ledger_slot_in_use(ledger, slot) != in_use)
         return LEDGER_BUSY;
     enum ledger_status status = ledger_file_claim(ledger, slot);
     if (status != LEDGER_OK || ledger_slot_in_use(ledger, slot) == in_use)
@@ -70,14 +99,20 @@ static enum ledger_status claim(struct ledger *ledger, unsigned slot, bool in_us
     return LEDGER_BUSY;
 }
 
-enum ledger_status ledger_recover_slot(struct ledger *ledger, unsigned slot)
+static enum ledger_status recover_slot(struct ledger *ledger, unsigned slot, bool in_use)
 {
     pthread_mutex_lock(&ledger->claims_mutex);
-    enum ledger_status status = claim(ledger, slot, true);
+    enum ledger_status status = claim(ledger, slot, in_use);
     if (status == LEDGER_OK)
         clear_and_unclaim(ledger, slot);
     pthread_mutex_unlock(&ledger->claims_mutex);
     return status;
+}
+
+/* The slot may even be free: a power cut leaves each part of the file as it was last written. */
+enum ledger_status ledger_recover_holder(struct ledger *ledger, unsigned slot)
+{
+    return recover_slot(ledger, slot, ledger_slot_in_use(ledger, slot));
 }
 
 enum ledger_status ledger_recover(struct ledger *ledger, unsigned *count)
@@ -86,13 +121,48 @@ enum ledger_status ledger_recover(struct ledger *ledger, unsigned *count)
         return LEDGER_READ_ONLY;
     unsigned recovered = 0;
     for (struct slot_cursor at = {0}; ledger_next_in_use(ledger, &at);) {
-        enum ledger_status status = ledger_recover_slot(ledger, at.slot);
+        enum ledger_status status = recover_slot(ledger, at.slot, true);
         if (status != LEDGER_OK && status != LEDGER_BUSY)
             return status;
         recovered += status == LEDGER_OK;
     }
+    for (unsigned device = 0; device < LEDGER_DEVICES; device++) {
+        uint32_t holder = atomic_load(&ledger->region->locks[device].holder);
+        if (holder && holder <= LEDGER_SLOTS &&
+            recover_slot(ledger, holder - 1, false) == LEDGER_SYSTEM_ERROR)
+            return LEDGER_SYSTEM_ERROR;
+    }
     if (count)
         *count = recovered;
+    return LEDGER_OK;
+}
+
+/* The caller has claimed the slot, which is free. After a power cut it need not be blank. */
+static enum ledger_status move_in(struct ledger *ledger, unsigned number,
+                                  enum ledger_sharing sharing)
+{
+    if (!ledger->writers[number])
+        ledger->writers[number] = malloc(sizeof(struct ledger_writer));
+    if (!ledger->writers[number]) {
+        ledger_file_unclaim(ledger, number);
+        return LEDGER_SYSTEM_ERROR;
+    }
+    struct ledger_slot *slot = &ledger->region->slots[number];
+    if (!is_blank(slot))
+        wipe(slot);
+    free_locks_of(ledger->region, number);
+
+    bool any_thread = sharing == LEDGER_ANY_THREAD;
+    *ledger->writers[number] = (struct ledger_writer){
+        .thread = any_thread ? NULL : ledger_this_thread(),
+        .slot = slot,
+        .ledger = ledger,
+        .number = number,
+        .any_thread = any_thread,
+        .mutex = PTHREAD_MUTEX_INITIALIZER,
+    };
+    atomic_store(&slot->pid, getpid());
+    atomic_fetch_or(&ledger->region->in_use[number / 64], UINT64_C(1) << number % 64);
     return LEDGER_OK;
 }
 
@@ -104,15 +174,10 @@ static enum ledger_status take_free_slot(struct ledger *ledger, enum ledger_shar
     pthread_mutex_lock(&ledger->claims_mutex);
     while (slot < LEDGER_SLOTS && (status = claim(ledger, slot, false)) == LEDGER_BUSY)
         slot++;
-    if (status == LEDGER_OK) {
-        bool any_thread = sharing == LEDGER_ANY_THREAD;
-        *result = &ledger->writers[slot];
-        **result = (struct ledger_writer){any_thread ? NULL : ledger_this_thread(),
-                                          &ledger->region->slots[slot], ledger, any_thread,
-                                          PTHREAD_MUTEX_INITIALIZER};
-        atomic_store(&ledger->region->slots[slot].pid, getpid());
-        atomic_fetch_or(&ledger->region->in_use[slot / 64], UINT64_C(1) << slot % 64);
-    }
+    if (status == LEDGER_OK)
+        status = move_in(ledger, slot, sharing);
+    if (status == LEDGER_OK)
+        *result = ledger->writers[slot];
     pthread_mutex_unlock(&ledger->claims_mutex);
     return status == LEDGER_BUSY ? LEDGER_FULL : status;
 }
@@ -131,7 +196,7 @@ enum ledger_status ledger_attach(struct ledger *ledger, enum ledger_sharing shar
 
 unsigned ledger_slot_of(const struct ledger_writer *writer)
 {
-    return (unsigned)(writer - writer->ledger->writers);
+    return writer->number;
 }
 
 enum ledger_status ledger_detach(struct ledger_writer *writer)
@@ -141,8 +206,8 @@ enum ledger_status ledger_detach(struct ledger_writer *writer)
     struct ledger *ledger = writer->ledger;
     ledger_leave(writer, LEDGER_OK);
     pthread_mutex_lock(&ledger->claims_mutex);
-    clear_and_unclaim(ledger, ledger_slot_of(writer));
-    *writer = (struct ledger_writer){.ledger = ledger};
+    clear_and_unclaim(ledger, writer->number);
+    *writer = (struct ledger_writer){.ledger = ledger, .number = writer->number};
     pthread_mutex_unlock(&ledger->claims_mutex);
     return LEDGER_OK;
 }
