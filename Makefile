@@ -39,6 +39,7 @@ $(call peer,wfcqueue,peers/wfcqueue.c,$(NO_SCHEME))
 $(call peer,ck-sequence,peers/ck_sequence.c,$(NO_SCHEME))
 
 include mk/checks.mk
+include mk/cross.mk
 include mk/install.mk
 
 # The explorer takes the place of a sanitizer's runtime, so it cannot be built with one.

@@ -88,16 +88,6 @@ schedules-to-find: ## Measure how many schedules the explorer needs for each see
 	@$(MAKE) -s $(SUBMAKE_FLAGS) all
 	@$(WHERE) PYTHONPATH=scripts $(PYTHON) tests/schedules_to_find.py
 
-# Debian has no liburcu for the cross compiler, so urcu is left out.
-.PHONY: test-aarch64
-test-aarch64: ## Cross-compile for aarch64, and run the functional tests under qemu-user
-	@scripts/install-packages test cross
-	@$(MAKE) -s $(SUBMAKE_FLAGS) all
-	@$(MAKE) -s $(SUBMAKE_FLAGS) CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar MALLOC=libc \
-	    BUILD=$(BUILD)/aarch64 BIN=$(BUILD)/aarch64/bin \
-	    $(patsubst $(BIN)/%,$(BUILD)/aarch64/bin/%,$(filter-out %-urcu,$(BINARIES) $(EXPERIMENTS)))
-	@$(PYTEST) tests/cross
-
 C_FILES = $(shell find src tests peers $(wildcard examples) -name '*.[ch]' -o -name '*.cpp')
 SHELL_FILES = .ci/run scripts/install-packages mk/instrument mk/redirect mk/enclose \
     examples/autograder/setup.sh examples/autograder/run_autograder

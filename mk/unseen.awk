@@ -6,14 +6,17 @@ function is_unseen(text) {
     sub(/^[ \t]*([A-Za-z0-9_.$]+:[ \t]*)*/, "", text)
     if (text ~ /^(\.|#|\/\/|$)/ || text ~ /^(lea|prefetch|prfm|nop|dcbt)/)
         return 0
-    if (text ~ /^(lock|[lms]fence|movnt|dmb|dsb|sync|lwsync)/)
+    if (text ~ /^(lock|[lms]fence|movnt|dmb|dsb|[hl]wsync|sync|eieio)/)
+        return 1
+    # POWER's indexed loads and stores, such as lwarx, are written without brackets.
+    if (inline && machine ~ /^powerpc/ && text ~ /^(l|st)[a-z]+x\.?[ \t]/)
         return 1
     return inline && (text ~ /[(\[]/ || text ~ /^(syscall|sysenter|int |svc|sc$|call|bl |xbegin|isb|isync)/)
 }
 
 # Code that names a thread by its thread pointer needs threads with different ones, and the explorer
 # gives those to any program that has a thread-local variable.
-/%fs:0([^0-9x]|$)|tpidr_el0/ { names_threads = 1 }
+/%fs:0([^0-9x]|$)|tpidr_el0|^[ \t]*mr r?[0-9]+, ?r?13$/ { names_threads = 1 }
 END { if (names_threads) print "\t.section .tbss,\"awT\",%nobits\n\t.zero 8" }
 
 /^[ \t]*(#|\/\/)APP/ { inline = 1 }
@@ -24,6 +27,8 @@ END { if (names_threads) print "\t.section .tbss,\"awT\",%nobits\n\t.zero 8" }
     for (i = 1; i <= count; i++) {
         if (is_unseen(statements[i])) {
             print "\t" (machine ~ /^x86/ ? "call" : machine ~ /^riscv/ ? "call" : "bl") " rbx_unseen_instruction"
+            if (machine ~ /^powerpc/)
+                print "\tnop" # The linker may need this place.
             break
         }
     }

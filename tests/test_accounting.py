@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from rbench.running.catalog import describe
-from rbench.running.measure import LOCAL_MPI
+from rbench.running.measure import local_mpi
 from support import BIN, BUILD, FIXTURES, reclaimbench, record, rows, run, words
 
 ACCOUNTING = BIN / "seqlock-accounting"
@@ -76,7 +76,8 @@ def test_eight_processes_keep_to_the_limit(tmp_path):
 
 
 def test_the_same_under_mpirun(tmp_path):
-    done = run("mpirun.openmpi -np 8", CLIENT, tmp_path / "ledger", "200", env=LOCAL_MPI)
+    done = run("mpirun.openmpi -np 8", CLIENT, tmp_path / "ledger", "200",
+               env=local_mpi("mpirun.openmpi"))
     assert done.stdout.count("granted 200") == 8
 
 

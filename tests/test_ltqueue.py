@@ -2,13 +2,14 @@
 
 import pytest
 
-from rbench.running.measure import LOCAL_MPI
+from rbench.running.measure import is_open_mpi_5_or_later, local_mpi
 from support import BIN, BUILD, reclaimbench, record, rows, run
 
 QUEUE = BIN / "ltqueue-announce"
 MPI = BIN / "ltqueue-mpi"
+LOCAL_MPI = local_mpi("mpirun.openmpi")
 OVER_TCP = {**LOCAL_MPI, "OMPI_MCA_btl": "self,tcp", "OMPI_MCA_btl_tcp_if_include": "lo",
-            "OMPI_MCA_osc": "pt2pt"}
+            "OMPI_MCA_osc": "rdma" if is_open_mpi_5_or_later("mpirun.openmpi") else "pt2pt"}
 
 
 def assert_all_delivered(result, producers, ops):

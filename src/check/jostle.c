@@ -7,6 +7,7 @@
 #include <ucontext.h>
 #include <unistd.h>
 
+#include "sync/os.h"
 #include "sync/random.h"
 
 /* A step costs some microseconds, so most stretches are short. Their mean length is this, doubled

@@ -177,6 +177,15 @@ static bool front(struct rb_thread *self, void *instance, rb_key producer, uint6
     return read_value(&port, producer ? producer - 1 : lt_choose(&port, &queue->chosen), value);
 }
 
+/* Open MPI 5 has no pt2pt component. Its rdma component works over TCP instead. */
+#if defined(OMPI_MAJOR_VERSION) && OMPI_MAJOR_VERSION < 5
+#define TCP_ADVICE ", or over TCP add --mca osc pt2pt to mpirun"
+#elif defined(OMPI_MAJOR_VERSION)
+#define TCP_ADVICE ", or over TCP add --mca osc rdma to mpirun"
+#else
+#define TCP_ADVICE ""
+#endif
+
 /* Open MPI 4.1 crashes in a 64-bit compare-and-swap between ranks of one host, on a window from
  * MPI_Win_allocate(). A shared window selects a component that works. It is refused when the ranks
  * are on several hosts or the user has chosen another component, and then we use the general one.
@@ -198,8 +207,7 @@ static uint64_t *open_window(MPI_Aint words, MPI_Win *window)
     MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN);
     if (!shared && MPI_Win_allocate(size, sizeof *memory, MPI_INFO_NULL, MPI_COMM_WORLD, &memory,
                                     window) != MPI_SUCCESS)
-        rb_fail(RB_EXIT_RESOURCE, "MPI cannot make a window; lower -r, or on Open MPI over TCP add "
-                                  "--mca osc pt2pt to mpirun");
+        rb_fail(RB_EXIT_RESOURCE, "MPI cannot make a window; lower -r" TCP_ADVICE);
     MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_ARE_FATAL);
     return memory;
 }

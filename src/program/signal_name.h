@@ -1,6 +1,6 @@
 /* The names of the signals that end a program. */
-#ifndef RB_EXPLORE____PROGRAM_SIGNAL_NAME_H
-#define RB_EXPLORE____PROGRAM_SIGNAL_NAME_H
+#ifndef RB_PROGRAM_SIGNAL_NAME_H
+#define RB_PROGRAM_SIGNAL_NAME_H
 
 #include <signal.h>
 

@@ -34,6 +34,8 @@ static inline void rb_cpu_relax(void)
     __asm__ volatile("pause");
 #elif defined(__aarch64__)
     __asm__ volatile("yield");
+#elif defined(__powerpc64__)
+    __asm__ volatile("or 27,27,27"); /* its "yield" */
 #endif
 }
 

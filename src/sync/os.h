@@ -24,6 +24,14 @@ void rb_futex_wake_all(_Atomic(uint32_t) *word);
 /* Makes the calls above work between processes too, at some cost. Call it before any of them. */
 void rb_futex_across_processes(void);
 
+/* The system calls are old, but glibc has had functions for them only since 2.30. */
+#if defined(__GLIBC__) && __GLIBC__ == 2 && __GLIBC_MINOR__ < 30
+#include <sys/syscall.h>
+#include <unistd.h>
+#define gettid() ((pid_t)syscall(SYS_gettid))
+#define tgkill(process, thread, number) ((int)syscall(SYS_tgkill, process, thread, number))
+#endif
+
 RB_END_C
 
 #endif

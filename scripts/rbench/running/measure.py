@@ -1,6 +1,8 @@
 """Makes one run, and turns whatever happens into a Run."""
 
+import functools
 import os
+import re
 import shlex
 from pathlib import Path
 
@@ -19,9 +21,13 @@ EXTERNAL_GRACE_MS = 10_000
 # An unsafe scheme hangs often, so unless the user says otherwise we wait less for it.
 UNSAFE_TIMEOUT_MS = 1000
 
+# Shared memory only, more ranks than cores, no pinning, and root may run it. The launcher of
+# Open MPI 5 reads the PRTE_ names. MPICH needs no telling.
 LOCAL_MPI = {
     "OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_if_include": "lo",
     "OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "PRTE_MCA_hwloc_default_binding_policy": "none",
     "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
 }
 
@@ -85,6 +91,21 @@ def _measure_external(case: Case, folder: Path) -> Run:
     return sanitizers.judge(case, run, finished.stderr, folder)
 
 
+@functools.lru_cache
+def is_open_mpi_5_or_later(launcher: str) -> bool:
+    version = re.search(r"\(Open MPI\) (\d+)", process.run([launcher, "--version"], 30).stdout)
+    return version is not None and int(version[1]) >= 5
+
+
+def local_mpi(launcher: str) -> dict[str, str]:
+    """Open MPI 5 passes over loopback on a host that has another interface. If it were told to use
+    only loopback, it would have none left, and would not start."""
+    settings = dict(LOCAL_MPI)
+    if is_open_mpi_5_or_later(launcher):
+        del settings["OMPI_MCA_oob_tcp_if_include"]
+    return settings
+
+
 def _launcher(case: Case) -> list[str]:
     """One rank for each producer, and the consumer. They stay on this host, and off the network,
     unless $RECLAIMBENCH_MPIRUN gives another command."""
@@ -92,8 +113,10 @@ def _launcher(case: Case) -> list[str]:
         return []
     command = shlex.split(os.environ.get("RECLAIMBENCH_MPIRUN", ""))
     if not command:
-        unset = [f"{name}={value}" for name, value in LOCAL_MPI.items() if name not in os.environ]
-        command = ["env", *unset, process.require(case.binary.launcher)]
+        launcher = process.require(case.binary.launcher)
+        unset = [f"{name}={value}" for name, value in local_mpi(launcher).items()
+                 if name not in os.environ]
+        command = ["env", *unset, launcher]
     return [*command, "-n", str(case.number("threads") + 1)]
 
 

@@ -27,6 +27,8 @@ static const char *interrupted_at(const ucontext_t *context)
     return (const char *)context->uc_mcontext.gregs[REG_RIP] + 1;
 #elif defined(__aarch64__)
     return (const char *)context->uc_mcontext.pc + 1;
+#elif defined(__powerpc64__)
+    return (const char *)context->uc_mcontext.gp_regs[PT_NIP] + 1;
 #else
     (void)context;
     return NULL;
@@ -51,7 +53,10 @@ static void on_crash(int number, siginfo_t *cause, void *context)
         return;
     }
     const char *why = "";
-    if (number == SIGSEGV && cause->si_code == SI_KERNEL)
+    /* An address that no process can have: x86 does not say which, and other processors do. */
+    bool is_wild =
+        cause->si_code == SI_KERNEL || (cause->si_code > 0 && (uintptr_t)cause->si_addr >> 52);
+    if (number == SIGSEGV && is_wild)
         why = ": it followed a pointer that was never set, or that came from freed memory";
     else if (number == SIGSEGV && cause->si_code > 0 && (uintptr_t)cause->si_addr < 4096)
         why = ": it followed a null pointer";

@@ -1,8 +1,11 @@
 /* Spreads a run over MPI ranks, one worker to a rank. Rank 0 is the last worker, the consumer. */
 #include <inttypes.h>
 #include <mpi.h>
+#include <signal.h>
 #include <stdlib.h>
+#include <unistd.h>
 
+#include "harness/mpi/vigil.h"
 #include "harness/state/cluster.h"
 
 /* Worker k is rank k + 1, so the consumer comes round to rank 0. */
@@ -14,21 +17,36 @@ static int rank_of(const struct rb_run *run, unsigned worker)
 static MPI_Request producers_done = MPI_REQUEST_NULL;
 static bool joined_barrier;
 static uint64_t lined_up_ns;
+static const struct rb_run *gathered;
+
+/* All has been reported by now, so if MPI hangs, `status` still stands. */
+static void finalize(const struct rb_config *config, enum rb_exit status)
+{
+    struct rb_vigil vigil = {
+        .call = "MPI_Finalize", .limit_ms = config->timeout_ms, .status = status};
+    rb_begin_vigil(&vigil);
+    MPI_Finalize();
+    rb_end_vigil(&vigil);
+}
 
 static unsigned join(struct rb_config *config)
 {
     int level, rank, ranks;
+    struct rb_vigil vigil = {.call = "MPI_Init", .limit_ms = RB_FOREVER};
+    rb_begin_vigil(&vigil);
     MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &level);
+    MPI_Bcast(&config->seed, 1, MPI_UINT64_T, 0, MPI_COMM_WORLD);
+    rb_end_vigil(&vigil);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
     if (level < MPI_THREAD_SERIALIZED)
         rb_fail(RB_EXIT_RESOURCE, "this MPI does not offer MPI_THREAD_SERIALIZED");
     if (ranks < 2 || ranks > RB_MAX_THREADS + 1) {
-        MPI_Finalize();
-        rb_fail(RB_EXIT_USAGE,
-                "%d rank(s): expected 2 to %d, a consumer and its producers; start it with "
+        rb_warn("%d rank(s): expected 2 to %d, a consumer and its producers; start it with "
                 "mpirun -np 2, from the MPI that it was built with",
                 ranks, RB_MAX_THREADS + 1);
+        finalize(config, RB_EXIT_USAGE);
+        _exit(RB_EXIT_USAGE);
     }
     if (config->threads != RB_UNSET && config->threads + 1 != (uint64_t)ranks)
         rb_fail(RB_EXIT_USAGE,
@@ -36,7 +54,6 @@ static unsigned join(struct rb_config *config)
                 "first",
                 config->threads, ranks - 1);
     config->threads = (uint64_t)ranks - 1;
-    MPI_Bcast(&config->seed, 1, MPI_UINT64_T, 0, MPI_COMM_WORLD);
     return (unsigned)(rank ? rank : ranks) - 1;
 }
 
@@ -67,6 +84,7 @@ static void send_or_receive(void *data, size_t size, int from, int me)
 
 static void gather(struct rb_run *run)
 {
+    gathered = run;
     while (!others_have_finished())
         continue;
     /* Hosts have clocks of their own, so times are taken from the moment of lining up. */
@@ -84,7 +102,10 @@ static void gather(struct rb_run *run)
 
 static void leave(void)
 {
-    MPI_Finalize();
+    finalize(&gathered->config, rb_outcome_status(gathered->verdict.outcome));
+    /* MPI has exit handlers too, and nobody is left to hear an alarm. */
+    signal(SIGINT, SIG_DFL);
+    signal(SIGTERM, SIG_DFL);
 }
 
 const struct rb_cluster rb_linked_cluster = {"mpirun", join, line_up, others_have_finished,
