@@ -50,6 +50,13 @@ def test_callers_of_gettid_compile_where_glibc_lacks_it(tmp_path):
         FLAGS, callers)
 
 
+def test_the_ledgers_magic_initialises_no_array_without_its_nul():
+    """GCC 15 warns of that under -Wextra, and earlier ones only as something that C++ forbids."""
+    said = run("gcc -fsyntax-only -Wc++-compat", FLAGS,
+               sorted(ROOT.glob("src/seqlock-accounting/ledger/*.c")), env={"LC_ALL": "C"}).stderr
+    assert "c++-compat" in said and "initializer-string" not in said
+
+
 def test_clang_needs_no_headers_of_its_runtime_for_an_explorer(tmp_path):
     own = Path(run("clang -print-resource-dir").stdout.strip()) / "include"
     (tmp_path / "include").mkdir()

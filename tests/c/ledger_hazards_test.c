@@ -61,6 +61,13 @@ static void a_parents_writer_stays_refused_when_the_child_has_its_slot(void **st
     }
 }
 
+/* A cancelled thread leaves its frames marked in AddressSanitizer's map, which then trips over them
+ * itself as it takes down the thread's signal stack. So it is to have none. */
+const char *__asan_default_options(void)
+{
+    return "use_sigaltstack=0";
+}
+
 /* A thread cancels itself first, so it ends at the first point at which it can. */
 static void *reserve_cancelled(void *writer)
 {

@@ -125,11 +125,9 @@ static enum ledger_status enter_and_lock(struct ledger_writer *writer, unsigned 
     return LEDGER_BUSY;
 }
 
-static enum ledger_status unlock_and_leave(struct ledger_writer *writer, unsigned device,
-                                           enum ledger_status status)
+static void unlock_device(struct ledger_writer *writer, unsigned device)
 {
     atomic_store(&writer->ledger->region->locks[device].holder, 0);
-    return ledger_leave(writer, status);
 }
 
 /* Under the lock, other writers' granted bytes can only fall. So the sum, though it is not taken at
@@ -144,7 +142,8 @@ static enum ledger_status try_reserve(struct ledger_writer *writer, unsigned dev
     ledger_sum(writer->ledger, device, &sum);
     bool fits = bytes <= limit && sum.total <= limit - bytes;
     status = fits ? write_slot(writer->slot, device, category, bytes, true) : LEDGER_OVER_LIMIT;
-    return unlock_and_leave(writer, device, status);
+    unlock_device(writer, device);
+    return ledger_leave(writer, status);
 }
 
 enum ledger_status ledger_reserve(struct ledger_writer *writer, unsigned device,
@@ -167,5 +166,7 @@ enum ledger_status ledger_sum_between_reservations(struct ledger_writer *writer,
     enum ledger_status status = enter_and_lock(writer, device);
     if (status != LEDGER_OK)
         return status;
-    return unlock_and_leave(writer, device, ledger_sum(writer->ledger, device, sum));
+    ledger_sum(writer->ledger, device, sum);
+    unlock_device(writer, device);
+    return ledger_leave(writer, LEDGER_OK);
 }

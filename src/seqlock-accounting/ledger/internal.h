@@ -49,6 +49,7 @@ struct ledger {
     pthread_mutex_t claims_mutex;    /* the kernel's claims do not keep our own threads apart */
     struct ledger_writer *inherited; /* from before a fork(); they refuse every call */
     struct ledger_writer *writers[LEDGER_SLOTS]; /* NULL until this process first has the slot */
+    unsigned writers_end;                        /* from here on they are all NULL */
 };
 
 static inline bool ledger_has_slot(const struct ledger *ledger, unsigned slot)

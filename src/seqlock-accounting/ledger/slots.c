@@ -1,5 +1,6 @@
 /* Who has which slot: attaching, detaching, and clearing up after the dead. */
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "seqlock-accounting/ledger/internal.h"
@@ -41,21 +42,19 @@ static void wipe(struct ledger_slot *slot)
     seqlock_end_write(&slot->sequence, odd);
 }
 
+/* The caller has claimed the slot, so nobody is writing it. */
 static bool is_blank(const struct ledger_slot *slot)
 {
-    for (unsigned device = 0; device < LEDGER_DEVICES; device++) {
-        struct ledger_reading usage;
-        usage_copy(&slot->devices[device], &usage);
-        if (usage.total || sum_of_categories(&usage))
-            return false;
-    }
-    return load_relaxed(&slot->sequence) % 2 == 0;
+    static const char zeros[sizeof slot->devices];
+    return load_relaxed(&slot->sequence) % 2 == 0 &&
+           memcmp((const char *)slot->devices, zeros, sizeof zeros) == 0;
 }
 
 static void free_locks_of(struct ledger_region *region, unsigned number)
 {
     for (unsigned device = 0; device < LEDGER_DEVICES; device++)
-        atomic_compare_exchange_strong(&region->locks[device].holder, &(uint32_t){number + 1}, 0);
+        if (atomic_load(&region->locks[device].holder) == number + 1)
+            atomic_store(&region->locks[device].holder, 0);
 }
 
 /* The caller has claimed the slot. The bit goes last, so if the caller dies here, the slot still
@@ -73,11 +72,11 @@ void ledger_close(struct ledger *ledger)
 {
     if (!ledger)
         return;
-    for (unsigned slot = 0; slot < LEDGER_SLOTS; slot++)
+    for (unsigned slot = 0; slot < ledger->writers_end; slot++)
         if (ledger_has_slot(ledger, slot))
             clear_and_unclaim(ledger, slot);
     ledger_file_close(ledger); /* From here on, a fork() leaves the writers alone. */
-    for (unsigned slot = 0; slot < LEDGER_SLOTS; slot++)
+    for (unsigned slot = 0; slot < ledger->writers_end; slot++)
         free(ledger->writers[slot]);
     while (ledger->inherited) {
         struct ledger_writer *writer = ledger->inherited;
@@ -141,6 +140,8 @@ enum ledger_status ledger_recover(struct ledger *ledger, unsigned *count)
 static enum ledger_status move_in(struct ledger *ledger, unsigned number,
                                   enum ledger_sharing sharing)
 {
+    if (ledger->writers_end <= number)
+        ledger->writers_end = number + 1;
     if (!ledger->writers[number])
         ledger->writers[number] = malloc(sizeof(struct ledger_writer));
     if (!ledger->writers[number]) {
