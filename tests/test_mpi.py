@@ -28,10 +28,10 @@ def each_rank_tells_its_status(command):
 
 def test_the_wait_for_finalize_is_bounded_and_the_result_stands(tmp_path):
     done = run(each_rank_tells_its_status(
-        [stuck_in("MPI_Finalize", tmp_path), MPI, "-n 50 --timeout 1500 --format json"]),
+        [stuck_in("MPI_Finalize", tmp_path), MPI, "-n 50 --timeout 3000 --format json"]),
         env=LOCAL, status=None, timeout=120)
     assert json.loads(done.stdout)["outcome"] == "ok"
-    assert "gave up waiting for MPI_Finalize after 1500 ms" in done.stderr
+    assert "gave up waiting for MPI_Finalize after 3000 ms" in done.stderr
     assert "status 0" in done.stderr
 
 
