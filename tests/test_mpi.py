@@ -35,6 +35,12 @@ def test_the_wait_for_finalize_is_bounded_and_the_result_stands(tmp_path):
     assert "status 0" in done.stderr
 
 
+def test_a_stuck_transfer_of_the_results_is_a_hang(tmp_path):
+    done = run("mpirun.openmpi -np 2", stuck_in("MPI_Recv", tmp_path), MPI,
+               "-n 50 --timeout 1000 --format json", env=LOCAL, status=1, timeout=120)
+    assert json.loads(done.stdout)["outcome"] == "hung"
+
+
 @pytest.mark.parametrize("call, number", [("MPI_Finalize", signal.SIGTERM),
                                           ("MPI_Init_thread", signal.SIGINT)])
 def test_a_signal_ends_a_stuck_call(tmp_path, call, number):

@@ -91,12 +91,15 @@ static void gather(struct rb_run *run)
     run->workers[run->first_local].start_ns -= lined_up_ns;
     run->workers[run->first_local].end_ns -= lined_up_ns;
     int me = rank_of(run, run->first_local);
+    /* Every rank has arrived, so from here on a long wait at rank 0 is a hang. */
+    atomic_store(&run->excused, me != 0);
     for (unsigned i = 0; i + 1 < run->worker_count; i++) {
         struct rb_worker *worker = &run->workers[i];
         send_or_receive(worker, offsetof(struct rb_worker, run), rank_of(run, i), me);
         if (run->config.latency)
             send_or_receive(worker->latency, RB_VERBS * sizeof *worker->latency, rank_of(run, i),
                             me);
+        rb_counter_add(&run->chores, 1);
     }
 }
 
