@@ -42,6 +42,7 @@ $(call peer,ck-hp-fifo,peers/ck_hp_fifo.c,$(NO_SCHEME))
 $(call peer,ck-sequence,peers/ck_sequence.c,$(NO_SCHEME))
 
 include mk/checks.mk
+include mk/cross.mk
 include mk/install.mk
 
 # The explorer takes the place of a sanitizer's runtime, so it cannot be built with one.
