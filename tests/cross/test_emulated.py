@@ -43,12 +43,13 @@ def describe(name):
 def test_benchmark(name):
     about = describe(name)
     check = "" if about["kind"] == "accounts" else "--check --jostle"
-    for algorithm in [] if about["unsafe"] else about["algorithms"].split(","):
+    safe = set(about["algorithms"].split(",")) - set(about["unsafe_algorithms"].split(","))
+    for algorithm in [] if about["unsafe"] else sorted(safe):
         result = record(BIN / name, f"-x {algorithm} -t 3 -i 8 -u 50 -n 3000 {check} "
                                     "--timeout 60000")
         assert result["outcome"] == "ok" and result["removed"] > 0
-    for demo in filter(None, about["demos"].split(",")):
-        emulate(BIN / name, f"--demo {demo}", int(about["unsafe"]))
+    for each in about["demo_runs"]:
+        emulate(BIN / name, f"--demo {each['demo']} -x {each['algorithm']}", int(each["strikes"]))
 
 
 @pytest.mark.parametrize("name, flags", [("memory-order", "-n 2000"),
