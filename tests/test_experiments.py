@@ -105,3 +105,10 @@ def test_a_chosen_algorithm_gets_only_its_own_settings(tmp_path):
                  "--out", tmp_path)
     assert sorted((row["algorithm"], row["order"]) for row in rows(tmp_path / "results.csv")) == [
         ("mesi", ""), ("sb", "acq-rel"), ("sb", "fence"), ("sb", "relaxed"), ("sb", "seq-cst")]
+
+
+def test_runs_with_another_quota_get_charts_of_their_own(tmp_path):
+    reclaimbench("sweep --structures receive-livelock --rates 1000,2000 --vary quota=1,8",
+                 "--duration 10 --repeat 1 --out", tmp_path)
+    reclaimbench("plot", tmp_path, "--out", tmp_path / "plots")
+    assert len(list((tmp_path / "plots").glob("*delivered*.png"))) == 2

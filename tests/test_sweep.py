@@ -134,7 +134,8 @@ def test_a_flag_goes_only_to_the_binaries_that_can_take_it(tmp_path):
     reclaimbench("sweep --structures ltqueue,receive-livelock --stall 5 --rates 100 --threads 1",
                  "--duration 10 --repeat 1 --out", tmp_path)
     assert {row["scheme"] for row in rows(tmp_path / "results.csv")} == {
-        "", "none", "unsafe", "refcount", "ebr", "urcu", "hp", "delay"}
+        "", "none", "unsafe", "refcount", "ebr", "urcu", "hp", "delay", "he", "ibr", "hyaline",
+        "deferred-rc"}
 
 
 @pytest.mark.parametrize("flags, stall", [("", ("5", "5")), ("--stall 7", ("5", "7"))])

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Iterator, Sequence
 
-from ..results.groups import by, values
+from ..results.groups import by, group, values
 from ..results.origins import Origin
 from ..results.run import Run
 from .chart import Chart, Panel, Series
@@ -57,8 +57,10 @@ def _receive_livelock(origin: Origin, runs: Sequence[Run]) -> Iterator[Chart]:
 
 
 def charts(origin: Origin) -> Iterator[Chart]:
-    structures = by(origin.runs, "structure")
-    yield from _litmus(origin, structures.get("memory-order", []))
-    yield from _costs(origin, structures.get("memory-order", []))
-    if "receive-livelock" in structures:
-        yield from _receive_livelock(origin, structures["receive-livelock"])
+    for structure, runs in by(origin.runs, "structure").items():
+        for alike in group(runs, origin.conditions).values():
+            if structure == "memory-order":
+                yield from _litmus(origin, alike)
+                yield from _costs(origin, alike)
+            elif structure == "receive-livelock":
+                yield from _receive_livelock(origin, alike)

@@ -73,7 +73,8 @@ def run(args: argparse.Namespace) -> int:
              for grid in STUDIES if study_name(grid) in wanted]
     folder = args.out or fresh_folder("results", "peers")
     runs = measure_all(grids, built, list(_externals(args)), folder, args.command_line, args.repeat)
-    table = [assessment.row() for assessment in assess_all(runs)]
+    steady = [each for each in runs if not each.disturbed]
+    table = [assessment.row() for assessment in assess_all(steady)]
     write_table(folder / "targets.csv", COLUMNS, table)
     print(aligned([COLUMNS, *(list(row.values()) for row in table)]))
     print(f"\nTable: {folder / 'targets.csv'}")
