@@ -34,29 +34,26 @@ uint64_t rb_era_tick(struct rb_thread *self)
 
 /* Those that the census has counted; those that each thread had yet to report, or to seal; and
  * those that each can allocate in an era before it ends that era itself. */
-int64_t rb_era_cohort(const struct rb_domain *domain)
+int64_t rb_era_cohort(const struct rb_domain *domain, int64_t eras)
 {
     return atomic_load(&clock_of(domain)->most_alive) +
-           domain->config.threads * (int64_t)(RB_ERA_BIRTHS + RB_BAG_SIZE + RB_ERA_BIRTHS);
+           domain->config.threads * (RB_ERA_BIRTHS + RB_BAG_SIZE + eras * RB_ERA_BIRTHS);
 }
 
-void rb_era_count_announcement(struct rb_thread *self, uint64_t began)
+void rb_era_note(struct rb_thread *self, int64_t eras)
 {
-    struct rb_era_user *user = rb_scheme_local(self);
-    user->announced = began == user->began ? user->announced + 1 : 1;
-    user->began = began;
-    if (user->announced > rb_counter_read(&user->most_announced))
-        rb_counter_add(&user->most_announced, 1);
+    rb_counter *record = &((struct rb_era_user *)rb_scheme_local(self))->record;
+    if (eras > rb_counter_read(record))
+        rb_counter_add(record, eras - rb_counter_read(record));
 }
 
-/* An operation also starts with the era that the one before it announced last. */
-int64_t rb_era_most_announced(const struct rb_domain *domain)
+int64_t rb_era_most_held(const struct rb_domain *domain)
 {
-    int64_t most = 0;
+    int64_t most = 1;
     for (unsigned i = 0; i < domain->config.threads; i++) {
         const struct rb_era_user *user = rb_scheme_local(rb_domain_thread(domain, i));
-        if (rb_counter_read(&user->most_announced) > most)
-            most = rb_counter_read(&user->most_announced);
+        if (rb_counter_read(&user->record) > most)
+            most = rb_counter_read(&user->record);
     }
-    return most + 1;
+    return most;
 }

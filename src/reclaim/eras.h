@@ -27,9 +27,7 @@ struct rb_era_clock {
 
 struct rb_era_user {
     int64_t reported;  /* its part of `alive` */
-    uint64_t began;    /* the era of its latest operation to announce one */
-    int64_t announced; /* how many that operation has announced */
-    rb_counter most_announced;
+    rb_counter record; /* see rb_era_note() */
 };
 
 struct rb_era_header {
@@ -41,16 +39,14 @@ void rb_era_start(struct rb_domain *domain);
 /* Ends the present era, and returns it. Whoever reads a later one sees all that we did before. */
 uint64_t rb_era_tick(struct rb_thread *self);
 
-/* At most how many nodes are alive at some time in one era. A node counts as alive until its bag is
- * sealed. */
-int64_t rb_era_cohort(const struct rb_domain *domain);
+/* At most how many nodes are alive at some time within that many consecutive eras. A node counts as
+ * alive until its bag is sealed. */
+int64_t rb_era_cohort(const struct rb_domain *domain, int64_t eras);
 
-/* Counts an announcement by the operation that began in that era. Each lets it hold one more
- * cohort. */
-void rb_era_count_announcement(struct rb_thread *self, uint64_t began);
-
-/* The most that one operation has made so far. */
-int64_t rb_era_most_announced(const struct rb_domain *domain);
+/* For a bound that depends on how many eras one reader comes to hold: notes such a number, and
+ * gives the greatest that any thread has noted, or 1. */
+void rb_era_note(struct rb_thread *self, int64_t eras);
+int64_t rb_era_most_held(const struct rb_domain *domain);
 
 static inline uint64_t rb_era_now(struct rb_thread *self)
 {

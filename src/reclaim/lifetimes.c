@@ -43,9 +43,7 @@ static void scan(struct rb_thread *self, const struct rb_reservations *reservati
 {
     struct rb_lifetimes *local = rb_scheme_local(self);
     const struct rb_domain *domain = self->domain;
-    local->backlog = 0;
-    for (const struct rb_bag *bag = local->limbo.expired; bag; bag = bag->next)
-        local->backlog += bag->count;
+    rb_limbo_free_expired(self, &local->limbo); /* what the last scan let go beyond a batch */
     seal(self, local);
     rb_limbo_adopt(&local->limbo, orphans_of(self));
     local->kept = local->unscanned = 0;
@@ -59,6 +57,8 @@ static void scan(struct rb_thread *self, const struct rb_reservations *reservati
     size_t count = 0;
     for (unsigned i = 0; i < domain->config.threads; i++)
         count += reservations->read(rb_domain_thread(domain, i), found + count);
+    for (size_t i = 0; i < count; i++)
+        rb_era_note(self, (int64_t)(found[i].last - found[i].first) + 1);
 
     struct rb_limbo retired = {.oldest = local->limbo.oldest};
     local->limbo.oldest = NULL;
@@ -94,7 +94,10 @@ void rb_lifetimes_detach(struct rb_thread *self, const struct rb_reservations *r
 
 /* For each thread: what its last scan kept, what it retires until the next, and what an earlier
  * owner of its record left to be adopted. */
-int64_t rb_lifetimes_bound(const struct rb_domain *domain, int64_t held)
+int64_t rb_lifetimes_bound(const struct rb_domain *domain,
+                           const struct rb_reservations *reservations)
 {
+    int64_t held = rb_era_cohort(domain, rb_era_most_held(domain)) * domain->config.threads *
+                   (int64_t)reservations->most_a_thread;
     return domain->config.threads * (held + (RB_LIFETIMES_BATCH + held / 2 + RB_BAG_SIZE) + held);
 }

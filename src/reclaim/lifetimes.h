@@ -25,7 +25,6 @@ struct rb_lifetimes {
     struct rb_era_user user;
     struct rb_limbo limbo;
     size_t kept, unscanned; /* by the last scan, and since */
-    size_t backlog;         /* nodes that earlier scans let go, and that are not yet freed */
 };
 
 /* Both ends are included. */
@@ -44,20 +43,16 @@ void rb_lifetimes_collect(struct rb_thread *self, const struct rb_reservations *
 void rb_lifetimes_flush(struct rb_thread *self, const struct rb_reservations *reservations);
 void rb_lifetimes_detach(struct rb_thread *self, const struct rb_reservations *reservations);
 
-/* The most garbage there can be, if all reservations together never cover more than `held`. */
-int64_t rb_lifetimes_bound(const struct rb_domain *domain, int64_t held);
+/* The most garbage there can be, given the widest reservation that any scan has met. */
+int64_t rb_lifetimes_bound(const struct rb_domain *domain,
+                           const struct rb_reservations *reservations);
 
-/* Each retire frees one scanned node, if there is one, so garbage grows only while there is none. A
- * backlog goes one more at a time. */
+/* Each retire frees one scanned node, if there is one, so garbage grows only while none is. */
 static inline void rb_lifetimes_retire(struct rb_thread *self, void *node,
                                        const struct rb_reservations *reservations)
 {
     struct rb_lifetimes *local = rb_scheme_local(self);
     rb_limbo_free_one(self, &local->limbo);
-    if (RB_UNLIKELY(local->backlog)) {
-        local->backlog--;
-        rb_limbo_free_one(self, &local->limbo);
-    }
     if (rb_limbo_add(&local->limbo, node))
         rb_lifetimes_collect(self, reservations);
 }

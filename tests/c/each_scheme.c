@@ -18,7 +18,7 @@ struct world {
     struct rb_domain *domain;
     struct rb_thread *self, *other;
     struct puppet puppet;
-    rb_link root;
+    rb_link root, chain;
     struct cell *held;
 };
 
@@ -43,6 +43,15 @@ static void replace(struct rb_thread *self, rb_link *root, uint64_t value)
     rb_store(self, root, rb_ref_to(cell));
     if (old)
         rb_retire(self, rb_node(old));
+    rb_leave(self);
+}
+
+static void push(struct rb_thread *self, rb_link *root)
+{
+    rb_enter(self);
+    struct cell *cell = rb_alloc(self, 0);
+    rb_store(self, &cell->next, rb_peek(root));
+    rb_store(self, root, rb_ref_to(cell));
     rb_leave(self);
 }
 
@@ -206,6 +215,8 @@ static void an_exited_threads_garbage_is_adopted(void **state)
 static void a_backlog_is_freed_a_little_at_a_time(void **state)
 {
     unsigned most = rb_scheme.enter || rb_scheme.timed ? RB_FREES_AT_ONCE : 2;
+    if (is_scheme("he") || is_scheme("ibr"))
+        most = 2 * RB_BAG_SIZE + 2; /* what the reader held up goes at the second scan after */
     if (is_scheme("hyaline") || is_scheme("deferred-rc"))
         skip(); /* They say why they do not. */
     struct world *world = *state;
@@ -255,13 +266,8 @@ static void a_long_chain_is_freed_without_recursion(void **state)
     enum { LENGTH = 300000 };
     struct world *world = *state;
     struct rb_thread *self = world->self;
-    for (int i = 0; i < LENGTH; i++) {
-        rb_enter(self);
-        struct cell *cell = rb_alloc(self, 0);
-        rb_store(self, &cell->next, rb_peek(&world->root));
-        rb_store(self, &world->root, rb_ref_to(cell));
-        rb_leave(self);
-    }
+    for (int i = 0; i < LENGTH; i++)
+        push(self, &world->root);
     puppet_do(&world->puppet, other_takes_hold, world);
     rb_discard_chain(self, &world->root);
     puppet_do(&world->puppet, other_lets_go, world);
@@ -311,6 +317,70 @@ static void adopted_garbage_stays_within_the_bound(void **state)
     assert_in_range(garbage(world), 0, stated_bound(world));
 }
 
+static void other_loads_again(void *argument)
+{
+    struct world *world = argument;
+    rb_load(world->other, 1, &world->root);
+}
+
+/* Each step comes just before a scan, so an interval takes in all that was retired meanwhile. */
+static void the_bound_holds_for_a_reader_that_creeps(void **state)
+{
+    struct world *world = *state;
+    if (!rb_scheme.garbage_bound)
+        skip();
+    puppet_do(&world->puppet, other_takes_hold, world);
+    int64_t excess = INT64_MIN;
+    for (int step = 0; step < 300; step++) {
+        for (int i = 0; i < 1000; i++)
+            replace(world->self, &world->root, 0);
+        puppet_do(&world->puppet, other_loads_again, world);
+        int64_t over = garbage(world) - stated_bound(world);
+        excess = over > excess ? over : excess;
+    }
+    puppet_do(&world->puppet, other_lets_go, world);
+    assert_true(excess <= 0);
+}
+
+static void other_grows_a_chain(void *argument)
+{
+    struct world *world = argument;
+    for (int i = 0; i < CHURN; i++)
+        push(world->other, &world->chain);
+}
+
+static void other_retires_the_chain_and_leaves(void *argument)
+{
+    struct world *world = argument;
+    while (rb_peek(&world->chain)) {
+        rb_enter(world->other);
+        struct cell *cell = rb_node(rb_load(world->other, 0, &world->chain));
+        rb_store(world->other, &world->chain, rb_peek(&cell->next));
+        rb_retire(world->other, cell);
+        rb_leave(world->other);
+    }
+    other_detaches(world);
+    other_attaches(world);
+}
+
+/* This thread holds each chain up, and so adopts more than it retires itself. */
+static void large_inheritances_do_not_pile_up(void **state)
+{
+    struct world *world = *state;
+    if (!rb_scheme.garbage_bound)
+        skip();
+    for (int round = 0; round < 12; round++) {
+        puppet_do(&world->puppet, other_grows_a_chain, world);
+        rb_enter(world->self);
+        rb_load(world->self, 0, &world->chain);
+        puppet_do(&world->puppet, other_retires_the_chain_and_leaves, world);
+        rb_leave(world->self);
+        for (int i = 0; i < 1100; i++)
+            replace(world->self, &world->root, 0);
+    }
+    assert_in_range(garbage(world), 0, 3 * CHURN);
+}
+
 /* An operation in a second domain, begun and ended inside one in the first, must not end that. */
 static void a_thread_may_be_in_two_domains(void **state)
 {
@@ -350,6 +420,8 @@ int main(void)
         TEST(garbage_stays_within_a_stated_bound),
         TEST(adopted_garbage_stays_within_the_bound),
         TEST(links_carry_two_marks_and_cas_compares_them),
+        TEST(the_bound_holds_for_a_reader_that_creeps),
+        TEST(large_inheritances_do_not_pile_up),
         TEST(a_thread_may_be_in_two_domains),
         TEST(a_link_can_be_loaded_without_end),
         TEST(a_long_chain_is_freed_without_recursion),

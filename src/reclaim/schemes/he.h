@@ -70,10 +70,9 @@ static inline void he_detach(struct rb_thread *self)
     rb_lifetimes_detach(self, &he_reservations);
 }
 
-/* Every guard may hold a different era. */
 static inline int64_t he_garbage_bound(const struct rb_domain *domain)
 {
-    return rb_lifetimes_bound(domain, rb_era_cohort(domain) * RB_GUARDS * domain->config.threads);
+    return rb_lifetimes_bound(domain, &he_reservations);
 }
 
 static const struct rb_scheme rb_scheme = {

@@ -37,7 +37,7 @@ struct hyaline_thread {
     struct rb_era_user user;
     _Atomic uintptr_t head; /* the first entry, plus HYALINE_ACTIVE; 0 outside an operation */
     _Atomic uint64_t era;
-    uint64_t began;        /* the era of rb_enter(), for the bound */
+    int64_t eras_held;     /* in this operation, for the bound */
     struct rb_limbo limbo; /* A sealed bag's `expiry` is the birth of its oldest node. */
     uint64_t oldest_birth; /* in the open bag */
     unsigned sealed;
@@ -46,7 +46,7 @@ struct hyaline_thread {
 static inline void hyaline_enter(struct rb_thread *self)
 {
     struct hyaline_thread *local = rb_scheme_local(self);
-    local->began = rb_era_now(self);
+    local->eras_held = 1;
     /* Relaxed: nobody else writes it while it is 0. The fence pairs with hyaline_hand_over()'s. */
     atomic_store_explicit(&local->head, HYALINE_ACTIVE, memory_order_relaxed);
     rb_fence_light();
@@ -58,7 +58,7 @@ static inline bool hyaline_touch(struct rb_thread *self, uint64_t era)
     struct hyaline_thread *local = rb_scheme_local(self);
     if (!RB_UNLIKELY(era != rb_era_announced(&local->era)))
         return false;
-    rb_era_count_announcement(self, local->began);
+    rb_era_note(self, ++local->eras_held);
     rb_era_announce(&local->era, era);
     return true;
 }
@@ -188,7 +188,7 @@ static inline int64_t hyaline_garbage_bound(const struct rb_domain *domain)
 {
     int64_t threads = domain->config.threads;
     int64_t on_a_list =
-        (rb_era_cohort(domain) + threads * HYALINE_BATCHES_A_FENCE) * rb_era_most_announced(domain);
+        (rb_era_cohort(domain, 1) + threads * HYALINE_BATCHES_A_FENCE) * rb_era_most_held(domain);
     return threads * (2 * on_a_list + HYALINE_BATCHES_A_FENCE) * RB_BAG_SIZE;
 }
 

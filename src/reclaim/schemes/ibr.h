@@ -29,7 +29,6 @@ static inline bool ibr_extend(struct rb_thread *self, uint64_t era)
     struct ibr_thread *local = rb_scheme_local(self);
     if (!RB_UNLIKELY(era != rb_era_announced(&local->last)))
         return false;
-    rb_era_count_announcement(self, rb_era_announced(&local->first));
     rb_era_announce(&local->last, era);
     return true;
 }
@@ -83,12 +82,10 @@ static inline void ibr_detach(struct rb_thread *self)
     rb_lifetimes_detach(self, &ibr_reservations);
 }
 
-/* Each extension adds one cohort to what an interval holds up. The eras that it skips add only
- * nodes that are garbage already. */
+/* A reader that sleeps leaves this as it is. One that goes on slowly raises it. */
 static inline int64_t ibr_garbage_bound(const struct rb_domain *domain)
 {
-    int64_t held = rb_era_cohort(domain) * rb_era_most_announced(domain);
-    return rb_lifetimes_bound(domain, held * domain->config.threads);
+    return rb_lifetimes_bound(domain, &ibr_reservations);
 }
 
 static const struct rb_scheme rb_scheme = {
