@@ -18,7 +18,12 @@ from rbench.exploring.toolchain import prebuilt
 BUILD = Path(os.environ["RECLAIMBENCH_BUILD"])
 BIN = BUILD / "bin"
 TRIPLET = os.environ["TRIPLET"]
-QEMU = [os.environ["QEMU"], "-L", f"/usr/{TRIPLET}"]
+LIBRARIES = Path("/usr", TRIPLET, "lib")
+
+# With any prefix but "/", qemu 7.2 takes a lock to look up each path, and a child that is forked
+# meanwhile waits for it for ever. So the libraries are found by running their loader.
+QEMU = [os.environ["QEMU"], "-L", "/", *LIBRARIES.glob("ld*.so.?"), "--library-path", LIBRARIES]
+
 PAIRS = os.environ["CROSS_PAIRS"].split()
 GUARDED = BUILD / "tests/explored/guarded"
 PLAIN = BUILD / "tests/plain/explore/plain-none"
@@ -26,7 +31,7 @@ PLAIN = BUILD / "tests/plain/explore/plain-none"
 
 def emulate(path, flags, status=0, **variables):
     done = subprocess.run([*QEMU, path, *flags.split()], capture_output=True, text=True,
-                          timeout=600, env={**os.environ, **variables})
+                          timeout=180, env={**os.environ, **variables})
     assert done.returncode == status, done.stdout[-3000:] + done.stderr[-3000:]
     return done.stdout
 
@@ -59,7 +64,8 @@ def test_experiment(name, flags):
 
 
 def test_the_ledger_between_processes(tmp_path, monkeypatch):
-    assert record(BIN / "seqlock-accounting", "--processes 3 -n 3000")["outcome"] == "ok"
+    result = record(BIN / "seqlock-accounting", "--processes 3 -n 3000 --timeout 60000")
+    assert result["outcome"] == "ok"
     monkeypatch.chdir(tmp_path)
     assert "granted 20" in emulate(BUILD / "tests/ledger-client", "ledger 20")
     assert emulate(BIN / "ledger-show", "ledger").count("\n") == 1
