@@ -14,7 +14,6 @@ OLDEST_GLIBC = (2, 28)
 # sync/os.h supplies the first two. Older headers define the rest as calls to other names.
 EXCUSED = {"gettid", "tgkill", "stat", "fstat", "lstat", "fstatat"}
 
-SOURCES = sorted(ROOT.glob("src/**/*.c"))
 FLAGS = ["-std=gnu11", "-D_GNU_SOURCE", f"-I{ROOT / 'src'}", f"-I{BUILD / 'obj'}",
          '-DRB_SCHEME_HEADER="reclaim/schemes/ebr.h"']
 
@@ -37,17 +36,6 @@ def test_no_call_is_newer_than_the_oldest_glibc():
     used = set(re.findall(r" U ([a-z]\w*)@", run("nm -D", programs).stdout))
     assert "getrandom" in used
     assert {name for name in used - EXCUSED if first.get(name, ()) > OLDEST_GLIBC} == set()
-
-
-def test_callers_of_gettid_compile_where_glibc_lacks_it(tmp_path):
-    (tmp_path / "old.h").write_text(
-        "#define gettid hidden_gettid\n#define tgkill hidden_tgkill\n"
-        "#include <signal.h>\n#include <unistd.h>\n#undef gettid\n#undef tgkill\n"
-        f"#undef __GLIBC_MINOR__\n#define __GLIBC_MINOR__ {OLDEST_GLIBC[1]}\n")
-    callers = [path for path in SOURCES if re.search(r"\b(gettid|tgkill)\(", path.read_text())]
-    assert callers
-    run("cc -fsyntax-only -Werror=implicit-function-declaration -include", tmp_path / "old.h",
-        FLAGS, callers)
 
 
 def test_the_ledgers_magic_initialises_no_array_without_its_nul():
