@@ -32,11 +32,14 @@ $(LIBRARY): $(LIBRARY_SOURCES:%.c=$(OBJ)/%.o)
 # Each binary holds its structure twice. The second copy has probes, for --stall and --demo.
 PROBED := -DRB_PROBES -Drb_this_structure=rb_probed_structure -fno-lto
 
+# Following each variable through the inlined loops, for a debugger, takes GCC a third of its time.
+UNTRACKED := $(if $(IS_CLANG),,-fno-var-tracking-assignments)
+
 # $(call benchmark,name,structure source,scheme header,structure name,folder)
 define benchmark
 $(OBJ)/pairs/$1/loop.o: src/harness/loop.c $2 $3 $(RULES)
 	@mkdir -p $$(@D)
-	$$(call SAY,CC) $$(COMPILE) $$(call scheme_flags,$3) -DRB_STRUCTURE_SOURCE='"$2"' $$< -o $$@
+	$$(call SAY,CC) $$(COMPILE) $$(UNTRACKED) $$(call scheme_flags,$3) -DRB_STRUCTURE_SOURCE='"$2"' $$< -o $$@
 
 $(OBJ)/pairs/$1/probed.o: $2 $3 $(RULES)
 	@mkdir -p $$(@D)

@@ -56,7 +56,7 @@ $(UNCLEAN): $(OBJ)/tests/fixtures/unclean.o $(LIBRARY)
 	$(call SAY,LD) $(LINK) -Wl,--wrap=rb_pin_thread,--wrap=rb_flush $(filter %.o,$^) $(LIBRARY) $(LIBS) -o $@
 
 # A sanitizer build has no use for the unsafe pairs, and ThreadSanitizer none for one-thread tests.
-SANITIZED = $(SUBMAKE_FLAGS) SANITIZE=$1 CFLAGS=-O1 BUILD=$(BUILD)/$2$1 BIN=$(BUILD)/$2$1/bin
+SANITIZED = $(SUBMAKE_FLAGS) SANITIZE=$1 CFLAGS='-O1 -DRB_PLAIN_LOOPS=0' BUILD=$(BUILD)/$2$1 BIN=$(BUILD)/$2$1/bin
 SAFE_BINARIES = $(filter-out %-unsafe %-delay,$(BINARIES))
 
 # Enough pairs to put every structure and every scheme under the sanitizers. EVERY_PAIR=1 takes all.

@@ -49,13 +49,20 @@ RB_INLINE uint64_t rb_loop(struct rb_worker *worker, enum rb_phase phase, uint64
     return turn.quota;
 }
 
+/* The tests' sanitizer builds set this to 0, as those loops are most of the time to compile.
+ * Accounts keep theirs, which alone use look_up(). */
+#ifndef RB_PLAIN_LOOPS
+#define RB_PLAIN_LOOPS 1
+#endif
+#define RB_HAS_PLAIN_LOOPS (RB_PLAIN_LOOPS || RB_WORKLOAD(loop_traits.idle))
+
 /* A loop of its own for each algorithm, with all that it calls inlined. */
 #define RB_PLAIN_LOOP(n)                                                                           \
     __attribute__((flatten)) static uint64_t rb_loop_##n(struct rb_worker *worker,                 \
                                                          enum rb_phase phase, uint64_t quota)      \
     {                                                                                              \
         const struct rb_algorithm *algorithm = &rb_this_structure.algorithms[n];                   \
-        if (!algorithm->name)                                                                      \
+        if (!algorithm->name || !RB_HAS_PLAIN_LOOPS)                                               \
             return 0;                                                                              \
         if (RB_WORKLOAD(loop_traits.plain_attempts) && !worker->chooser.effective)                 \
             return rb_loop(worker, phase, quota, algorithm, false);                                \
@@ -76,8 +83,9 @@ static uint64_t rb_dispatch(struct rb_worker *worker, enum rb_phase phase, uint6
     _Static_assert(RB_LENGTH(plain) == RB_MAX_ALGORITHMS, "one loop for each algorithm");
 
     const struct rb_config *config = &worker->run->config;
-    if (config->latency || config->check || config->alternate || config->zipf > 0 ||
-        config->scan_pct || (!config->effective && !RB_WORKLOAD(loop_traits.plain_attempts)))
+    if (!RB_HAS_PLAIN_LOOPS || config->latency || config->check || config->alternate ||
+        config->zipf > 0 || config->scan_pct ||
+        (!config->effective && !RB_WORKLOAD(loop_traits.plain_attempts)))
         return rb_loop(worker, phase, quota, NULL, config->effective);
     return plain[config->algorithm](worker, phase, quota);
 }
