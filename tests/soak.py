@@ -35,9 +35,11 @@ def variants():
     for binary in SAFE + on_mpi:
         about = json.loads(process.run([str(binary.path), "--describe"], 30).stdout)
         folders = [BIN] if binary.launcher else [BIN, BUILD / "address/bin"]
+        unsafe = about.get("unsafe_algorithms", "").split(",")
         found += [Variant(folder / binary.name, binary, algorithm,
                           algorithm in about["scans"].split(","), about["many_consumers"])
-                  for algorithm in binary.algorithms for folder in folders]
+                  for algorithm in binary.algorithms if algorithm not in unsafe
+                  for folder in folders]
     return found
 
 
@@ -58,7 +60,7 @@ def workload_flags(variant, rng):
         flags += ["--consumers", rng.choice([1, 2, 4, 8])]
     if variant.binary.is_checkable and variant.binary.kind != "accounts" and rng.random() < 0.3:
         flags += ["--check"]
-    if variant.binary.stalls and variant.binary.demos and rng.random() < 0.2:
+    if variant.binary.stalls and rng.random() < 0.2:
         flags += ["--stall", 200, "--stall-at", 100]
     return flags
 

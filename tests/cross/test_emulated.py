@@ -44,16 +44,27 @@ def describe(name):
     return json.loads(emulate(BIN / name, "--describe"))
 
 
+def safe_variants(about):
+    unsafe = about.get("unsafe_algorithms", "").split(",")
+    return [name for name in about["algorithms"].split(",")
+            if not about["unsafe"] and name not in unsafe]
+
+
 @pytest.mark.parametrize("name", PAIRS)
 def test_benchmark(name):
     about = describe(name)
     check = "" if about["kind"] == "accounts" else "--check --jostle"
-    for algorithm in [] if about["unsafe"] else about["algorithms"].split(","):
+    for algorithm in safe_variants(about):
         result = record(BIN / name, f"-x {algorithm} -t 3 -i 8 -u 50 -n 3000 {check} "
                                     "--timeout 60000")
         assert result["outcome"] == "ok" and result["removed"] > 0
-    for demo in filter(None, about["demos"].split(",")):
-        emulate(BIN / name, f"--demo {demo}", int(about["unsafe"]))
+    if "demo_runs" in about:
+        demos = {f"{each['demo']} -x {each['algorithm']}": each["strikes"]
+                 for each in about["demo_runs"]}
+    else:
+        demos = dict.fromkeys(filter(None, about["demos"].split(",")), about["unsafe"])
+    for demo, strikes in demos.items():
+        emulate(BIN / name, f"--demo {demo}", int(strikes))
 
 
 @pytest.mark.parametrize("name, flags", [("memory-order", "-n 2000"),
