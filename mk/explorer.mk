@@ -50,7 +50,7 @@ $(OBJ)/pairs/$1/tested.o: src/explore/scenarios/tested.c $2 $3 $(RULES) $(PIPELI
 
 $4/$1: $(OBJ)/pairs/$1/tested.o $(TESTED_SUPPORT) $(EXPLORER_LIBRARY) $(LIBRARY)
 	@mkdir -p $$(@D)
-	$$(call SAY,LD) $$(LINK) $$(filter %.o,$$^) $$(filter %.a,$$^) $$(LIBDW) -latomic -lm $$(LDLIBS) -o $$@
+	$$(call SAY,LD) $$(LINK) $$(filter %.o,$$^) $$(filter %.a,$$^) $$(LIBDW) -latomic -lm -ldl $$(LDLIBS) -o $$@
 endef
 
 # What `reclaimbench explore` links a user's program with: the explorer as one object, the names of
@@ -68,7 +68,7 @@ $(BIN)/explore/programs/redirects.txt: $(BIN)/explore/programs/explorer.o
 
 $(BIN)/explore/programs/libraries.txt: $(BUILD_INFO)
 	@mkdir -p $(@D)
-	@echo $(LIBDW) -latomic -lm >$@
+	@echo $(LIBDW) -latomic -lm -ldl >$@
 
 .PHONY: program-kit
 program-kit: $(PROGRAM_KIT)

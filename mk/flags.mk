@@ -34,7 +34,7 @@ COMPILE = $(CC) $(INCLUDES) $(WARNINGS) $(QUIET_FENCES) $(CODE_FLAGS) \
 # A sanitizer brings its own allocator.
 ALLOCATOR = $(if $(SANITIZE),,$(if $(filter jemalloc,$(MALLOC)),$(call package,--libs,jemalloc)))
 LINK = $(CC) $(CODE_FLAGS) $(LDFLAGS)
-LIBS = $(ALLOCATOR) -latomic -lm $(LDLIBS)
+LIBS = $(ALLOCATOR) -latomic -lm -ldl $(LDLIBS)
 
 # Without libdw the explorer still works, but its traces have no source lines.
 LIBDW := $(shell $(PKG_CONFIG) --libs libdw 2>/dev/null)

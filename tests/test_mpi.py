@@ -7,7 +7,10 @@ import subprocess
 
 import pytest
 
+from rbench.running import selection
+from rbench.running.catalog import Catalog
 from rbench.running.measure import local_mpi
+from rbench.running.presets import PRESETS
 from support import BIN, FIXTURES, FRESH, ROOT, reclaimbench, run, script, words
 
 MPI = BIN / "ltqueue-mpi"
@@ -68,6 +71,14 @@ def test_each_open_mpi_gets_settings_that_it_can_start_with(tmp_path, version, l
     assert "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe" in given
     assert "PRTE_MCA_hwloc_default_binding_policy=none" in given
     assert ("OMPI_MCA_oob_tcp_if_include=lo" in given) == loopback
+
+
+def test_a_preset_goes_on_without_the_launcher(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    grids = selection.apply(selection.Selection(), PRESETS["quick"].grids, Catalog())
+    structures = {name for grid in grids for name in grid.structures}
+    assert "seqlock-accounting" in structures and "ltqueue-mpi" not in structures
+    assert "there is no mpirun" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("name", ["mpi-c", "ompi-c", "mpich", "nothing"])

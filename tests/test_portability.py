@@ -38,6 +38,18 @@ def test_no_call_is_newer_than_the_oldest_glibc():
     assert {name for name in used - EXCUSED if first.get(name, ()) > OLDEST_GLIBC} == set()
 
 
+def test_callers_of_gettid_compile_where_glibc_lacks_it(tmp_path):
+    (tmp_path / "old.h").write_text(
+        "#define gettid hidden_gettid\n#define tgkill hidden_tgkill\n"
+        "#include <signal.h>\n#include <unistd.h>\n#undef gettid\n#undef tgkill\n"
+        f"#undef __GLIBC_MINOR__\n#define __GLIBC_MINOR__ {OLDEST_GLIBC[1]}\n")
+    callers = [path for path in sorted(ROOT.glob("src/**/*.c"))
+               if re.search(r"\b(gettid|tgkill)\(", path.read_text())]
+    assert callers
+    run("cc -fsyntax-only -Werror=implicit-function-declaration -include", tmp_path / "old.h",
+        FLAGS, callers)
+
+
 def test_the_ledgers_magic_initialises_no_array_without_its_nul():
     """GCC 15 warns of that under -Wextra, and earlier ones only as something that C++ forbids."""
     said = run("gcc -fsyntax-only -Wc++-compat", FLAGS,

@@ -7,6 +7,7 @@
 #include "program/record.h"
 #include "program/watchdog.h"
 #include "sync/counter.h"
+#include "sync/os.h"
 
 #define RB_EXPERIMENT_THREADS 2
 

@@ -44,12 +44,17 @@ def describe(name):
     return json.loads(emulate(BIN / name, "--describe"))
 
 
+def safe_variants(about):
+    unsafe = about.get("unsafe_algorithms", "").split(",")
+    return [name for name in about["algorithms"].split(",")
+            if not about["unsafe"] and name not in unsafe]
+
+
 @pytest.mark.parametrize("name", PAIRS)
 def test_benchmark(name):
     about = describe(name)
     check = "" if about["kind"] == "accounts" else "--check --jostle"
-    safe = set(about["algorithms"].split(",")) - set(about["unsafe_algorithms"].split(","))
-    for algorithm in [] if about["unsafe"] else sorted(safe):
+    for algorithm in safe_variants(about):
         result = record(BIN / name, f"-x {algorithm} -t 3 -i 8 -u 50 -n 3000 {check} "
                                     "--timeout 60000")
         assert result["outcome"] == "ok" and result["removed"] > 0

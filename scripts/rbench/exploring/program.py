@@ -86,7 +86,8 @@ def _synchronises(library: Path) -> bool:
     dynamic = ["--dynamic"] if ".so" in library.suffixes else []
     if any(map(SYNCHRONISING.match, symbols(library, "--undefined-only", *dynamic))):
         return True
-    search = 'objdump -d --no-show-raw-insn "$1" | grep -Eq "\\s(lock|mfence|dmb|ldaxr|stlxr)\\b"'
+    instructions = "lock|mfence|dmb|ldaxr|stlxr|lwarx|ldarx|lwsync|hwsync"
+    search = f'objdump -d --no-show-raw-insn "$1" | grep -Eq "\\s({instructions})\\b"'
     return process.run(["sh", "-c", search, "sh", str(library)], SECONDS).status == 0
 
 

@@ -67,7 +67,10 @@ class Sandbox:
         """
         if not self.is_on:
             return []
-        python = os.path.realpath(shutil.which("python3", path=SYSTEM_PATH) or "/usr/bin/python3")
+        python = os.path.realpath(sys.executable)  # The system's default may be too old.
+        if not python.startswith("/usr/bin/"):
+            python = os.path.realpath(shutil.which("python3", path=SYSTEM_PATH)
+                                      or "/usr/bin/python3")
         return [sys.executable, "-IS", str(_WARDEN), "outside", str(os.getpid()),
                 process.require("bwrap"), "--unshare-all", "--unshare-user", "--die-with-parent",
                 "--as-pid-1", "--hostname", "sandbox", *_view(writable, readable, self.hidden),

@@ -1,5 +1,7 @@
 """Adjusts a preset's grids to what the user asked for."""
 
+import os
+import shutil
 from dataclasses import dataclass, field, replace
 from typing import Sequence
 
@@ -61,6 +63,11 @@ def _algorithms(grid: Grid, grids: Sequence[Grid], wanted: Sequence[str]) -> Seq
 def _built(structures: Sequence[str], catalog: Catalog) -> list[str]:
     if missing := [name for name in structures if not catalog.has(name)]:
         note("leaving out what is not built: " + ", ".join(missing))
+    for binary in catalog.binaries:
+        if binary.launcher and binary.structure in structures and not (
+                os.environ.get("RECLAIMBENCH_MPIRUN") or shutil.which(binary.launcher)):
+            note(f"leaving out {binary.structure}, as there is no {binary.launcher} on the PATH")
+            missing.append(binary.structure)
     return [name for name in structures if name not in missing]
 
 
