@@ -2,7 +2,8 @@
 
 TEST_BIN := $(BUILD)/tests
 WHERE = RECLAIMBENCH_BIN='$(abspath $(BIN))' RECLAIMBENCH_BUILD='$(abspath $(BUILD))'
-PYTEST = $(WHERE) $(PYTHON) -m pytest -q -n $(shell nproc) --dist loadfile
+# One more worker than cores, since some tests mostly wait.
+PYTEST = $(WHERE) $(PYTHON) -m pytest -q -n $(shell expr $$(nproc) + 1) --dist loadfile
 CMOCKA = $(call package,--libs,cmocka)
 
 # $(call c_test,name,test source,scheme header,structure source)

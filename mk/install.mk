@@ -8,7 +8,7 @@ IMAGE = $(TO)/lib/reclaimbench
 DIST := reclaimbench-$(VERSION)
 SHIPPED := Makefile README.md VERSION setup.cfg .clang-format .clang-tidy .ci .gitignore \
     docs examples mk peers scripts src tests $(wildcard results/reference plots/reference)
-PACK := tar --exclude=__pycache__ --owner=0 --group=0 --mode=go-w -c
+PACK := tar --exclude=__pycache__ --exclude=.descriptions.json --owner=0 --group=0 --mode=go-w -c
 
 PRINT_COMMIT = { test -e .git && git describe --always --dirty '--exclude=*' || cat COMMIT || \
     echo unknown; } 2>/dev/null

@@ -6,6 +6,10 @@ from pathlib import Path
 BUILD = Path(os.environ.get("RECLAIMBENCH_BUILD", Path(__file__).resolve().parents[1] / "build"))
 os.environ.setdefault("RECLAIMBENCH_CACHE", str(BUILD / "tests/libraries"))
 
+# Hundreds of commands are run, and each would otherwise compile the same modules again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ.setdefault("PYTHONPYCACHEPREFIX", str(BUILD / "tests/bytecode"))
+
 
 def pytest_unconfigure(config):
     if hasattr(config, "workerinput"):

@@ -194,9 +194,10 @@ ORDERING_BUGS = [
 ]
 
 HARMLESS = [
-    # Every node that a traversal reaches was linked at some moment of that traversal, so a lookup
+    # Every node that a traversal reaches was linked at some moment of that traversal, so a read
     # that finds its key can take effect at that moment. Where every update locks, the mark is
-    # needed by validation alone.
-    IGNORED_MARK._replace(name="contains ignores the mark, and every update locks",
-                          findings="none", flags="-x lazy"),
+    # needed by validation alone. (Lookups and scans must agree on that, so both ignore it here.)
+    Mutation("reads ignore the mark, and every update locks", "lazy-list-ebr", LIST,
+             "return rb_is_marked(rb_peek(&node->next));", "return (void)node, false;", "none",
+             "-x lazy"),
 ]

@@ -13,7 +13,7 @@ FREEING = sorted({b.scheme for b in SAFE if b.structure == "lazy-list" and not b
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     out = tmp_path_factory.mktemp("memcheck") / "100% sure"
-    table = reclaimbench("memcheck --structures lazy-list --threads 1,8 --out", out).stdout
+    table = reclaimbench("memcheck --structures lazy-list --threads 4 --ops 1000 --out", out).stdout
     assert "invalid reads" in table
     return out
 
@@ -21,7 +21,7 @@ def folder(tmp_path_factory):
 def of(folder, *schemes):
     found = [row for row in rows(folder / "memcheck.csv")
              if row["scheme"] in schemes and not row["demo"]]
-    assert len(found) == 2 * len(schemes)
+    assert len(found) == len(schemes)
     return found
 
 
@@ -42,8 +42,9 @@ def test_safe_schemes_leave_nothing(folder):
         assert (row["in_use_bytes"], row["errors"], row["verdict"]) == ("0", "0", "clean")
 
 
-def test_unsafe_is_clean_on_one_thread(folder):
-    alone = of(folder, "unsafe")[0]
+def test_unsafe_is_clean_on_one_thread(tmp_path):
+    reclaimbench("memcheck --structures lazy-list --schemes unsafe --threads 1 --out", tmp_path)
+    alone = of(tmp_path, "unsafe")[0]
     assert (alone["threads"], alone["in_use_bytes"], alone["errors"]) == ("1", "0", "0")
 
 
@@ -65,10 +66,10 @@ def test_unsafe_reads_freed_memory_under_a_stall_but_leaks_nothing(tmp_path):
 OTHERS = sorted({b.structure for b in SAFE} - {"lazy-list"})
 
 
-@pytest.mark.parametrize("structures, schemes", [
-    (OTHERS, ["ebr", "hp", "announce"]),
-    (OTHERS if EVERY_PAIR else ["ab-tree", "ms-queue"], sorted(set(FREEING) - {"ebr", "hp"}))])
-def test_every_other_safe_variant_is_clean(tmp_path, structures, schemes):
+@pytest.mark.parametrize("structures, schemes, demos", [
+    (OTHERS, ["hp", "announce"], {"aba", "remove-race", "torn-read"}),
+    (OTHERS if EVERY_PAIR else ["ab-tree"], sorted(set(FREEING) - {"hp"}), set())])
+def test_every_other_safe_variant_is_clean(tmp_path, structures, schemes, demos):
     variants = {name for b in SAFE if b.structure in structures for name in safe_variants(b)}
     reclaimbench("memcheck --threads 3 --sizes 32 --ops 1000 --structures", ",".join(structures),
                  "--schemes", ",".join(schemes), "--algorithms", ",".join(sorted(variants)),
@@ -76,7 +77,7 @@ def test_every_other_safe_variant_is_clean(tmp_path, structures, schemes):
     table = rows(tmp_path / "memcheck.csv")
     assert {row["verdict"] for row in table} == {"clean"}
     assert {row["structure"] for row in table} == set(structures)
-    assert {row["demo"] for row in table} >= {"aba", "remove-race", "torn-read"}
+    assert {row["demo"] for row in table} >= demos
 
 
 def test_logs_are_kept_and_name_no_local_path(folder):

@@ -11,7 +11,7 @@ from rbench.grading.sandbox import open_sandbox
 from support import FAULTY, FIXTURES, ROOT, run
 
 WATCHDOG = [*(ROOT / f"src/program/{name}.c" for name in (
-    "watchdog", "whereabouts", "alarm", "host", "sanitizers", "task")),
+    "watchdog", "whereabouts", "alarm", "host", "cgroup", "sanitizers", "task")),
     ROOT / "src/sync/fail.c", ROOT / "src/sync/os.c"]
 
 

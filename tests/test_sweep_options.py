@@ -57,7 +57,8 @@ def test_a_varied_value_reaches_the_binary(tmp_path, few, flags, column, values)
 
 
 def test_every_flag_of_every_binary_can_be_varied():
-    no_settings = {"help", "version", "describe", "format", "demo", "move-rate", "snapshot-rate"}
+    no_settings = {"help", "version", "describe", "format", "demo", "move-rate", "snapshot-rate",
+                   "accesses", "trace"}
     one_of_each = {binary.structure: binary for binary in BUILT.binaries}
     for binary in one_of_each.values():
         for line in re.findall(r"(?m)^  (-.*)", run(binary.path, "--help").stdout):

@@ -124,6 +124,11 @@ def _of_mesi(name: str, usual: str) -> Setting:
                    takers=Takers.MEMORY_ORDER)
 
 
+def _of_cache_model(name: str, flag: str, words: str) -> Setting:
+    return Setting(name, Form.WHOLE, flag, Condition(words, usual="", only_if_mixed=True),
+                   takers=Takers.MEMORY_ORDER)
+
+
 # A caption names its conditions in this order.
 TABLE = (
     Setting("algorithm", Form.NAME, "-x", _DRAWN, in_label=True,
@@ -211,6 +216,9 @@ TABLE = (
     _of_mesi("test", "mp"),
     _of_mesi("machine", "weak"),
     _of_mesi("barriers", "none"),
+    _of_cache_model("cache_lines", "--cache-lines", "caches of {} lines"),
+    _of_cache_model("model_cores", "--cores", "{} modelled cores"),
+    _of_cache_model("depth", "--depth", "depth {}"),
     Setting("allocator", Form.NAME, None,
             Condition("allocator {}", usual="jemalloc", only_if_mixed=True),
             Option("--allocators", _SWEEP, f"of {', '.join(ALLOCATORS)}; default: the build's",

@@ -255,7 +255,7 @@ void rb_report_figures(struct rb_record *record, const struct rb_run *run, bool 
         run->workload->put_fields(record, run, measured);
     put_check(record, run, measured);
     rb_put_text(record, "kind", NULL, run->workload->kind);
-    rb_put_count(record, "unsafe", NULL, run->program->scheme->unsafe);
+    rb_put_count(record, "unsafe", NULL, run->program->scheme->unsafe || run->algorithm->unsafe);
     rb_put_text(record, "placed_on", "Placed on", rb_placed_on(run));
     put_cpu_share(record, run, &window);
 }

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Callable, Iterable, Optional, Sequence
 
-from .. import ROOT, process
+from .. import ROOT
 from ..errors import UsageError, note
 from ..results.run import EXTERNAL, pair_name
+from .descriptions import Descriptions, ask
 from .externals import DIALECTS, dialect_of
 
 PEERS = "peers"
@@ -98,10 +99,12 @@ def _demo_runs(about: dict[str, Any]) -> tuple[DemoRun, ...]:
                  for each in about["demo_runs"])
 
 
-def describe(path: Path, launcher: Sequence[str] = (), seconds: float = 30) -> Binary:
+def describe(path: Path, launcher: Sequence[str] = (), seconds: float = 30,
+             known: Optional[Descriptions] = None) -> Binary:
     """Raises ValueError if the file is not one of our benchmarks."""
     try:
-        about = json.loads(process.run([*launcher, str(path), "--describe"], seconds).stdout)
+        about = json.loads(known.of(path, seconds) if known
+                           else ask([*launcher, str(path)], seconds))
         return Binary(path, about["structure"], about["scheme"] or "",
                       algorithms=tuple(about["algorithms"].split(",")),
                       kind=about["kind"],
@@ -145,10 +148,11 @@ class Catalog:
         for folder in folders:
             if not folder.is_dir():
                 raise UsageError(f"--bin '{folder}': expected a folder of binaries")
+        known = Descriptions(own)
         for folder in (*folders, own, own / PEERS):
             for path in filter(_is_program, sorted(folder.absolute().glob("*"))):
                 try:
-                    binary = describe(path)
+                    binary = describe(path, known=None if folder in folders else known)
                     first = found.setdefault(binary.name, binary).path
                     if first != path and first.parent == path.parent:
                         note(f"skipping {path.name}: like {first.name}, it calls itself "
@@ -156,6 +160,7 @@ class Catalog:
                 except ValueError:
                     if folder in folders:
                         note(f"skipping {path.name}, which does not answer --describe")
+        known.save()
         if not found:
             raise UsageError(f"there are no binaries in '{own}'; run `make` first")
         self.binaries = list(found.values())
