@@ -59,19 +59,27 @@ void rb_limbo_expire(struct rb_limbo *limbo, uint64_t now)
         rb_limbo_release(limbo, rb_limbo_take(limbo));
         limbo->fruitless = 0;
     }
-    limbo->held_up = limbo->oldest && limbo->fruitless >= BAGS_OF_PATIENCE &&
-                     limbo->fruitless % BAGS_A_YIELD == 0;
 }
 
-void rb_limbo_give_way(struct rb_limbo *limbo)
+void rb_limbo_give_way_if_stuck(struct rb_limbo *limbo)
 {
-    limbo->held_up = false;
-    sched_yield();
+    if (!limbo->oldest || limbo->expired || limbo->fruitless < BAGS_OF_PATIENCE ||
+        limbo->fruitless % BAGS_A_YIELD != 0)
+        return;
+    limbo->expired = rb_malloc(sizeof *limbo->expired);
+    limbo->expired->next = NULL;
+    limbo->expired->count = 0;
 }
 
 void rb_limbo_free_some(struct rb_thread *self, struct rb_limbo *limbo)
 {
     struct rb_bag *bag = limbo->expired;
+    if (RB_UNLIKELY(bag->count == 0)) {
+        rb_limbo_recycle_bag(limbo);
+        rb_idle(self);
+        sched_yield();
+        return;
+    }
     unsigned left = bag->count > RB_FREES_AT_ONCE ? bag->count - RB_FREES_AT_ONCE : 0;
     for (unsigned i = bag->count; i > left; i--) {
         if (limbo->let_go)

@@ -27,7 +27,7 @@ struct rb_bag {
 
 struct rb_limbo {
     struct rb_bag *open;
-    struct rb_bag *expired; /* none of them is empty */
+    struct rb_bag *expired; /* none of them is empty, but see rb_limbo_give_way_if_stuck() */
     struct rb_bag *oldest;  /* the sealed bags, a queue */
     struct rb_bag *newest;
     struct rb_bag *spare;
@@ -36,7 +36,6 @@ struct rb_limbo {
     void (*let_go)(struct rb_thread *self, void *node);
 
     unsigned fruitless; /* calls of rb_limbo_expire() in a row that let nothing go */
-    bool held_up;
 };
 
 struct rb_orphanage {
@@ -55,6 +54,12 @@ void rb_limbo_release(struct rb_limbo *limbo, struct rb_bag *bag);
 
 /* Lets go of the sealed bags whose expiry is `now` or earlier. */
 void rb_limbo_expire(struct rb_limbo *limbo, uint64_t now);
+
+/* Call it after rb_limbo_expire(). If bags pile up and there are more threads
+ * than cores, the likely cause is a reader that is waiting for this very core. So this may put an
+ * empty bag among the expired. On meeting that, rb_limbo_trickle() calls rb_idle() and yields the
+ * core. */
+void rb_limbo_give_way_if_stuck(struct rb_limbo *limbo);
 
 /* Frees RB_FREES_AT_ONCE expired nodes at most. There must be one. */
 void rb_limbo_free_some(struct rb_thread *self, struct rb_limbo *limbo);
@@ -86,15 +91,6 @@ static inline void rb_limbo_trickle(struct rb_thread *self, struct rb_limbo *lim
     if (RB_UNLIKELY(limbo->expired))
         rb_limbo_free_some(self, limbo);
 }
-
-/* Whether bags have been piling up. With more threads than cores, the likely cause is a reader that
- * is waiting for this very core. So between operations, call rb_limbo_give_way() then. */
-static inline bool rb_limbo_is_held_up(const struct rb_limbo *limbo)
-{
-    return RB_UNLIKELY(limbo->held_up);
-}
-
-void rb_limbo_give_way(struct rb_limbo *limbo);
 
 /* Frees one expired node, if there is one. */
 static inline void rb_limbo_free_one(struct rb_thread *self, struct rb_limbo *limbo)

@@ -27,8 +27,12 @@ static inline rb_ref rb_ref_to(const void *node)
     return (rb_ref)node;
 }
 
+/* It tests both bits first, as rb_node() does, so that a step which calls both makes one test. */
 static inline bool rb_is_marked(rb_ref ref)
 {
+    if (!RB_UNLIKELY(ref & RB_MARKS))
+        return false;
+    __asm__ volatile("");
     return ref & RB_MARK;
 }
 

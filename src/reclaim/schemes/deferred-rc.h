@@ -93,6 +93,7 @@ static inline void deferred_discard(struct rb_thread *self, void *node)
 
 static inline void deferred_attach(struct rb_thread *self)
 {
+    ebr_attach(self);
     ((struct ebr_thread *)rb_scheme_local(self))->limbo.let_go = deferred_decrement;
 }
 

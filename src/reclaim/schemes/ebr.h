@@ -37,6 +37,21 @@ struct ebr_thread {
     unsigned doubts; /* attempts in a row that an idle thread has stopped */
 };
 
+/* Without membarrier, every thread keeps a note for good. */
+static inline void ebr_attach(struct rb_thread *self)
+{
+    struct ebr_thread *local = rb_scheme_local(self);
+    if (!rb_fence_is_asymmetric)
+        atomic_store(&local->note, EBR_NOTED);
+}
+
+static inline void ebr_act_on_note(struct ebr_thread *local)
+{
+    if (rb_fence_is_asymmetric)
+        atomic_store(&local->note, EBR_NO_NOTE);
+    atomic_thread_fence(memory_order_seq_cst); /* Pairs with the one in ebr_will_fence(). */
+}
+
 static inline void ebr_enter(struct rb_thread *self)
 {
     struct ebr_shared *shared = rb_scheme_shared(self->domain);
@@ -44,11 +59,12 @@ static inline void ebr_enter(struct rb_thread *self)
     uint64_t epoch = atomic_load(&shared->epoch);
     /* Release: pairs with the load in ebr_survey(), which learns that earlier operations ended. */
     atomic_store_explicit(&local->announcement, epoch << 1 | EBR_ACTIVE, memory_order_release);
-    rb_fence_light(); /* Pairs with the heavy fence in ebr_pass_idlers(). */
-    if (RB_UNLIKELY(atomic_load_explicit(&local->note, memory_order_relaxed))) {
-        atomic_store(&local->note, EBR_NO_NOTE);
-        atomic_thread_fence(memory_order_seq_cst); /* Pairs with the one in ebr_will_fence(). */
-    }
+    /* The light fence of sync/fence.h, with the note in place of its test for membarrier. It pairs
+     * with the heavy fence in ebr_pass_idlers(). */
+    atomic_signal_fence(memory_order_seq_cst);
+    if (RB_UNLIKELY(atomic_load_explicit(&local->note, memory_order_relaxed)))
+        ebr_act_on_note(local);
+    atomic_signal_fence(memory_order_seq_cst);
 }
 
 static inline void ebr_leave(struct rb_thread *self)
@@ -58,8 +74,6 @@ static inline void ebr_leave(struct rb_thread *self)
     /* Release: pairs with the load in ebr_survey(), so this operation's reads precede any free. */
     atomic_store_explicit(&local->announcement, announcement & ~EBR_ACTIVE, memory_order_release);
     rb_limbo_trickle(self, &local->limbo);
-    if (rb_limbo_is_held_up(&local->limbo))
-        rb_limbo_give_way(&local->limbo);
 }
 
 /* Whether the thread is idle, and will see our unlinks when it comes back. */
@@ -140,6 +154,7 @@ RB_SLOW_PATH void ebr_collect(struct rb_thread *self, bool urgent)
         sealed_in = atomic_fetch_add(&shared->epoch, 0);
     rb_limbo_seal(&local->limbo, sealed_in + 2);
     rb_limbo_expire(&local->limbo, atomic_load(&shared->epoch));
+    rb_limbo_give_way_if_stuck(&local->limbo);
 }
 
 static inline void ebr_retire(struct rb_thread *self, void *node)
@@ -178,6 +193,7 @@ static const struct rb_scheme rb_scheme = {
     .summary = "epochs: frees a node two epochs after its removal",
     .shared_size = sizeof(struct ebr_shared),
     .thread_size = sizeof(struct ebr_thread),
+    .attach = ebr_attach,
     .detach = ebr_detach,
     .flush = ebr_flush,
     .drain = ebr_drain,

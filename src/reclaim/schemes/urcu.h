@@ -22,6 +22,7 @@
 #include <pthread.h>
 #include <string.h>
 #include <time.h>
+#include <unistd.h>
 #include <urcu/urcu-qsbr.h>
 
 #include "reclaim/limbo.h"
@@ -39,6 +40,7 @@ struct urcu_shared {
     _Atomic uint32_t request;
     struct rb_orphanage orphans;
     pthread_t worker;
+    bool is_crowded; /* If not, bags pile up only because the worker rests. */
 };
 
 struct urcu_thread {
@@ -87,10 +89,6 @@ static inline void urcu_leave(struct rb_thread *self)
     if (!RB_UNLIKELY(--rb_this_thread.operations))
         urcu_qsbr_quiescent_state();
     rb_limbo_trickle(self, &local->limbo);
-    if (rb_limbo_is_held_up(&local->limbo)) {
-        urcu_idle(self);
-        rb_limbo_give_way(&local->limbo);
-    }
 }
 
 RB_SLOW_PATH void urcu_collect(struct rb_thread *self)
@@ -103,6 +101,8 @@ RB_SLOW_PATH void urcu_collect(struct rb_thread *self)
     rb_limbo_adopt(&local->limbo, &shared->orphans);
     rb_limbo_seal(&local->limbo, completed + 2);
     rb_limbo_expire(&local->limbo, completed);
+    if (shared->is_crowded)
+        rb_limbo_give_way_if_stuck(&local->limbo);
 
     uint32_t idle = URCU_IDLE;
     if (local->limbo.oldest && atomic_compare_exchange_strong(&shared->request, &idle, URCU_WANTED))
@@ -145,6 +145,7 @@ static inline void urcu_detach(struct rb_thread *self)
 static inline void urcu_start(struct rb_domain *domain)
 {
     struct urcu_shared *shared = rb_scheme_shared(domain);
+    shared->is_crowded = domain->config.threads > sysconf(_SC_NPROCESSORS_ONLN);
     int error = pthread_create(&shared->worker, NULL, urcu_worker, shared);
     if (error)
         rb_fail(RB_EXIT_RESOURCE, "cannot create the grace-period thread: %s", strerror(error));
