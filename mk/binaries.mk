@@ -43,7 +43,7 @@ $(OBJ)/pairs/$1/loop.o: src/harness/loop.c $2 $3 $(RULES)
 
 $(OBJ)/pairs/$1/probed.o: $2 $3 $(RULES)
 	@mkdir -p $$(@D)
-	$$(call SAY,CC) $$(COMPILE) $$(call scheme_flags,$3) $$(PROBED) $$< -o $$@
+	$$(call SAY,CC) $$(COMPILE) $$(UNTRACKED) $$(call scheme_flags,$3) $$(PROBED) $$< -o $$@
 	@$$(OBJCOPY) --keep-global-symbol=rb_probed_structure $$@
 
 $5/$1: $(OBJ)/pairs/$1/loop.o $(OBJ)/pairs/$1/probed.o $(LIBRARY)

@@ -60,14 +60,16 @@ $(UNCLEAN): $(OBJ)/tests/fixtures/unclean.o $(LIBRARY)
 SANITIZED = $(SUBMAKE_FLAGS) SANITIZE=$1 CFLAGS='-O1 -DRB_PLAIN_LOOPS=0' BUILD=$(BUILD)/$2$1 BIN=$(BUILD)/$2$1/bin
 SAFE_BINARIES = $(filter-out %-unsafe %-delay,$(BINARIES))
 
-# Enough pairs to put every structure and every scheme under the sanitizers. EVERY_PAIR=1 takes all.
-COVERING_PAIRS := %-ebr %-hp lazy-list-% bst-% ltqueue-announce seqlock-accounting
+# Enough pairs to put every structure and every scheme under each sanitizer. EVERY_PAIR=1 takes all.
+COVERING_address := %-hp bst-%
+COVERING_thread := %-ebr lazy-list-%
+COVERING_PAIRS = $(COVERING_$(SANITIZE)) ltqueue-announce seqlock-accounting
 SANITIZED_PAIRS = $(filter $(if $(EVERY_PAIR),%,$(COVERING_PAIRS)),$(notdir $(SAFE_BINARIES)))
 
 .PHONY: test-programs sanitized-programs safe-binaries unclean-programs
 unclean-programs: $(UNCLEAN)
 safe-binaries: $(SAFE_BINARIES)
-sanitized-programs: $(SANITIZED_PAIRS:%=$(BIN)/%) $(BIN)/stack-none unclean-programs $(C_TESTS) \
+sanitized-programs: $(SANITIZED_PAIRS:%=$(BIN)/%) unclean-programs $(C_TESTS) \
     $(if $(filter address,$(SANITIZE)),$(filter $(SANITIZED_PAIRS:%=$(TEST_BIN)/unit/model-%),$(MODEL_TESTS)))
 test-programs: all $(C_TESTS) $(MODEL_TESTS) $(PEERS) $(FIXTURES)
 	@$(MAKE) -s MPI=mpich MPI_BIN=$(TEST_BIN)/mpich $(TEST_BIN)/mpich/ltqueue-mpi

@@ -2,8 +2,8 @@
 
 CFLAGS ?= -O2
 MALLOC ?= jemalloc
-OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
-NM ?= $(shell $(CC) -print-prog-name=nm)
+OBJCOPY := $(or $(OBJCOPY),$(shell $(CC) -print-prog-name=objcopy))
+NM := $(or $(NM),$(shell $(CC) -print-prog-name=nm))
 PKG_CONFIG ?= pkg-config
 VERSION := $(file <VERSION)
 
@@ -11,9 +11,10 @@ $(if $(filter-out jemalloc libc,$(MALLOC)),$(error MALLOC=$(MALLOC): expected je
 $(if $(filter-out address thread,$(SANITIZE)),\
     $(error SANITIZE=$(SANITIZE): expected address or thread))
 
-# $(call package,--libs,NAME), or stop and say what is missing.
-package = $(shell $(PKG_CONFIG) $1 $2 2>/dev/null)$(if $(filter 0,$(.SHELLSTATUS)),,\
+# $(call package,--libs,NAME), or stop and say what is missing. pkg-config is asked once.
+ask_package = $(shell $(PKG_CONFIG) $1 $2 2>/dev/null)$(if $(filter 0,$(.SHELLSTATUS)),,\
     $(error pkg-config cannot find $2; `scripts/install-packages build` installs what is needed))
+package = $(if $(filter undefined,$(origin KNOWN$1-$2)),$(eval KNOWN$1-$2 := $$(call ask_package,$1,$2)))$(KNOWN$1-$2)
 
 WARNINGS := -Wall -Wextra -Wshadow -Wconversion -Wstrict-prototypes $(if $(WERROR),-Werror)
 

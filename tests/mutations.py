@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from support import make
+from support import remake
 
 
 class Mutation(NamedTuple):
@@ -28,7 +28,7 @@ class Mutation(NamedTuple):
         original = source.read_text()
         source.write_text(self.apply(original))
         try:
-            make(tree, f"bin/explore/{self.pair}")
+            remake(tree, f"bin/explore/{self.pair}")
         finally:
             source.write_text(original)
         return tree / "bin/explore" / self.pair

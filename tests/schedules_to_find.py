@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from seeded_bugs import CAUGHT
-from support import copy_sources, run
+from support import copy_with_libraries, run
 
 SEEDS = range(1, 11)
 MOST = 1_000_000
@@ -22,7 +22,7 @@ def main():
     print(f"{'median':>8} {'worst':>8}  seeded bug")
     medians, worsts = [], []
     with tempfile.TemporaryDirectory() as folder:
-        tree = copy_sources(Path(folder, "tree"))
+        tree = copy_with_libraries(Path(folder, "tree"))
         for mutation in CAUGHT:
             explorer = mutation.build(tree)
             counts = [schedules_to_find(explorer, mutation, seed) for seed in SEEDS]

@@ -98,5 +98,21 @@ def make(tree, *arguments, **options):
                **options)
 
 
+def copy_with_libraries(folder):
+    """For remake(). The objects' lists of headers hold only in a build folder of the usual name."""
+    tree = copy_sources(folder)
+    if BUILD == ROOT / "build":
+        shutil.copytree(BUILD / "obj", tree / "build/obj",
+                        ignore=shutil.ignore_patterns("pairs", "unit"))
+    else:
+        make(tree, "build/obj/build_info.h")
+    return tree
+
+
+def remake(tree, target):
+    """Compiles only what an edit has changed, though the flags are not those of the first build."""
+    return make(tree, "-o build/obj/build_info.h", target)
+
+
 def on_one_core():
     os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])

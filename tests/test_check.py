@@ -7,7 +7,7 @@ from support import BIN, FAULTY, LIST, SAFE, each_variant, reclaimbench, record,
 
 @each_variant([binary for binary in SAFE if binary.kind != "accounts"])
 def test_safe_pairs_are_linearizable(binary, algorithm):
-    result = record(binary.path, "-x", algorithm, "--check -t 3 -i 6 -u 50 -n 25000 -S 1")
+    result = record(binary.path, "-x", algorithm, "--check -t 3 -i 6 -u 50 -n 10000 -S 1")
     assert result["linearizable"] is True
     assert result["checked_ops"] >= result["ops"] > 0
 

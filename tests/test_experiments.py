@@ -5,7 +5,7 @@ import platform
 
 import pytest
 
-from support import BIN, copy_sources, make, on_one_core, reclaimbench, record, rows, run
+from support import BIN, copy_with_libraries, on_one_core, reclaimbench, record, remake, rows, run
 
 ORDER = BIN / "memory-order"
 LIVELOCK = BIN / "receive-livelock"
@@ -32,12 +32,12 @@ def test_store_buffering_shows():
 
 def test_a_forbidden_outcome_exits_1(tmp_path):
     """In this copy, the outcome called weak is one that every round of mp with no flag gives."""
-    tree = copy_sources(tmp_path / "tree")
+    tree = copy_with_libraries(tmp_path / "tree")
     source = tree / "src/experiments/memory-order/programs.h"
     source.write_text(source.read_text().replace("{true, X, 0}, {true, Y, 0}",
                                                  "{false, X, 0}, {false, X, 0}")
                       .replace("OUTCOME(1, 0)", "OUTCOME(0, 0)"))
-    make(tree, "bin/memory-order")
+    remake(tree, "bin/memory-order")
     result = record(tree / "bin/memory-order", "-x mp --order seq-cst -n 10", status=1)
     assert (result["outcome"], result["weak_outcomes"]) == ("corrupt", 10)
 

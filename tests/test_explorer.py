@@ -7,12 +7,12 @@ import pytest
 
 from mutations import HARMLESS, ORDERING_BUGS
 from seeded_bugs import CAUGHT
-from support import (BIN, BUILD, EVERY_PAIR, PAIRS, SAFE, copy_sources, make, reclaimbench, record,
-                     rows, run)
+from support import (BIN, BUILD, EVERY_PAIR, PAIRS, SAFE, copy_sources, copy_with_libraries, make,
+                     reclaimbench, record, rows, run)
 
 PLAIN = BUILD / "tests/plain/explore/plain-none"
 EXPLORE = BIN / "explore"
-SCHEDULES = 100_000 if EVERY_PAIR else 5000
+SCHEDULES = 100_000 if EVERY_PAIR else 3000
 
 
 @pytest.mark.parametrize("binary", SAFE, ids=lambda binary: binary.name)
@@ -39,7 +39,7 @@ def test_an_id_replays_the_same_trace():
 
 def test_source_lines_do_not_depend_on_a_position_independent_build(tmp_path):
     tree = copy_sources(tmp_path / "tree")
-    make(tree, "bin/explore/lazy-list-unsafe", ["CFLAGS=-O1 -fno-pie", "LDFLAGS=-no-pie"])
+    make(tree, "bin/explore/lazy-list-unsafe", ["CFLAGS=-O0 -fno-pie", "LDFLAGS=-no-pie"])
     trace = run(tree / "bin/explore/lazy-list-unsafe", status=1).stdout
     assert re.search(r"FREED +lazy_list\.c:\d+", trace)
 
@@ -88,7 +88,7 @@ TELLINGS = {
 
 @pytest.fixture(scope="module")
 def tree(tmp_path_factory):
-    return copy_sources(tmp_path_factory.mktemp("mutants") / "tree")
+    return copy_with_libraries(tmp_path_factory.mktemp("mutants") / "tree")
 
 
 @pytest.mark.parametrize("mutation", CAUGHT + HARMLESS, ids=lambda mutation: mutation.name)

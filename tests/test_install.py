@@ -49,7 +49,8 @@ def test_the_page_works_as_typed(prefix, home):
 
 @pytest.mark.parametrize("kind", ["stack", "queue"])
 def test_the_other_starting_points_are_right(prefix, home, kind):
-    shell(prefix, f"reclaimbench new {kind} {kind}2; reclaimbench build {kind}2.c", home)
+    shell(prefix, f"reclaimbench new {kind} {kind}2; "
+                  f"reclaimbench build {kind}2.c --schemes hp,refcount", home)
     assert record(home / f"mine/{kind}2-hp", "-t 3 -n 2000 --check")["linearizable"]
     assert record(home / f"mine/explore/{kind}2-refcount")["finding"] == "none"
 

@@ -88,13 +88,15 @@ def include_uses(files):
 def call_uses(objects):
     """From the symbols of the compiled files, which show a call whichever header declared it."""
     defined, wanted = {}, []
-    for name, path in objects.items():
-        for line in run("nm --extern-only --format=posix", path).stdout.splitlines():
-            symbol, kind = line.split()[:2]
-            if kind in "Uw":
-                wanted.append((name, symbol))
-            else:
-                defined[symbol] = name
+    names = {str(path): name for name, path in objects.items()}
+    for line in run("nm --extern-only --print-file-name --format=posix",
+                    list(names)).stdout.splitlines():
+        path, _, entry = line.rpartition(": ")
+        symbol, kind = entry.split()[:2]
+        if kind in "Uw":
+            wanted.append((names[path], symbol))
+        else:
+            defined[symbol] = names[path]
     return {(name, defined[symbol]) for name, symbol in wanted if symbol in defined}
 
 

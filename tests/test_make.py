@@ -14,13 +14,13 @@ def tree(tmp_path):
 
 
 def test_rebuilds_on_a_changed_header_or_flag_and_not_otherwise(tree):
-    target = "bin/lazy-list-ebr"
+    target = "bin/lazy-list-ebr CFLAGS=-O0"
     make(tree, target)
     assert "CC" not in make(tree, target).stdout
     (tree / "src/reclaim/limbo.h").touch()
     assert "lazy-list-ebr/loop.o" in make(tree, target).stdout
     make(tree, target, "MALLOC=libc")
-    assert record(tree / target, "-n 1")["allocator"] == "libc"
+    assert record(tree / "bin/lazy-list-ebr", "-n 1")["allocator"] == "libc"
     assert "expected jemalloc or libc" in make(tree, "MALLOC=other", status=2).stderr
 
 
