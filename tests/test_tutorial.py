@@ -37,6 +37,12 @@ def test_the_tutorial_works_as_typed(tmp_path):
     assert "use-after-free" in run(replay, cwd=tmp_path, status=1).stdout
 
 
+def test_the_readmes_finding_is_real(tmp_path):
+    (tmp_path / "bin").symlink_to(BIN)
+    [step] = manual.steps("../README.md")
+    assert "FREED" in step.follow(tmp_path)
+
+
 def test_the_source_that_the_tutorial_points_at_is_there():
     text = (DOCS / "tutorial.md").read_text()
     paths = re.findall(r"`(src/[^`]+)`", text)
