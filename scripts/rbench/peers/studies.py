@@ -24,8 +24,8 @@ _LISTS = axes([1, 2, 8], [0, 20, 50], [128, 1024, 8192])
 _SETS = ["lazy-list", "lockfree-list", "hash-set", *LOGARITHMIC_SETS]
 _RECLAIMING = [*_SETS, "stack", "ltqueue", "ms-queue", "snapshot-accounting"]
 # All of these peers but Synchrobench count attempted updates.
-_LARGE = {**axes([1, 2], [0, 20, 50], [1024, 65536, 1048576]), "effective": [0]}
-_SMALL = {**axes([1, 2], [0, 20, 50], [1024]), "effective": [0]}
+_LARGE: Axes = {**axes([1, 2], [0, 20, 50], [1024, 65536, 1048576]), "effective": [0]}
+_SMALL: Axes = {**axes([1, 2], [0, 20, 50], [1024]), "effective": [0]}
 _QUEUES = ["ltqueue", "wfcqueue", "mutex-queue"]
 
 
@@ -60,7 +60,8 @@ STUDIES = [
            {**axes([1, 2], [100], [256]), "consumers": [1, 2]}, ["ebr"]),
     _study("stacks", ["stack"], axes([1, 2, 8], [100], [256]), ["ebr"]),
     _study("stacks", ["ck-stack", "lfstack"], axes([1, 2, 8], [100], [256])),
-    _study("queues", _QUEUES, axes([1, 2, 8], [100], [256]), ["announce", "ebr"], ["paper", "fast"]),
+    _study("queues", _QUEUES, axes([1, 2, 8], [100], [256]), ["announce", "ebr"],
+           ["paper", "fast"]),
     _study("queue latency", _QUEUES, {**axes([1, 2, 8], [100], [256]), "latency": [1]},
            ["announce"], ["paper", "fast"]),
     _study("backlog", ["ltqueue"], {**axes([8], [100], [1000]), "range": [10**8]}, ["announce"],
