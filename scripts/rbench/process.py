@@ -97,6 +97,7 @@ def run(command: Sequence[str], seconds: float, cwd: Optional[Path] = None,
         _running.add(child.pid)
         try:
             while pipes.get_map() and not timed_out and not flooded:
+                had_gone = child.poll() is not None  # If so, all that it wrote is there to read.
                 ready = [key.fd for key, _ in pipes.select(limit.seconds_to_wait())]
                 for pipe in ready:
                     chunk = os.read(pipe, 1 << 16)
@@ -107,7 +108,7 @@ def run(command: Sequence[str], seconds: float, cwd: Optional[Path] = None,
                     output[pipe] += chunk
                     if not chunk:
                         pipes.unregister(pipe)
-                if not ready and child.poll() is not None:
+                if not ready and had_gone:
                     break  # It has gone, and a process that it started holds the pipes.
                 flooded = sum(map(len, output.values())) > MAX_OUTPUT
                 timed_out = limit.is_reached()
