@@ -77,7 +77,7 @@ def test_every_other_safe_variant_is_clean(tmp_path, structures, schemes, demos)
     table = rows(tmp_path / "memcheck.csv")
     assert {row["verdict"] for row in table} == {"clean"}
     assert {row["structure"] for row in table} == set(structures)
-    assert {row["demo"] for row in table} >= demos
+    assert {row.get("demo") for row in table} >= demos
 
 
 def test_logs_are_kept_and_name_no_local_path(folder):

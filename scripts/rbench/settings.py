@@ -216,7 +216,10 @@ TABLE = (
     _of_mesi("test", "mp"),
     _of_mesi("machine", "weak"),
     _of_mesi("barriers", "none"),
-    _of_cache_model("cache_lines", "--cache-lines", "caches of {} lines"),
+    # The binary gives -1 where the flag was left to each model's own default.
+    Setting("cache_lines", Form.TEXT, "--cache-lines",
+            Condition("caches of {} lines", usual="-1", only_if_mixed=True),
+            takers=Takers.MEMORY_ORDER),
     _of_cache_model("model_cores", "--cores", "{} modelled cores"),
     _of_cache_model("depth", "--depth", "depth {}"),
     Setting("allocator", Form.NAME, None,
