@@ -124,9 +124,8 @@ def _of_mesi(name: str, usual: str) -> Setting:
                    takers=Takers.MEMORY_ORDER)
 
 
-def _of_cache_model(name: str, flag: str, words: str) -> Setting:
-    return Setting(name, Form.WHOLE, flag, Condition(words, usual="", only_if_mixed=True),
-                   takers=Takers.MEMORY_ORDER)
+def _of_cache_model(name: str, flag: str, words: str, usual: int) -> Setting:
+    return Setting(name, Form.WHOLE, flag, Condition(words, str(usual)), takers=Takers.MEMORY_ORDER)
 
 
 # A caption names its conditions in this order.
@@ -218,10 +217,9 @@ TABLE = (
     _of_mesi("barriers", "none"),
     # The binary gives -1 where the flag was left to each model's own default.
     Setting("cache_lines", Form.TEXT, "--cache-lines",
-            Condition("caches of {} lines", usual="-1", only_if_mixed=True),
-            takers=Takers.MEMORY_ORDER),
-    _of_cache_model("model_cores", "--cores", "{} modelled cores"),
-    _of_cache_model("depth", "--depth", "depth {}"),
+            Condition("caches of {} lines", usual="-1"), takers=Takers.MEMORY_ORDER),
+    _of_cache_model("model_cores", "--cores", "{} modelled cores", 4),
+    _of_cache_model("depth", "--depth", "depth {}", 8),
     Setting("allocator", Form.NAME, None,
             Condition("allocator {}", usual="jemalloc", only_if_mixed=True),
             Option("--allocators", _SWEEP, f"of {', '.join(ALLOCATORS)}; default: the build's",

@@ -72,6 +72,7 @@ static inline bool is_removed(const struct node *node)
 /* The b of the name. */
 static inline unsigned most_entries(const struct node *node)
 {
+    /* NOLINTNEXTLINE(bugprone-branch-clone): the widths differ in the explorer */
     return node->is_leaf ? LEAF_WIDTH : INNER_WIDTH;
 }
 
