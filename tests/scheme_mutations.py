@@ -9,6 +9,8 @@ LIFETIMES = "src/reclaim/lifetimes.c"
 SCHEME_BUGS = [
     Mutation("an era published with no second load", "lazy-list-he", HE,
              "held = era);", "held = era); return ref;", FREED_TOO_SOON),
+    Mutation("a guard ignored in the era in which its operation began", "lazy-list-he", HE,
+             "era >= began", "era > began", FREED_TOO_SOON),
     Mutation("a lifetime that leaves out the era of birth", "lazy-list-he", LIFETIMES,
              "rb_birth_of(bag->nodes[i]) > latest", "rb_birth_of(bag->nodes[i]) >= latest",
              FREED_TOO_SOON),
