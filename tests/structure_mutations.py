@@ -46,6 +46,8 @@ SET_BUGS = [
     Mutation("a tower retired while an insert still builds it", "skip-list-ebr", TOWERS,
              "if (RB_UNLIKELY(built > 1 && is_removed(node)))", "if (false)", "corrupt leak",
              "-x lockfree"),
+    Mutation("a glance that takes a removed node for its key", "skip-list-ebr", TOWERS,
+             "at->succs[0]->key != key || !is_removed(at->succs[0])", "true", WRONG, "-x lockfree"),
     Mutation("a tower retired at its first unlinking", "skip-list-hp", TOWERS,
              "atomic_fetch_sub(&node->levels_left, levels) == levels",
              "atomic_fetch_sub(&node->levels_left, levels) == height_of(node->key)", FREED,

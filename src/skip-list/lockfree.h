@@ -57,6 +57,37 @@ static inline struct node *lockfree_find(struct rb_thread *self, struct skip_lis
     return at->succs[0];
 }
 
+/* The same search for when nothing is in its way, as is nearly always so. It notices a mark only on
+ * a link that it follows, so it may stop at a removed node, but it never steps from one. */
+static inline bool lockfree_try_glance(struct rb_thread *self, struct skip_list *list, rb_key key,
+                                       unsigned height, struct position *at)
+{
+    struct node *pred = list->head;
+    for (unsigned level = search_height(list, height); level-- > 0;) {
+        struct node *curr;
+        for (unsigned guard = 2 * level;; guard ^= 1, pred = curr) {
+            rb_ref ref = rb_load(self, guard, &pred->next[level]);
+            if (RB_UNLIKELY(ref & RB_MARKS))
+                return false;
+            curr = rb_node(ref);
+            if (curr->key >= key)
+                break;
+        }
+        at->preds[level] = pred;
+        at->succs[level] = curr;
+    }
+    return at->succs[0]->key != key || !is_removed(at->succs[0]);
+}
+
+/* As lockfree_find(), but it may leave marked nodes for their removers to unlink. */
+static inline struct node *lockfree_locate(struct rb_thread *self, struct skip_list *list,
+                                           rb_key key, unsigned height, struct position *at)
+{
+    if (RB_UNLIKELY(!lockfree_try_glance(self, list, key, height, at)))
+        return lockfree_find(self, list, key, height, at);
+    return at->succs[0];
+}
+
 static inline bool try_link(struct rb_thread *self, const struct position *at, struct node *node,
                             unsigned level)
 {
@@ -114,7 +145,7 @@ static bool lockfree_insert(struct rb_thread *self, void *list, rb_key key)
     struct position at;
     rb_enter(self);
     bool absent;
-    while ((absent = lockfree_find(self, list, key, height, &at)->key != key) &&
+    while ((absent = lockfree_locate(self, list, key, height, &at)->key != key) &&
            !try_insert(self, list, &at, key, height))
         rb_count_restart(self);
     rb_leave(self);
@@ -135,7 +166,7 @@ static bool lockfree_remove(struct rb_thread *self, void *list, rb_key key)
     unsigned height = height_of(key);
     struct position at;
     rb_enter(self);
-    struct node *victim = lockfree_find(self, list, key, height, &at);
+    struct node *victim = lockfree_locate(self, list, key, height, &at);
     bool removed = false;
     for (unsigned level = height; victim->key == key && level-- > 0;)
         removed = mark(self, &victim->next[level]);
@@ -154,7 +185,7 @@ static inline struct node *lockfree_first_from(struct rb_thread *self, struct sk
                                                rb_key key)
 {
     struct position at;
-    return lockfree_find(self, list, key, 1, &at);
+    return lockfree_locate(self, list, key, 1, &at);
 }
 
 static bool lockfree_contains(struct rb_thread *self, void *list, rb_key key)
