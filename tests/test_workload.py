@@ -92,6 +92,13 @@ def test_latency_percentiles_are_ordered():
     assert record(LIST, "-n 100")["latency_p50_ns"] is None
 
 
+@pytest.mark.parametrize("algorithm, keys, size", [
+    ("frugal", 512, 64), ("frugal", 513, 16), ("lazy", 512, 16)])
+def test_only_a_short_frugal_list_has_padded_nodes(algorithm, keys, size):
+    leaky = record(BIN / "lazy-list-none", "-n 1000 -x", algorithm, "-r", keys)
+    assert leaky["leaked_bytes"] == size * leaky["leaked"] > 0
+
+
 def test_garbage_is_sampled():
     leaky = record(BIN / "lazy-list-none", "-n 50000")
     assert leaky["peak_garbage"] == leaky["removed"] == leaky["leaked_bytes"] / 16

@@ -58,6 +58,19 @@ static size_t histograms_size(const struct rb_run *run)
     return (size_t)run->worker_count * RB_VERBS * sizeof(struct rb_histogram);
 }
 
+/* The allocator starts a block of this size on a cache line, if it is jemalloc. */
+enum { PADDED_BLOCK = 64 };
+
+static struct rb_layout node_layout(const struct rb_run *run)
+{
+    struct rb_layout node = run->algorithm->node;
+    size_t header = run->program->scheme->header_size;
+    if (run->config.range <= run->algorithm->padded_up_to_range && !node.of &&
+        header + node.size < PADDED_BLOCK)
+        node.size = PADDED_BLOCK - header;
+    return node;
+}
+
 /* What workers write is mapped shared, in case they are processes. */
 static void set_up(struct rb_run *run)
 {
@@ -86,7 +99,7 @@ static void set_up(struct rb_run *run)
     if (run->workload->set_up)
         run->workload->set_up(run);
     struct rb_domain_config domain = {
-        .node = run->algorithm->node,
+        .node = node_layout(run),
         .threads = run->worker_count + (config->stall_ms ? 1 : 0),
         .delay_ms = config->delay_ms,
         .watch = rb_stall_prepare(run),

@@ -116,6 +116,10 @@ struct rb_algorithm {
     bool unsafe;
 
     const struct rb_lesson *lesson; /* optional: see lesson.h */
+
+    /* Optional, where nodes are all alike. If the range of keys is no greater than this, a run pads
+     * each node to 64 bytes, so that writing one takes no other out of a reader's cache. */
+    uint32_t padded_up_to_range;
 };
 
 struct rb_structure {
