@@ -24,6 +24,8 @@ $(foreach source,$(wildcard tests/c/*_test.c),\
     $(eval $(call c_test,$(notdir $(source:_test.c=)),$(source),$(NONE))))
 $(foreach header,$(SCHEME_HEADERS),\
     $(eval $(call c_test,scheme-$(call scheme_name,$(header)),tests/c/each_scheme.c,$(header))))
+$(foreach header,$(shell grep -l '\.garbage_bound =' $(SCHEME_HEADERS)),\
+    $(eval $(call c_test,bound-$(call scheme_name,$(header)),tests/c/each_bound.c,$(header))))
 # Accounts have a model of their own, in ledger_test.c and in the audit of every run.
 MODEL_TESTS := $(patsubst $(BIN)/%,$(TEST_BIN)/unit/model-%,\
     $(filter-out $(BIN)/seqlock-accounting $(BIN)/snapshot-accounting-%,$(BINARIES)))

@@ -58,6 +58,8 @@ def test_contended_run_is_correct(binary, algorithm, build):
 def test_without_membarrier(scheme):
     without = {"RECLAIMBENCH_NO_MEMBARRIER": "1"}
     run(BUILD / f"tests/unit/scheme-{scheme}", env=without)
+    if (BUILD / f"tests/unit/bound-{scheme}").exists():
+        run(BUILD / f"tests/unit/bound-{scheme}", env=without)
     result = record(BIN / f"lazy-list-{scheme}", "-t 4 -i 8 -u 50 -n 50000", env=without)
     assert result["leaked"] == 0
 

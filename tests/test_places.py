@@ -12,7 +12,7 @@ from support import FAULTY, FIXTURES, ROOT, run
 
 WATCHDOG = [*(ROOT / f"src/program/{name}.c" for name in (
     "watchdog", "whereabouts", "alarm", "host", "cgroup", "sanitizers", "task")),
-    ROOT / "src/sync/fail.c", ROOT / "src/sync/os.c", "-lm"]
+    *(ROOT / f"src/sync/{name}.c" for name in ("cpus", "fail", "os")), "-lm"]
 
 
 @pytest.fixture(scope="module", params=["-fPIE -pie", "-fno-PIE -no-pie"])

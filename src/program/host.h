@@ -2,13 +2,13 @@
 #ifndef RB_PROGRAM_HOST_H
 #define RB_PROGRAM_HOST_H
 
-#include <sched.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <sys/types.h>
 
 #include "program/demand.h"
+#include "sync/cpus.h"
 
 /* The least of free memory, the limits of the enclosing cgroups, and the process's own limits. */
 uint64_t rb_available_memory(void);
@@ -17,20 +17,6 @@ uint64_t rb_available_memory(void);
 const char *rb_allocator_name(void);
 
 bool rb_under_valgrind(void);
-
-/* One cpu_set_t holds only 1,024 CPUs, and the kernel refuses a set that is smaller than its own,
- * which can be 8,192. */
-#define RB_MAX_CPUS 16384
-struct rb_cpus {
-    cpu_set_t sets[RB_MAX_CPUS / CPU_SETSIZE];
-};
-
-/* Those that the calling thread may run on. */
-struct rb_cpus rb_allowed_cpus(void);
-bool rb_has_cpu(const struct rb_cpus *cpus, unsigned cpu);
-
-/* The size of the allowed CPU set. */
-unsigned rb_cpu_count(void);
 
 /* Binds the calling thread to the nth CPU of its allowed set, counting round. */
 void rb_pin_thread(unsigned n);

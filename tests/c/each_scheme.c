@@ -1,65 +1,8 @@
 /* Holds a scheme to the contract, in forced interleavings. Built once for each scheme. */
-#include "reclaim/reclaim.h"
+#include "scheme_world.h"
 
-#include <string.h>
-#include <unistd.h>
-
+#include "program/host.h"
 #include "reclaim/limbo.h"
-#include "support.h"
-
-enum { CHURN = 5000, PATIENCE_MS = 20000 };
-
-struct cell {
-    rb_link next;
-    uint64_t value;
-};
-
-struct world {
-    struct rb_domain *domain;
-    struct rb_thread *self, *other;
-    struct puppet puppet;
-    rb_link root, chain;
-    struct cell *held;
-};
-
-static bool is_scheme(const char *name)
-{
-    return strcmp(rb_scheme.name, name) == 0;
-}
-
-static int64_t garbage(const struct world *world)
-{
-    return rb_domain_totals(world->domain).garbage;
-}
-
-/* Puts a new cell at the root, and retires the one that was there. */
-static void replace(struct rb_thread *self, rb_link *root, uint64_t value)
-{
-    rb_enter(self);
-    rb_ref old = rb_load(self, 0, root);
-    struct cell *cell = rb_alloc(self, 1);
-    cell->value = value;
-    rb_store(self, &cell->next, RB_NULL);
-    rb_store(self, root, rb_ref_to(cell));
-    if (old)
-        rb_retire(self, rb_node(old));
-    rb_leave(self);
-}
-
-static void push(struct rb_thread *self, rb_link *root)
-{
-    rb_enter(self);
-    struct cell *cell = rb_alloc(self, 0);
-    rb_store(self, &cell->next, rb_peek(root));
-    rb_store(self, root, rb_ref_to(cell));
-    rb_leave(self);
-}
-
-static void churn(struct rb_thread *self, rb_link *root)
-{
-    for (uint64_t i = 0; i < CHURN; i++)
-        replace(self, root, i);
-}
 
 /* Grace periods pass on another thread, so this waits for the result and not for a time. */
 static void assert_all_garbage_goes(struct world *world)
@@ -72,71 +15,10 @@ static void assert_all_garbage_goes(struct world *world)
     assert_int_equal(garbage(world), 0);
 }
 
-static void other_attaches(void *argument)
-{
-    struct world *world = argument;
-    world->other = rb_attach(world->domain);
-}
-
-static void other_detaches(void *argument)
-{
-    rb_detach(((struct world *)argument)->other);
-}
-
-static void other_takes_hold(void *argument)
-{
-    struct world *world = argument;
-    rb_enter(world->other);
-    world->held = rb_node(rb_load(world->other, 0, &world->root));
-}
-
-static void other_lets_go(void *argument)
-{
-    struct world *world = argument;
-    rb_leave(world->other);
-    rb_idle(world->other);
-}
-
 static void other_churns(void *argument)
 {
     struct world *world = argument;
     churn(world->other, &world->root);
-}
-
-static void other_replaces_and_leaves(void *argument)
-{
-    struct world *world = argument;
-    replace(world->other, &world->root, 0);
-    other_detaches(world);
-    other_attaches(world);
-}
-
-static int set_up(void **state)
-{
-    struct world *world = *state = rb_zalloc(sizeof *world);
-    world->domain = rb_domain_create(
-        &rb_scheme,
-        (struct rb_domain_config){.node = {.size = sizeof(struct cell), .links = 1}, .threads = 2});
-    world->self = rb_attach(world->domain);
-    puppet_start(&world->puppet);
-    puppet_do(&world->puppet, other_attaches, world);
-    replace(world->self, &world->root, 42);
-    return 0;
-}
-
-static int tear_down(void **state)
-{
-    struct world *world = *state;
-    puppet_do(&world->puppet, other_detaches, world);
-    puppet_stop(&world->puppet);
-    rb_discard_chain(world->self, &world->root);
-    rb_drain(world->self);
-    rb_detach(world->self);
-    struct rb_totals totals = rb_domain_totals(world->domain);
-    rb_domain_destroy(world->domain);
-    free(world);
-    assert_int_equal(totals.allocated - totals.freed, rb_scheme.leaks ? totals.garbage : 0);
-    return 0;
 }
 
 static void a_held_node_outlives_its_removal(void **state)
@@ -276,111 +158,6 @@ static void a_long_chain_is_freed_without_recursion(void **state)
     assert_int_equal(rb_domain_totals(world->domain).freed, LENGTH + 1);
 }
 
-static int64_t stated_bound(const struct world *world)
-{
-    return world->domain->scheme->garbage_bound(world->domain);
-}
-
-/* It retires several times the bound, so a scheme with none would fail. */
-static void garbage_stays_within_a_stated_bound(void **state)
-{
-    struct world *world = *state;
-    if (!rb_scheme.garbage_bound)
-        skip();
-    puppet_do(&world->puppet, other_takes_hold, world);
-    int64_t peak = 0, bound = stated_bound(world);
-    for (int64_t i = 0; i < 3 * bound; i++) {
-        replace(world->self, &world->root, 0);
-        peak = garbage(world) > peak ? garbage(world) : peak;
-    }
-    assert_int_equal(world->held->value, 42);
-    puppet_do(&world->puppet, other_lets_go, world);
-    assert_in_range(peak, 1, bound / 2); /* Only one of the two threads retires. */
-    assert_in_range(stated_bound(world), bound, 3 * bound);
-}
-
-static void adopted_garbage_stays_within_the_bound(void **state)
-{
-    enum { CYCLES = 2200, RETIRED_A_CYCLE = 1100 };
-    struct world *world = *state;
-    if (!rb_scheme.garbage_bound)
-        skip();
-    for (int cycle = 0; cycle < CYCLES; cycle++) {
-        rb_enter(world->self);
-        rb_load(world->self, 0, &world->root);
-        puppet_do(&world->puppet, other_replaces_and_leaves, world);
-        rb_leave(world->self);
-        for (int i = 0; i < (is_scheme("hp") ? RETIRED_A_CYCLE : 1); i++)
-            replace(world->self, &world->root, 0);
-    }
-    assert_in_range(garbage(world), 0, CYCLES - 1);
-    assert_in_range(garbage(world), 0, stated_bound(world));
-}
-
-static void other_loads_again(void *argument)
-{
-    struct world *world = argument;
-    rb_load(world->other, 1, &world->root);
-}
-
-/* Each step comes just before a scan, so an interval takes in all that was retired meanwhile. */
-static void the_bound_holds_for_a_reader_that_creeps(void **state)
-{
-    struct world *world = *state;
-    if (!rb_scheme.garbage_bound)
-        skip();
-    puppet_do(&world->puppet, other_takes_hold, world);
-    int64_t excess = INT64_MIN;
-    for (int step = 0; step < 300; step++) {
-        for (int i = 0; i < 1000; i++)
-            replace(world->self, &world->root, 0);
-        puppet_do(&world->puppet, other_loads_again, world);
-        int64_t over = garbage(world) - stated_bound(world);
-        excess = over > excess ? over : excess;
-    }
-    puppet_do(&world->puppet, other_lets_go, world);
-    assert_true(excess <= 0);
-}
-
-static void other_grows_a_chain(void *argument)
-{
-    struct world *world = argument;
-    for (int i = 0; i < CHURN; i++)
-        push(world->other, &world->chain);
-}
-
-static void other_retires_the_chain_and_leaves(void *argument)
-{
-    struct world *world = argument;
-    while (rb_peek(&world->chain)) {
-        rb_enter(world->other);
-        struct cell *cell = rb_node(rb_load(world->other, 0, &world->chain));
-        rb_store(world->other, &world->chain, rb_peek(&cell->next));
-        rb_retire(world->other, cell);
-        rb_leave(world->other);
-    }
-    other_detaches(world);
-    other_attaches(world);
-}
-
-/* This thread holds each chain up, and so adopts more than it retires itself. */
-static void large_inheritances_do_not_pile_up(void **state)
-{
-    struct world *world = *state;
-    if (!rb_scheme.garbage_bound)
-        skip();
-    for (int round = 0; round < 12; round++) {
-        puppet_do(&world->puppet, other_grows_a_chain, world);
-        rb_enter(world->self);
-        rb_load(world->self, 0, &world->chain);
-        puppet_do(&world->puppet, other_retires_the_chain_and_leaves, world);
-        rb_leave(world->self);
-        for (int i = 0; i < 1100; i++)
-            replace(world->self, &world->root, 0);
-    }
-    assert_in_range(garbage(world), 0, 3 * CHURN);
-}
-
 /* An operation in a second domain, begun and ended inside one in the first, must not end that. */
 static void a_thread_may_be_in_two_domains(void **state)
 {
@@ -408,7 +185,21 @@ static void a_thread_may_be_in_two_domains(void **state)
     replace(world->self, &world->root, 0);
 }
 
-#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+#ifdef URCU_REST_NS
+static void a_crowd_is_judged_by_the_allowed_cpus(void **state)
+{
+    struct world *world = *state;
+    struct rb_cpus allowed = rb_allowed_cpus();
+    rb_pin_thread(0);
+    struct rb_domain *second = rb_domain_create(&rb_scheme, world->domain->config);
+    assert_int_equal(sched_setaffinity(0, sizeof allowed.sets, allowed.sets), 0);
+    assert_true(((struct urcu_shared *)rb_scheme_shared(second))->is_crowded);
+    struct rb_thread *there = rb_attach(second);
+    rb_drain(there);
+    rb_detach(there);
+    rb_domain_destroy(second);
+}
+#endif
 
 int main(void)
 {
@@ -417,16 +208,15 @@ int main(void)
         TEST(an_idle_thread_holds_nothing_up),
         TEST(an_exited_threads_garbage_is_adopted),
         TEST(a_backlog_is_freed_a_little_at_a_time),
-        TEST(garbage_stays_within_a_stated_bound),
-        TEST(adopted_garbage_stays_within_the_bound),
         TEST(links_carry_two_marks_and_cas_compares_them),
-        TEST(the_bound_holds_for_a_reader_that_creeps),
-        TEST(large_inheritances_do_not_pile_up),
         TEST(a_thread_may_be_in_two_domains),
         TEST(a_link_can_be_loaded_without_end),
         TEST(a_long_chain_is_freed_without_recursion),
         TEST(garbage_goes_past_an_idle_thread_unasked),
         TEST(garbage_goes_when_every_thread_is_short_lived),
+#ifdef URCU_REST_NS
+        TEST(a_crowd_is_judged_by_the_allowed_cpus),
+#endif
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -28,6 +28,7 @@
 #include "reclaim/limbo.h"
 #include "reclaim/scheme.h"
 #include "reclaim/this_thread.h"
+#include "sync/cpus.h"
 #include "sync/os.h"
 
 /* The worker may have to take a core from a reader, so it rests between grace periods. */
@@ -145,7 +146,7 @@ static inline void urcu_detach(struct rb_thread *self)
 static inline void urcu_start(struct rb_domain *domain)
 {
     struct urcu_shared *shared = rb_scheme_shared(domain);
-    shared->is_crowded = domain->config.threads > sysconf(_SC_NPROCESSORS_ONLN);
+    shared->is_crowded = domain->config.threads > rb_cpu_count();
     int error = pthread_create(&shared->worker, NULL, urcu_worker, shared);
     if (error)
         rb_fail(RB_EXIT_RESOURCE, "cannot create the grace-period thread: %s", strerror(error));
