@@ -60,8 +60,7 @@ static void scan(struct rb_thread *self, const struct rb_reservations *reservati
     for (size_t i = 0; i < count; i++)
         rb_era_note(self, (int64_t)(found[i].last - found[i].first) + 1);
 
-    struct rb_limbo retired = {.oldest = local->limbo.oldest};
-    local->limbo.oldest = NULL;
+    struct rb_limbo retired = rb_limbo_take_all(&local->limbo);
     for (struct rb_bag *bag; (bag = rb_limbo_take(&retired));)
         sift(local, bag, latest_reserved(bag, found, count));
     free(found);

@@ -44,6 +44,13 @@ struct rb_bag *rb_limbo_take(struct rb_limbo *limbo)
     return bag;
 }
 
+struct rb_limbo rb_limbo_take_all(struct rb_limbo *limbo)
+{
+    struct rb_limbo taken = {.oldest = limbo->oldest, .newest = limbo->newest};
+    limbo->oldest = NULL;
+    return taken;
+}
+
 void rb_limbo_release(struct rb_limbo *limbo, struct rb_bag *bag)
 {
     bag->next = limbo->expired;

@@ -52,6 +52,9 @@ void rb_limbo_seal(struct rb_limbo *limbo, uint64_t expiry);
 struct rb_bag *rb_limbo_take(struct rb_limbo *limbo);
 void rb_limbo_release(struct rb_limbo *limbo, struct rb_bag *bag);
 
+/* Moves every sealed bag to a limbo of its own, so that a scan can seal more as it takes those. */
+struct rb_limbo rb_limbo_take_all(struct rb_limbo *limbo);
+
 /* Lets go of the sealed bags whose expiry is `now` or earlier. */
 void rb_limbo_expire(struct rb_limbo *limbo, uint64_t now);
 

@@ -101,8 +101,7 @@ RB_SLOW_PATH void hp_scan(struct rb_thread *self)
     uintptr_t *hazards = rb_malloc(hp_hazard_count(self->domain) * sizeof *hazards);
     size_t count = hp_collect_hazards(self->domain, hazards);
 
-    struct rb_limbo retired = {.oldest = local->limbo.oldest};
-    local->limbo.oldest = NULL;
+    struct rb_limbo retired = rb_limbo_take_all(&local->limbo);
     local->unscanned = 0;
     for (struct rb_bag *bag; (bag = rb_limbo_take(&retired));) {
         for (unsigned i = bag->count; i-- > 0;) {
