@@ -3,10 +3,10 @@
 import contextlib
 import json
 import os
-import tempfile
 from pathlib import Path
 
 from .. import process
+from ..tables import write_file
 
 FILE_NAME = ".descriptions.json"
 
@@ -50,8 +50,4 @@ class Descriptions:
         if self._used.items() <= self._known.items():
             return
         with contextlib.suppress(OSError):
-            with tempfile.NamedTemporaryFile("w", dir=self._file.parent, prefix=FILE_NAME,
-                                             delete=False) as file:
-                json.dump(self._used, file)
-            os.chmod(file.name, 0o644)
-            os.replace(file.name, self._file)
+            write_file(self._file, json.dumps(self._used))

@@ -47,7 +47,6 @@ class Project:
     helpers: tuple[Path, ...] = ()  # sources that are linked in as far as they are needed
     drivers: tuple[Path, ...] = ()  # the same, but each has a main(), and need not compile
     headers: tuple[Path, ...] = ()  # all that those include
-    has_main: bool = False
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -198,8 +197,7 @@ def _project(survey: _Survey, anchor: Path, others: Sequence[Path], near: set[Pa
     included = members.included - {anchor}
     compiled = [path for path in members.sources[1:] if path not in included]
     return Project(form, anchor, tuple(path for path in compiled if not survey.is_driver(path)),
-                   tuple(filter(survey.is_driver, compiled)), tuple(sorted(included)),
-                   any(map(survey.is_driver, (anchor, *survey.reached[anchor]))))
+                   tuple(filter(survey.is_driver, compiled)), tuple(sorted(included)))
 
 
 def _why_unused(survey: _Survey, path: Path) -> str:

@@ -105,5 +105,4 @@ def copy_project(project: Project, into: Path) -> Project:
         return target
 
     return Project(project.form, copy(project.anchor), tuple(map(copy, project.helpers)),
-                   tuple(map(copy, project.drivers)), tuple(map(copy, project.headers)),
-                   project.has_main)
+                   tuple(map(copy, project.drivers)), tuple(map(copy, project.headers)))
