@@ -14,7 +14,6 @@
 #include "reclaim/reclaim.h"
 #include "structure/structure.h"
 #include "sync/lock.h"
-#include "sync/spin_lock.h"
 
 struct node {
     rb_link next; /* marked once this node is removed */
@@ -73,18 +72,14 @@ static inline bool insert_at(struct rb_thread *self, struct window at, rb_key ke
 
 /* Removal is two steps under both locks: mark, then unlink. Lazy readers take no lock, so the mark
  * is what tells one standing on `curr` that it is gone. */
-static inline void mark_and_unlink(struct rb_thread *self, struct window at)
-{
-    rb_ref successor = rb_peek(&at.curr->next);
-    rb_store(self, &at.curr->next, successor | RB_MARK);
-    rb_store(self, &at.pred->next, successor);
-}
-
 static inline bool remove_at(struct rb_thread *self, struct window at, rb_key key)
 {
     bool present = at.curr->key == key;
-    if (present)
-        mark_and_unlink(self, at);
+    if (present) {
+        rb_ref successor = rb_peek(&at.curr->next);
+        rb_store(self, &at.curr->next, successor | RB_MARK);
+        rb_store(self, &at.pred->next, successor);
+    }
     unlock_window(at);
     if (present)
         rb_retire(self, at.curr);
@@ -189,41 +184,19 @@ static void lazy_scan(struct rb_thread *self, void *head, rb_key low, rb_key hig
 }
 
 /* The frugal algorithm: the lazy one with fewer locks, as a lock dirties a cache line that others
- * are reading. An update that finds nothing to do takes none, and takes effect as a lookup. Its
- * locks are spin locks, which cost less to release. */
+ * are reading. An update that finds nothing to do takes none, and takes effect as a lookup. */
 
-/* Removing `curr` needs the lock on `pred` too, so that one keeps the window as it is. Holds no
- * lock if it fails. */
-static inline bool lock_pred(struct rb_thread *self, struct window at)
-{
-    rb_spin_lock(&at.pred->lock);
-    if (is_adjacent(at))
-        return true;
-    rb_spin_unlock(&at.pred->lock);
-    rb_count_restart(self);
-    return false;
-}
-
+/* Removing `curr` needs the lock on `pred` too, so that one is enough. */
 static inline bool try_link(struct rb_thread *self, struct window at, rb_key key)
 {
-    if (!lock_pred(self, at))
-        return false;
-    link_after(self, at.pred, key);
-    rb_spin_unlock(&at.pred->lock);
-    return true;
-}
-
-/* The lock on `curr` stops an update of its link. */
-static inline bool try_unlink(struct rb_thread *self, struct window at)
-{
-    if (!lock_pred(self, at))
-        return false;
-    rb_spin_lock(&at.curr->lock);
-    mark_and_unlink(self, at);
-    rb_spin_unlock(&at.curr->lock);
-    rb_spin_unlock(&at.pred->lock);
-    rb_retire(self, at.curr);
-    return true;
+    rb_lock(&at.pred->lock);
+    bool valid = is_adjacent(at);
+    if (valid)
+        link_after(self, at.pred, key);
+    else
+        rb_count_restart(self);
+    rb_unlock(&at.pred->lock);
+    return valid;
 }
 
 static bool frugal_insert(struct rb_thread *self, void *head, rb_key key)
@@ -248,7 +221,7 @@ static bool frugal_remove(struct rb_thread *self, void *head, rb_key key)
         struct window at = find(self, head, key);
         if (!holds(at.curr, key))
             break;
-        removed = try_unlink(self, at);
+        removed = lock_and_validate(self, at) && remove_at(self, at, key);
     }
     rb_leave(self);
     return removed;

@@ -36,22 +36,14 @@ static inline bool rb_try_lock(rb_mutex *mutex)
                                                    memory_order_acquire, memory_order_relaxed);
 }
 
-/* Returns whether a short spin got the lock. */
-static inline bool rb_spin_for_lock(rb_mutex *mutex)
+RB_SLOW_PATH void rb_lock_contended(rb_mutex *mutex)
 {
     for (int spin = 0; spin < RB_LOCK_SPINS; spin++) {
         rb_cpu_relax();
         if (atomic_load_explicit(&mutex->state, memory_order_relaxed) == RB_LOCK_FREE &&
             rb_try_lock(mutex))
-            return true;
+            return;
     }
-    return false;
-}
-
-RB_SLOW_PATH void rb_lock_contended(rb_mutex *mutex)
-{
-    if (rb_spin_for_lock(mutex))
-        return;
     /* A thread that has slept cannot know whether it was the only one, so it takes the lock as
      * SLEEPERS and its unlock wakes the next. Acquire: pairs with the release in rb_unlock(). */
     while (atomic_exchange_explicit(&mutex->state, RB_LOCK_SLEEPERS, memory_order_acquire) !=
