@@ -2,8 +2,8 @@
  * list on every level.
  *
  * An insert takes effect when it links level 0, and then builds the tower upwards. A remove marks
- * the tower's links from the top down, and takes effect at level 0. A search unlinks each marked
- * node that it meets, so it never steps from a node that is off its level.
+ * the tower's links from the top down, and takes effect at level 0. A search unlinks a marked
+ * node before it passes, so it never steps from a node that is off its level.
  *
  * The remover cannot retire the node, since a slow insert may yet link it on a higher level. So the
  * node counts the levels that it is on or may still be put on, and whoever ends the last retires
@@ -58,7 +58,8 @@ static inline struct node *lockfree_find(struct rb_thread *self, struct skip_lis
 }
 
 /* The same search for when nothing is in its way, as is nearly always so. It notices a mark only on
- * a link that it follows, so it may stop at a removed node, but it never steps from one. */
+ * a link that it follows, and on the node that holds the key. So it may stop at a removed node, but
+ * it never steps from one. */
 static inline bool lockfree_try_glance(struct rb_thread *self, struct skip_list *list, rb_key key,
                                        unsigned height, struct position *at)
 {
