@@ -226,5 +226,5 @@ def test_list_has_a_line_for_each_structure_variant_and_scheme():
 @pytest.mark.parametrize("command", cli.COMMANDS)
 def test_every_flag_has_help(command):
     parser = argparse.ArgumentParser()
-    cli.COMMANDS[command].add_flags(parser)
+    cli.module_of(command).add_flags(parser)
     assert [action.dest for action in parser._actions if not action.help] == []

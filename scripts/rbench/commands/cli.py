@@ -2,21 +2,21 @@
 
 import argparse
 import errno
+import importlib
 import io
 import re
 import shlex
 import signal
 import sys
+from types import ModuleType
 from typing import NoReturn, Sequence
 
 from .. import machine, process
 from ..errors import Failure, ResourceError, UsageError, note
-from . import (bench, build, compare, explore, grade, listing, memcheck, new, peers, plot, sweep,
-               verify, versus)
 
-COMMANDS = {"bench": bench, "list": listing, "sweep": sweep, "memcheck": memcheck, "verify": verify,
-            "plot": plot, "compare": compare, "versus": versus, "new": new, "build": build,
-            "explore": explore, "grade": grade, "peers": peers}
+# Each has a module in this package, with add_flags() and run().
+COMMANDS = ("bench", "list", "sweep", "memcheck", "verify", "plot", "compare", "versus", "new",
+            "build", "explore", "grade", "peers")
 
 INTERRUPTED = 130
 
@@ -26,11 +26,18 @@ class Parser(argparse.ArgumentParser):
         raise UsageError(message)
 
 
-def _parser() -> Parser:
+def module_of(command: str) -> ModuleType:
+    return importlib.import_module(".listing" if command == "list" else f".{command}", __package__)
+
+
+def _parser(wanted: str) -> Parser:
+    """Importing every command takes longer than many of them do, so only --help and a mistake
+    pay for that."""
     parser = Parser(prog="reclaimbench", description="With no command, it runs `bench`.")
     parser.add_argument("--version", action="version", version=f"reclaimbench {machine.version()}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, module in COMMANDS.items():
+    for name in [wanted] if wanted in COMMANDS else COMMANDS:
+        module = module_of(name)
         summary = str(module.__doc__).splitlines()[0].partition(": ")[2]
         command = commands.add_parser(name, help=summary.replace("%", "%%"),
                                       description=module.__doc__)
@@ -42,7 +49,7 @@ def _parser() -> Parser:
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
     """For `explore`, what follows "--" is the compiler's."""
     end = argv.index("--") if argv[0] == "explore" and "--" in argv else len(argv)
-    args = _parser().parse_args(argv[:end])
+    args = _parser(argv[0]).parse_args(argv[:end])
     args.compiler_flags = list(argv[end + 1:])
     return args
 
