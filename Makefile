@@ -20,6 +20,10 @@ include mk/explorer.mk
 include mk/structures.mk
 include mk/traced.mk
 
+# The copy with probes is never timed, and builds in half the time like this. A user's keeps their
+# own level, as some code links only when it is inlined.
+PROBED += -Og
+
 $(call cross,$(STRUCTURES),$(SCHEME_HEADERS))
 $(call pair,ltqueue,src/ltqueue/ltqueue.c,src/ltqueue/announce.h)
 $(call pair,seqlock-accounting,src/seqlock-accounting/seqlock_accounting.c,$(NO_SCHEME))

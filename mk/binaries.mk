@@ -33,7 +33,7 @@ $(LIBRARY): $(LIBRARY_SOURCES:%.c=$(OBJ)/%.o)
 PROBED := -DRB_PROBES -Drb_this_structure=rb_probed_structure -fno-lto
 
 # Following each variable through the inlined loops, for a debugger, takes GCC a third of its time.
-UNTRACKED := $(if $(IS_CLANG),,-fno-var-tracking-assignments)
+UNTRACKED := $(if $(IS_CLANG),,-fno-var-tracking)
 
 # $(call benchmark,name,structure source,scheme header,structure name,folder)
 define benchmark

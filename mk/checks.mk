@@ -58,8 +58,12 @@ $(UNCLEAN): $(OBJ)/tests/fixtures/unclean.o $(LIBRARY)
 	@mkdir -p $(@D)
 	$(call SAY,LD) $(LINK) -Wl,--wrap=rb_pin_thread,--wrap=rb_flush $(filter %.o,$^) $(LIBRARY) $(LIBS) -o $@
 
+# $(call SANITIZED,kind,prefix). A report needs only line numbers. The builds with a prefix are
+# Clang's, which only have to make a report.
+SANITIZED = $(SUBMAKE_FLAGS) SANITIZE=$1 CFLAGS='$(if $2,-O0,-O1) -g1 -DRB_PLAIN_LOOPS=0' \
+    BUILD=$(BUILD)/$2$1 BIN=$(BUILD)/$2$1/bin
+
 # A sanitizer build has no use for the unsafe pairs, and ThreadSanitizer none for one-thread tests.
-SANITIZED = $(SUBMAKE_FLAGS) SANITIZE=$1 CFLAGS='-O1 -DRB_PLAIN_LOOPS=0' BUILD=$(BUILD)/$2$1 BIN=$(BUILD)/$2$1/bin
 SAFE_BINARIES = $(filter-out %-unsafe %-delay,$(BINARIES))
 
 # Enough pairs to put every structure and every scheme under each sanitizer. EVERY_PAIR=1 takes all.

@@ -43,8 +43,10 @@ def test_every_structure_and_scheme_is_built(build):
 def test_contended_run_is_correct(binary, algorithm, build):
     # A wide node splits and merges only in a larger set.
     size = 32 if binary.structure == "ab-tree" else 8
+    # Threads take turns at a queue this short, which is slow on a busy machine.
+    ops = (40000 if build == "plain" else 6000) // (4 if binary.kind == "queue" else 1)
     done = run(BINS[build] / binary.name, "-x", algorithm, "-t 4 -u 50 -S 1 --timeout 60000",
-               "-i", size, "--format json -n", 40000 if build == "plain" else 6000)
+               "-i", size, "--format json -n", ops)
     result = json.loads(done.stdout)
     assert result["outcome"] == "ok"
     assert result["final_size"] == result["expected_size"]

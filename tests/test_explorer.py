@@ -86,12 +86,18 @@ TELLINGS = {
 }
 
 
+def test_each_telling_has_its_bug():
+    assert set(TELLINGS) <= {mutation.name for mutation in CAUGHT}
+
+
 @pytest.fixture(scope="module")
 def tree(tmp_path_factory):
     return copy_with_libraries(tmp_path_factory.mktemp("mutants") / "tree")
 
 
-@pytest.mark.parametrize("mutation", CAUGHT + HARMLESS, ids=lambda mutation: mutation.name)
+# In the order of their files, so that what includes one is compiled again less often.
+@pytest.mark.parametrize("mutation", sorted(CAUGHT + HARMLESS, key=lambda mutation: mutation.file),
+                         ids=lambda mutation: mutation.name)
 def test_seeded_bug(tree, mutation):
     explorer = mutation.build(tree)
     done = run(explorer, mutation.flags, "--format json --schedules",
