@@ -109,9 +109,9 @@ def copy_with_libraries(folder):
     return tree
 
 
-def remake(tree, target):
+def remake(tree, *arguments):
     """Compiles only what an edit has changed, though the flags are not those of the first build."""
-    return make(tree, "-o build/obj/build_info.h", target)
+    return make(tree, "-o build/obj/build_info.h", *arguments)
 
 
 def on_one_core():

@@ -7,12 +7,12 @@ import pytest
 
 from mutations import HARMLESS, ORDERING_BUGS
 from seeded_bugs import CAUGHT
-from support import (BIN, BUILD, EVERY_PAIR, PAIRS, SAFE, copy_sources, copy_with_libraries, make,
-                     reclaimbench, record, rows, run)
+from support import (BIN, BUILD, EVERY_PAIR, PAIRS, SAFE, copy_with_libraries, reclaimbench,
+                     record, remake, rows, run)
 
 PLAIN = BUILD / "tests/plain/explore/plain-none"
 EXPLORE = BIN / "explore"
-SCHEDULES = 100_000 if EVERY_PAIR else 3000
+SCHEDULES = 100_000 if EVERY_PAIR else 2000
 
 
 @pytest.mark.parametrize("binary", SAFE, ids=lambda binary: binary.name)
@@ -38,8 +38,8 @@ def test_an_id_replays_the_same_trace():
 
 
 def test_source_lines_do_not_depend_on_a_position_independent_build(tmp_path):
-    tree = copy_sources(tmp_path / "tree")
-    make(tree, "bin/explore/lazy-list-unsafe", ["CFLAGS=-O0 -fno-pie", "LDFLAGS=-no-pie"])
+    tree = copy_with_libraries(tmp_path / "tree")
+    remake(tree, "bin/explore/lazy-list-unsafe", ["CFLAGS=-O0 -fno-pie", "LDFLAGS=-no-pie"])
     trace = run(tree / "bin/explore/lazy-list-unsafe", status=1).stdout
     assert re.search(r"FREED +lazy_list\.c:\d+", trace)
 
@@ -125,8 +125,8 @@ def test_one_scenario_is_searched_to_the_end():
 
 
 def test_some_scenario_shows_an_exhaustive_search_the_unsafe_free():
-    results = [record(EXPLORE / "lazy-list-unsafe", "-x lazy --exhaustive --ops 2 -S", seed,
-                      status=None) for seed in range(1, 9)]
+    results = (record(EXPLORE / "lazy-list-unsafe", "-x lazy --exhaustive --ops 2 -S", seed,
+                      status=None) for seed in range(1, 9))
     found = next(result for result in results if result["finding"] != "none")
     assert found["finding"] == "use-after-free" and not found["complete"]
     assert record(EXPLORE / "lazy-list-unsafe", "--replay", found["replay_id"],

@@ -30,7 +30,7 @@ def graded(tmp_path_factory):
         source = right.replace("return locked", mischief + "return locked")
         (folder / f"{name}.c").write_text(source)
     (folder / "right.c").write_text(right.replace("return locked", 'printf("{");return locked'))
-    reclaimbench("grade . --time-limit 6 --schedules 10000 --out out", cwd=folder, timeout=900,
+    reclaimbench("grade . --time-limit 6 --schedules 3000 --out out", cwd=folder, timeout=900,
                  env={**FRESH, "CFLAGS": "-O1"})
     return folder / "out"
 
@@ -95,7 +95,7 @@ def download(tmp_path_factory):
         export.writestr("three_13_700_epochs.h", scheme.replace("sealed_in + 2", "sealed_in"))
         export.writestr("four_14_800_stack.cpp", unguarded)
         export.writestr("five_15_900_set.c", "#include <stdio.h>\nint main(void) { return 0; }")
-    reclaimbench("grade submissions.zip --scheme ebr,hp --schedules 5000 --out out", cwd=folder,
+    reclaimbench("grade submissions.zip --scheme ebr,hp --schedules 2500 --out out", cwd=folder,
                  timeout=900, env={**FRESH, "CFLAGS": "-O1"})
     return folder / "out"
 

@@ -52,7 +52,7 @@ def test_the_other_starting_points_are_right(prefix, home, kind):
     shell(prefix, f"reclaimbench new {kind} {kind}2; "
                   f"reclaimbench build {kind}2.c --schemes hp,refcount", home)
     assert record(home / f"mine/{kind}2-hp", "-t 3 -n 2000 --check")["linearizable"]
-    assert record(home / f"mine/explore/{kind}2-refcount")["finding"] == "none"
+    assert record(home / f"mine/explore/{kind}2-refcount", "-n 2000")["finding"] == "none"
 
 
 def test_mistakes_are_named(prefix, home):

@@ -14,13 +14,13 @@ def tree(tmp_path):
 
 
 def test_rebuilds_on_a_changed_header_or_flag_and_not_otherwise(tree):
-    target = "bin/lazy-list-ebr CFLAGS=-O0"
+    target = "bin/lazy-list-ebr CFLAGS=-O0 MALLOC=libc"
     make(tree, target)
+    assert record(tree / "bin/lazy-list-ebr", "-n 1")["allocator"] == "libc"
     assert "CC" not in make(tree, target).stdout
     (tree / "src/reclaim/limbo.h").touch()
     assert "lazy-list-ebr/loop.o" in make(tree, target).stdout
-    make(tree, target, "MALLOC=libc")
-    assert record(tree / "bin/lazy-list-ebr", "-n 1")["allocator"] == "libc"
+    assert "CC" in make(tree, "build/obj/src/sync/os.o CFLAGS=-O0 MALLOC=jemalloc").stdout
     assert "expected jemalloc or libc" in make(tree, "MALLOC=other", status=2).stderr
 
 

@@ -9,9 +9,9 @@ from random_programs import PLACES, as_litmus, straight_program, waiting_program
 from rbench.exploring import litmus, outcomes, translation
 from rbench.exploring.toolchain import prebuilt
 from rc11 import Instruction
-from support import record
+from support import EVERY_PAIR, record
 
-SEEDS = range(int(os.environ.get("RANDOM_PROGRAMS", 25)))
+SEEDS = range(int(os.environ.get("RANDOM_PROGRAMS", 100 if EVERY_PAIR else 12)))
 
 
 def searcher(text, folder):

@@ -2,6 +2,7 @@
 #include "ledger_support.h"
 #include "sync/fail.h"
 #include "sync/random.h"
+#include "sync/sanitizer.h"
 
 enum stop_point { AFTER_RESERVING, MID_WRITE, MID_RESERVE };
 
@@ -181,7 +182,8 @@ static _Noreturn void reserve_for_ever(struct world *world, struct witness *witn
 
 static void a_thousand_kills_lose_nothing(void **state)
 {
-    enum { WRITERS = 4, KILLS = 1000 };
+    /* ThreadSanitizer is slow to fork, and sees no race between processes. */
+    enum { WRITERS = 4, KILLS = RB_THREAD_SANITIZER ? 100 : 1000 };
     struct world *world = *state;
     struct witness *witness = rb_map_shared(sizeof *witness);
     struct rb_random random = rb_random_seeded(1, 0);
