@@ -2,6 +2,7 @@
 
 import pytest
 
+from rbench.errors import UsageError
 from rbench.reports.comparison import compare
 from rbench.results.origins import Origin
 from rbench.results.run import Run
@@ -68,3 +69,18 @@ def test_what_differs_between_the_sides_is_named(capsys, old, new, words):
 def test_an_unfinished_sweep_is_named(capsys):
     changes(runs([1]), runs([1] * 23), missing=1237)
     assert "unfinished, with 23 of 1,260 runs" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("before, after, reason", [
+    (runs([1], scheme="hp") + runs([1]), runs([1], threads=2),
+     "the first has list-ebr at 1 thread, 20% updates, size 8; "
+     "the second has list-ebr at 2 threads, 20% updates, size 8"),
+    (runs([1]), runs([1], scheme="hp"), "the second has list-hp at 1 thread"),
+    (runs([1], requested_ms=5) + runs([1], requested_ms=6), runs([1], requested_ms=7),
+     "their runs of list-ebr differ in length"),
+    (runs([1]), [], "the second has no timed runs"),
+    ([], runs([1]), "the first has no timed runs"),
+])
+def test_folders_with_nothing_in_common_are_told_how_they_differ(before, after, reason):
+    with pytest.raises(UsageError, match=reason):
+        changes(before, after)

@@ -132,6 +132,20 @@ def _changes(key: Key, old: Sequence[Run], new: Sequence[Run]) -> Iterator[Chang
         yield Change(key.binary, key.setting, RATE, old, new)
 
 
+def _mismatch(old: Mapping[Key, Sequence[Run]], new: Mapping[Key, Sequence[Run]]) -> str:
+    """Why nothing can be compared, with an example from each side, of one binary if possible."""
+    if not old or not new:
+        return f"the {'second' if old else 'first'} has no timed runs"
+    for key in old:
+        if key in new:
+            return f"their runs of {key.binary} differ in length"
+    by_binary = {key.binary: key for key in reversed(list(new))}
+    first = next((key for key in old if key.binary in by_binary), next(iter(old)))
+    second = by_binary.get(first.binary, next(iter(new)))
+    return one_line(f"the first has {joined(' at ', *first)}; "
+                    f"the second has {joined(' at ', *second)}")
+
+
 def _hardware(origin: Origin) -> Optional[Mapping[str, object]]:
     return origin.manifest.hardware if origin.manifest else None
 
@@ -155,7 +169,8 @@ def compare(before: Origin, after: Origin) -> list[Change]:
     old, new = _cells(before, conditions), _cells(after, conditions)
     found = {key: list(_changes(key, old[key], new[key])) for key in old if key in new}
     if not any(found.values()):
-        raise UsageError("those folders have no structure and settings in common")
+        raise UsageError("those folders have no structure and settings in common: "
+                         + _mismatch(old, new))
     if unmatched := sum(not found.get(key) for key in old.keys() | new.keys()):
         note(f"{unmatched} combinations are in one folder only")
     return [change for changes in found.values() for change in changes]
