@@ -20,6 +20,15 @@ def test_each_cell_is_held_to_its_own_fastest_rival():
     assert assess(Target(*sides), []).verdict == "not measured"
 
 
+def test_the_weakest_cell_of_a_queue_names_its_consumers():
+    runs = [Run({"study": "consumers", "structure": structure, "scheme": scheme, "threads": "1",
+                 "consumers": consumers, "ops_per_sec": rate, "repeat": "1", "outcome": "ok"})
+            for consumers, ours in (("1", "30"), ("2", "20"))
+            for structure, scheme, rate in (("ms-queue", "ebr", ours), ("ck-hp-fifo", "", "10"))]
+    [found] = [each for each in assess_all(runs) if "ck_hp_fifo" in each.claim]
+    assert (found.measured, found.weakest_cell) == ("2.00", "1 thread, 2 consumers")
+
+
 def verdict_on(claim, runs):
     table = assess_all([Run({"outcome": "ok", **run}) for run in runs])
     found = next(each for each in table if claim in each.claim)

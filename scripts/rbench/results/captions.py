@@ -27,6 +27,8 @@ def cell_words(run: Run, columns: Iterable[str] = CELL_COLUMNS) -> str:
     for column in columns:
         if column in CELL_COLUMNS and (value := run.real(column)) is not None:
             words.append(setting_words(column, value))
+        elif column == "consumers" and (count := run.whole(column)) is not None:
+            words.append(plural(count, "consumer"))
         else:
             words.append(run.text(column))
     return joined(", ", *words)
