@@ -8,8 +8,8 @@ from unittest import mock
 
 import pytest
 
-from rbench.exploring import program
-from rbench.exploring.toolchain import prebuilt
+from rbench.building import program
+from rbench.building.toolchain import prebuilt
 from support import COMMAND, FIXTURES, ROOT, reclaimbench, record, run
 
 EXAMPLES = ROOT / "examples/programs"

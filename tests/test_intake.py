@@ -10,11 +10,11 @@ from pathlib import Path
 import pytest
 
 from rbench import ROOT
+from rbench.building.projects import Form
 from rbench.errors import UsageError
 from rbench.grading import archives
 from rbench.grading.roster import read_roster
 from rbench.grading.submissions import take_in
-from rbench.running.projects import Form
 
 SET = b"int set_add(set_t *s, int v) { return insert(s, v); }\n"
 LIST = b'#include "list.h"\n' + SET

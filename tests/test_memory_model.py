@@ -6,8 +6,8 @@ import pytest
 
 import rc11
 from random_programs import PLACES, as_litmus, straight_program, waiting_program
+from rbench.building.toolchain import prebuilt
 from rbench.exploring import litmus, outcomes, translation
-from rbench.exploring.toolchain import prebuilt
 from rc11 import Instruction
 from support import EVERY_PAIR, record
 

@@ -11,7 +11,7 @@ import termios
 
 import pytest
 
-from rbench.running import make_progress
+from rbench.building import make_progress
 from support import ROOT, run
 
 NAME = "{n} 100% \x1b[2J\nend"

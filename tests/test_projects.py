@@ -6,10 +6,10 @@ import time
 
 import pytest
 
+from rbench.building.outline import MOST_BYTES, Outline, as_utf8
+from rbench.building.projects import Form, find_projects
+from rbench.building.sources import copy_project, gather
 from rbench.errors import UsageError
-from rbench.running.outline import MOST_BYTES, Outline, as_utf8
-from rbench.running.projects import Form, find_projects
-from rbench.running.sources import copy_project, gather
 
 SET = "int set_add(set_t *s, int v) { return insert(s, v); }\n"
 OURS = "const struct rb_structure rb_this_structure = {0};\n"

@@ -14,13 +14,15 @@ SHARED = {"decoding", "errors", "folders", "machine", "pages", "patience", "proc
 # Besides its own modules and the shared ones.
 MAY_IMPORT = {
     "results": set(),
+    "building": set(),
     "running": {"results"},
     "charts": {"results"},
     "reports": {"results", "charts"},
-    "grading": {"results", "running"},
+    "grading": {"results", "building", "running"},
     "peers": {"results", "running"},
-    "exploring": set(),
-    "commands": {"results", "running", "charts", "reports", "grading", "peers", "exploring"},
+    "exploring": {"building"},
+    "commands": {"results", "building", "running", "charts", "reports", "grading", "peers",
+                 "exploring"},
 }
 
 

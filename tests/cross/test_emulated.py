@@ -12,8 +12,8 @@ from unittest import mock
 import pytest
 
 from rbench import ROOT
-from rbench.exploring import program
-from rbench.exploring.toolchain import prebuilt
+from rbench.building import program
+from rbench.building.toolchain import prebuilt
 
 BUILD = Path(os.environ["RECLAIMBENCH_BUILD"])
 BIN = BUILD / "bin"

@@ -10,13 +10,13 @@ import sys
 from pathlib import Path
 from typing import Sequence
 
+from ..building import make_progress
+from ..building.kit import MAX_CONSUMERS, NAME, Kit, Order, diagnostics, our_schemes, our_structures
+from ..building.projects import Form, Project, find_projects
+from ..building.sources import copy_project, gather
 from ..errors import Failure, UsageError, note
 from ..readers import names, whole
-from ..running import make_progress
 from ..running.catalog import check_known, describe
-from ..running.kit import MAX_CONSUMERS, NAME, Kit, Order, diagnostics, our_schemes, our_structures
-from ..running.projects import Form, Project, find_projects
-from ..running.sources import copy_project, gather
 from ..suffixes import SUFFIXES
 from ..text import slug
 

@@ -16,9 +16,10 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from .. import machine
+from ..building import program
+from ..building.toolchain import prebuilt
 from ..errors import Failure, ResourceError, UsageError
-from ..exploring import litmus, outcomes, program
-from ..exploring.toolchain import prebuilt
+from ..exploring import litmus, outcomes
 from ..readers import whole
 from ..suffixes import C_SUFFIXES, CXX_SUFFIXES, HEADER_SUFFIXES
 

@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from .. import ROOT
+from ..building.kit import NAME
 from ..errors import UsageError
-from ..running.kit import NAME
 
 TEMPLATES = ROOT / "examples/templates"
 SUFFIXES = {"set": ".c", "stack": ".c", "queue": ".c", "scheme": ".h"}

@@ -1,1 +1,1 @@
-"""Programs and litmus tests for the explorer: reading them, building them, and running them."""
+"""Litmus tests for the explorer: reading them, translating them, and running them."""

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any, Optional, Sequence
 
 from .. import process
+from ..building import program
+from ..building.toolchain import Prebuilt
 from ..errors import Failure
 from ..text import one_line, plural
-from . import condition, program, translation
+from . import condition, translation
 from .condition import Observed, Value
 from .litmus import Litmus
-from .toolchain import Prebuilt
 
 SECONDS = 24 * 3600  # The explorer keeps to a budget of its own.
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Sequence
 
+from ..building.kit import OWN_SCHEME, Kit, Order, diagnostics
+from ..building.projects import Form, Project
 from ..errors import Failure
 from ..running.catalog import Binary, Catalog, describe
-from ..running.kit import OWN_SCHEME, Kit, Order, diagnostics
-from ..running.projects import Form, Project
 from .checks import Checks
 from .marks import Mark
 from .room import Room, Terms

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Optional, Sequence
 
-from ..running.includes import without_copy_number
+from ..building.includes import without_copy_number
 from . import roster
 from .tree import Node, Refused
 

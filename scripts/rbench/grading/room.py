@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Sequence
 
 from .. import ROOT, process
+from ..building.kit import PARTS, Kit
 from ..results.run import Run
-from ..running.kit import PARTS, Kit
 from ..running.measure import record_of, without_record
 from .sandbox import Sandbox
 

@@ -4,8 +4,8 @@ import errno
 from pathlib import Path, PurePosixPath
 from typing import Sequence
 
-from ..running.outline import MOST_BYTES
-from ..running.projects import NOT_A_SOURCE
+from ..building.outline import MOST_BYTES
+from ..building.projects import NOT_A_SOURCE
 from .archives import Allowance, opened
 from .tree import Node, Refused
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Optional, Sequence
 
+from ..building.includes import absolute
+from ..building.projects import OWN_MAIN, Found, Project, find_projects
+from ..building.sources import copy_project, gather
 from ..errors import UsageError
-from ..running.includes import absolute
-from ..running.projects import OWN_MAIN, Found, Project, find_projects
-from ..running.sources import copy_project, gather
 from ..suffixes import HEADER_SUFFIXES, SUFFIXES
 from ..text import one_line, slug
 from .exports import HandIn

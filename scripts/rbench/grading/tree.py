@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Callable, Iterator, Optional
 
-from ..running.sources import stays_within
+from ..building.sources import stays_within
 from ..suffixes import SUFFIXES
 
 MOST_FOLDERS_DEEP = 32

@@ -1,1 +1,1 @@
-"""Finds or builds the binaries, plans their runs, makes them and saves them."""
+"""Finds the binaries, plans their runs, makes them and saves them."""
