@@ -104,7 +104,8 @@ schedules-to-find: ## Measure how many schedules the explorer needs for each see
 	@$(WHERE) PYTHONPATH=scripts $(PYTHON) tests/schedules_to_find.py
 
 C_FILES = $(shell find src tests peers $(wildcard examples) -name '*.[ch]' -o -name '*.cpp')
-SHELL_FILES = .ci/run scripts/install-packages mk/instrument mk/redirect mk/enclose mk/count-guards \
+SHELL_FILES = .ci/run scripts/install-packages $(INSTRUMENT) $(LINK_EXPLORER) \
+    src/explore/compile/system-flags src/adapt/redirect src/adapt/count-guards \
     examples/autograder/setup.sh examples/autograder/run_autograder
 
 # Each file is checked under one scheme, and each scheme under the file that tests it.

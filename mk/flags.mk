@@ -25,15 +25,18 @@ SANITIZER_thread := -fsanitize=thread
 IS_CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
 QUIET_FENCES := $(if $(IS_CLANG),,-Wno-tsan)
 
+SYSTEM_FLAGS := $(shell src/explore/compile/system-flags $(CC))
+
 # Valgrind 3.19 cannot read clang's default DWARF 5. Aligned loops keep a traversal's speed from
 # depending on where the linker happens to put it.
 CODE_FLAGS = -std=gnu11 -pthread -gdwarf-4 -falign-loops=32 $(CFLAGS) $(SANITIZER_$(SANITIZE))
-INCLUDES = -D_GNU_SOURCE -Isrc -I$(BUILD)/obj $(CPPFLAGS)
+INCLUDES = -D_GNU_SOURCE -Isrc -I$(BUILD)/obj $(CPPFLAGS) $(filter-out -Wl%,$(SYSTEM_FLAGS))
 COMPILE = $(CC) $(INCLUDES) $(WARNINGS) $(QUIET_FENCES) $(CODE_FLAGS) \
     "-ffile-prefix-map=$$PWD=." -MMD -MP -c
 
 # A sanitizer brings its own allocator.
 ALLOCATOR = $(if $(SANITIZE),,$(if $(filter jemalloc,$(MALLOC)),$(call package,--libs,jemalloc)))
+override LDFLAGS += $(filter -Wl%,$(SYSTEM_FLAGS))
 LINK = $(CC) $(CODE_FLAGS) $(LDFLAGS)
 LIBS = $(ALLOCATOR) -latomic -lm -ldl $(LDLIBS)
 

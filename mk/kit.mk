@@ -43,4 +43,5 @@ $(foreach header,$(OWN_SCHEMES),$(eval $(OBJ)/pairs/%: private INCLUDES += -iquo
 
 .PHONY: all libraries
 all: $(BINARIES) $(if $(SANITIZE),,$(EXPLORERS))
-libraries: $(LIBRARY) $(EXPLORER_LIBRARY) $(TESTED_SUPPORT) $(COUNTED) $(COUNTED_CXX)
+libraries: $(LIBRARY) $(addprefix $(OBJ)/,$(notdir $(call explorer_files,structures))) \
+    $(TESTED_SUPPORT) $(COUNTED) $(COUNTED_CXX)

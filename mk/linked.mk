@@ -41,7 +41,7 @@ $(OBJ)/pairs/$1/measured/$(notdir $2).o $(OBJ)/pairs/$1/probed/$(notdir $2).o: $
 
 $(OBJ)/pairs/$1/tested/$(notdir $2).o: $2 $3 $(RULES) $(PIPELINE)
 	@mkdir -p $$(@D)
-	$$(call SAY,CC) mk/instrument $$@ $$(COMPILE_UNIT) -w $$(call scheme_flags,$3) $$(INSTRUMENTED) \
+	$$(call SAY,CC) $(INSTRUMENT) $$@ $$(COMPILE_UNIT) -w $$(call scheme_flags,$3) $$(INSTRUMENTED) \
 	    -MT $$@ -MF $$(@:.o=.d) $$<
 endef
 
@@ -53,9 +53,9 @@ guards_file = $(call guards_folder,$1)/all.guards
 # $(call guard_rules,name,units)
 define guard_rules
 $(call guards_folder,$1)/%: private CXX_STANDARD = $(STANDARD_$1)
-$(call guards_folder,$1)/%.guards: $(dir $(firstword $2))% $(RULES) mk/count-guards
+$(call guards_folder,$1)/%.guards: $(dir $(firstword $2))% $(RULES) src/adapt/count-guards
 	@mkdir -p $$(@D)
-	@NM='$$(NM)' mk/count-guards $$@ $$(COMPILE_UNIT) $$<
+	@NM='$$(NM)' src/adapt/count-guards $$@ $$(COMPILE_UNIT) $$<
 
 $(call guards_file,$1): $(patsubst %,$(call guards_folder,$1)/%.guards,$(notdir $2))
 	@sort -nu $$^ >$$@
@@ -80,20 +80,18 @@ $(OBJ)/pairs/$1/own-measured.o $(OBJ)/pairs/$1/own-probed.o:
 	$$(call SAY,LD) $$(call as_archive,$$(filter %.o,$$^)) $(call driver,$3) -r -nostdlib $(LENIENT) \
 	    -Wl,--force-group-allocation $(call take_entries,$2) $$(call with_archive,$$(filter %.o,$$^)) -o $$@
 	@$$(OBJCOPY) $(addprefix -G ,$(call kept,$2,rb_this_structure rb_probed_structure)) $$@
-	$(if $(filter-out structure,$2),@NM='$$(NM)' OBJCOPY='$$(OBJCOPY)' mk/redirect $(COUNTED) $$@)
+	$(if $(filter-out structure,$2),@NM='$$(NM)' OBJCOPY='$$(OBJCOPY)' src/adapt/redirect $(COUNTED) $$@)
 
-$(OBJ)/pairs/$1/own-tested.o: $(call objects_of,$1,tested,$3) $(REDIRECTS)
-	$$(call SAY,LD) $$(call as_archive,$$(filter %.o,$$^)) DRIVER='$(call driver,$3)' NM='$$(NM)' \
-	    OBJCOPY='$$(OBJCOPY)' mk/enclose $$@ $(REDIRECTS) '$(call kept,$2,rb_this_structure)' \
-	    $(if $(call has_cxx,$3),c++,c) $(LENIENT) $(call take_entries,$2) $$(call with_archive,$$(filter %.o,$$^))
+$(OBJ)/pairs/$1/helpers.a: $(wordlist 2,9999,$(call objects_of,$1,tested,$3)) $(RULES)
+	@rm -f $$@ && mkdir -p $$(@D) && $(AR) rcs $$@ $$(filter %.o,$$^)
 
 $(OBJ)/pairs/$1/%: private INCLUDES += -DRB_PLAIN_NAME='"$5"'
 $(OBJ)/pairs/$1/%: private CXX_STANDARD = $(STANDARD_$5)
 $(BIN)/$1: $(OBJ)/pairs/$1/own-measured.o \
     $(if $(filter structure,$2),$(OBJ)/pairs/$1/own-probed.o,$(if $(call has_cxx,$3),$(COUNTED_CXX)))
-$(BIN)/explore/$1: $(OBJ)/pairs/$1/own-tested.o
+$(BIN)/explore/$1: $(firstword $(call objects_of,$1,tested,$3)) $(OBJ)/pairs/$1/helpers.a
 $(BIN)/$1: private LINK = $(call driver,$3) $$(filter-out -std=%,$$(CODE_FLAGS)) $$(LDFLAGS)
-$(BIN)/explore/$1: private LINK = $(call driver,$3) -pthread -no-pie $$(LDFLAGS)
+$(BIN)/explore/$1: private LINK = $(call driver,$3) $(LENIENT) $$(LDFLAGS)
 endef
 
 # C++ reaches the scheme through functions that are compiled as C.

@@ -9,7 +9,6 @@ from unittest import mock
 import pytest
 
 from rbench.building import program
-from rbench.building.toolchain import prebuilt
 from support import COMMAND, FIXTURES, ROOT, reclaimbench, record, run
 
 EXAMPLES = ROOT / "examples/programs"
@@ -24,8 +23,8 @@ def explorer_of(request, tmp_path_factory):
         source = FIXTURES / "programs" / name
         if name not in built:
             with mock.patch.dict(os.environ, CC=request.param, CXX=""):
-                built[name] = program.build({source: source}, [], prebuilt(),
-                                            tmp_path_factory.mktemp("program"))
+                built[name] = program.command(
+                    program.build({source: source}, [], tmp_path_factory.mktemp("program")))
         return built[name]
     return explorer
 

@@ -6,7 +6,7 @@ import pytest
 
 import rc11
 from random_programs import PLACES, as_litmus, straight_program, waiting_program
-from rbench.building.toolchain import prebuilt
+from rbench.building import program
 from rbench.exploring import litmus, outcomes, translation
 from rc11 import Instruction
 from support import EVERY_PAIR, record
@@ -17,7 +17,7 @@ SEEDS = range(int(os.environ.get("RANDOM_PROGRAMS", 100 if EVERY_PAIR else 12)))
 def searcher(text, folder):
     (folder / "test.litmus").write_text(text)
     test = litmus.read(folder / "test.litmus")
-    explorer = outcomes.build(test, [], prebuilt(), folder)
+    explorer = program.command(outcomes.build(test, [], folder))
 
     def search(flags):
         result = record(explorer, flags)

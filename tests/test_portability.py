@@ -62,8 +62,8 @@ def test_clang_needs_no_headers_of_its_runtime_for_an_explorer(tmp_path):
     (tmp_path / "include").mkdir()
     for header in own.glob("*.h"):
         (tmp_path / "include" / header.name).symlink_to(header)
-    run(ROOT / "mk/instrument", tmp_path / "tested.o", "clang -resource-dir", tmp_path, FLAGS,
-        "-DRB_EXPLORED", ['-DRB_STRUCTURE_SOURCE="lazy-list/lazy_list.c"'],
+    run(ROOT / "src/explore/compile/instrument", tmp_path / "tested.o", "clang -resource-dir",
+        tmp_path, FLAGS, "-DRB_EXPLORED", ['-DRB_STRUCTURE_SOURCE="lazy-list/lazy_list.c"'],
         ROOT / "src/explore/scenarios/tested.c")
     assert "__tsan_func_entry" in run("nm", tmp_path / "tested.o").stdout
 

@@ -1,5 +1,6 @@
 /* The schedule explorer's command line: search, or replay one schedule. */
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "explore/report/finding_names.h"
 #include "explore/report/verdict.h"
@@ -42,7 +43,7 @@ static void add_scenario_flags(struct rb_options *options)
     rb_options_add(options, flags, RB_LENGTH(flags));
 }
 
-static void parse_flags(int argc, char **argv)
+static void parse_flags(char **argv)
 {
     static const struct rb_choice models[] = {
         [C11] = {"c11", NULL, "RC11: stale reads, reordered stores and spurious failures"},
@@ -85,6 +86,9 @@ static void parse_flags(int argc, char **argv)
     rb_options_add(&options, flags, RB_LENGTH(flags));
     if (subject.has_scenarios)
         add_scenario_flags(&options);
+    int argc = 0;
+    while (argv[argc])
+        argc++;
     rb_options_parse(&options, argc, argv);
     settings.exhaustive |= settings.unreduced;
     if (settings.weaken && (settings.replay || settings.model == SC))
@@ -149,21 +153,24 @@ static void conduct(struct rbx_verdict *verdict)
             rbx_weaken(search, subject.algorithms, settings.format == RB_TEXT ? stdout : NULL);
 }
 
-int main(int argc, char **argv)
+static int explore(char **argv, rbx_main *body)
 {
     rb_prepare_output();
-    subject = rbx_subject();
-    parse_flags(argc, argv);
+    subject = rbx_subject(&argv, body);
+    parse_flags(argv);
     rbx_trials_setup(&subject);
+    if (subject.has_served_as_tool && settings.format == RB_TEXT && !settings.replay &&
+        subject.has_served_as_tool()) {
+        rb_flush_output();
+        rb_warn(RBX_ONE_THREAD);
+        return RB_EXIT_OK;
+    }
 
-    /* `reclaimbench explore` says which files this was built from. */
-    const char *arguments = getenv("RECLAIMBENCH_EXPLORED");
     static struct rbx_verdict verdict;
     verdict = (struct rbx_verdict){.subject = &subject,
                                    .format = settings.format,
                                    .full_trace = settings.full_trace,
-                                   .program = argv[0],
-                                   .arguments = subject.has_scenarios ? NULL : arguments};
+                                   .program = argv[0]};
     if (settings.replay) {
         verdict.found.last = rbx_try(rbx_parse_id(settings.replay, subject.algorithms));
         verdict.found.schedules = 1;
@@ -172,4 +179,13 @@ int main(int argc, char **argv)
         conduct(&verdict);
     }
     return rbx_report(&verdict);
+}
+
+/* compile/start.c calls this. No exit handler may run, as those of the C++ library would call the
+ * stand-ins. */
+_Noreturn void rbx_start(char **argv, char **environment, rbx_main *body)
+{
+    rbx_find_modules();
+    rbx_construct(RBX_OUR_MODULE, RBX_OUR_MODULE, argv, environment);
+    _exit(explore(argv, body));
 }

@@ -23,7 +23,14 @@ void rb_describe(const struct rb_description *description);
 
 struct rb_option rb_describe_option(bool *wanted);
 
-void rb_algorithm_choices(const struct rb_structure *structure,
-                          struct rb_choice choices[RB_MAX_ALGORITHMS + 1]);
+static inline void rb_algorithm_choices(const struct rb_structure *structure,
+                                        struct rb_choice choices[RB_MAX_ALGORITHMS + 1])
+{
+    for (size_t i = 0; i < RB_MAX_ALGORITHMS; i++) {
+        const struct rb_algorithm *algorithm = &structure->algorithms[i];
+        choices[i] = (struct rb_choice){algorithm->name, algorithm->alias, algorithm->summary};
+    }
+    choices[RB_MAX_ALGORITHMS] = (struct rb_choice){0};
+}
 
 #endif

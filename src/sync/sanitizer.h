@@ -2,7 +2,8 @@
 #ifndef RB_SYNC_SANITIZER_H
 #define RB_SYNC_SANITIZER_H
 
-#if defined(__SANITIZE_THREAD__)
+/* The explorer counts too, as it has a model in place of liburcu's inline code. */
+#if defined(__SANITIZE_THREAD__) || defined(RB_EXPLORED)
 #define RB_THREAD_SANITIZER 1
 #elif defined(__has_feature)
 #if __has_feature(thread_sanitizer)

@@ -22,7 +22,8 @@ MAX_CONSUMERS = 1024
 PARTS = ("src", "mk", "VERSION")
 
 # What the target `libraries` makes, under build/obj.
-PREBUILT = ("*.a", "*.txt", "tested/*/*.o", "src/adapt/counted_cxx.o")
+PREBUILT = ("*.a", "*.txt", "*.so", "start.o", "hidden.map", "tested/*/*.o",
+            "src/adapt/counted_cxx.o")
 
 
 def our_structures() -> list[str]:
@@ -194,7 +195,6 @@ def diagnostics(finished: process.Finished) -> str:
     text = re.sub(r"(?:\./)?own/structures/[\w-]+/(?:\d+/)?", "", finished.stderr)
     ours = re.compile(r"make(\[\d+\])?: |(In file included| +) from (\./)?(unit-\d"
                       r"|src/harness/loop\.c|src/explore/scenarios/tested\.c|<command)")
-    lines = [line for line in text.splitlines()
-             if not ours.match(line) and "`rbx_statics' type changed" not in line]
+    lines = [line for line in text.splitlines() if not ours.match(line)]
     messages = re.split(r"\n(?![ \t])", "\n".join(lines))
     return "\n".join(dict.fromkeys(messages))

@@ -6,18 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Sequence
 
-from .. import ROOT, machine, process
-from ..errors import ResourceError, UsageError
+from .. import machine, process
+from ..errors import UsageError
 from ..suffixes import CXX_SUFFIXES
-from .toolchain import SECONDS, Prebuilt, compiler, find_library, symbols
+from . import steps
+from .toolchain import SECONDS
 
 SHOWN_ERRORS = 12
 LINK_ERROR = re.compile(r"(?:undefined reference to|multiple definition of|cannot find) [^;\n]*")
-
-# Its stand-ins, or the C library itself, serve for these.
-SYSTEM_LIBRARIES = {"c", "m", "pthread", "rt", "dl", "atomic", "stdc++"}
-
-SYNCHRONISING = re.compile(r"pthread_(create|mutex|cond|rwlock|spin|barrier)|sem_|syscall$")
 
 
 @dataclass
@@ -39,6 +35,8 @@ class Flags:
                                  "in its own way")
             is_for_linker = re.match(r"-l|-L|-Wl,|[^-].*\.(a|o|so[.\d]*)$", word)
             (flags.linking if is_for_linker else flags.compiling).append(word)
+            if word.startswith("-stdlib="):
+                flags.linking.append(word)
         if "-fopenmp" in words:
             flags.linking.append("-lgomp")
         return flags
@@ -63,8 +61,8 @@ def _compile(source: Path, shown_as: Path, flags: Flags, out: Path) -> Path:
         standards = [[]]
     said = ""
     for standard in standards:
-        finished = process.run([str(ROOT / "mk/instrument"), str(out), *compiler(is_cxx), *own,
-                                *standard, *given, str(source.absolute())], SECONDS)
+        step = steps.compiling(is_cxx, [*own, *standard, *given], source.absolute(), out)
+        finished = process.run(step, SECONDS)
         if finished.status == 0:
             return out
         said = said or finished.stderr or finished.how_it_ended()
@@ -72,63 +70,28 @@ def _compile(source: Path, shown_as: Path, flags: Flags, out: Path) -> Path:
     raise UsageError(f"'{shown_as}' does not compile:\n{_errors(said)}")
 
 
-def _link(command: Sequence[object]) -> None:
-    finished = process.run([str(word) for word in command], SECONDS)
-    if finished.status == ResourceError.status:
-        raise ResourceError(finished.stderr.strip())
-    if finished.status:
-        causes = list(dict.fromkeys(LINK_ERROR.findall(finished.stderr)))
-        why = "; ".join(causes[:SHOWN_ERRORS]) or _errors(finished.stderr)
-        raise UsageError(f"the program does not link: {why}")
-
-
-def _synchronises(library: Path) -> bool:
-    dynamic = ["--dynamic"] if ".so" in library.suffixes else []
-    if any(map(SYNCHRONISING.match, symbols(library, "--undefined-only", *dynamic))):
-        return True
-    instructions = "lock|mfence|dmb|ldaxr|stlxr|lwarx|ldarx|lwsync|hwsync"
-    search = f'objdump -d --no-show-raw-insn "$1" | grep -Eq "\\s({instructions})\\b"'
-    return process.run(["sh", "-c", search, "sh", str(library)], SECONDS).status == 0
-
-
-def _unseen_functions(program: Path, flags: Flags, driver: Sequence[str]) -> list[str]:
-    """Those that the program calls in a compiled library which could order its threads."""
-    folders = [word[2:] for word in flags.linking if word.startswith("-L")]
-    libraries = [Path(word) for word in flags.linking if Path(word).is_file()]
-    for word in flags.linking:
-        if word.startswith("-l") and word[2:] not in SYSTEM_LIBRARIES:
-            libraries += find_library(word[2:], folders, driver)
-    wanted = symbols(program, "--undefined-only") if libraries else {}
-    unseen = []
-    for library in libraries:
-        if library.read_bytes()[:4] not in (b"\x7fELF", b"!<ar") or not _synchronises(library):
-            continue
-        dynamic = ["--dynamic"] if ".so" in library.suffixes else []
-        unseen += [name for name, kind in symbols(library, "--defined-only", *dynamic).items()
-                   if kind in "TWi" and name in wanted]
-    return unseen
-
-
-def build(sources: dict[Path, Path], words: Sequence[str], kit: Prebuilt, folder: Path) -> Path:
+def build(sources: dict[Path, Path], words: Sequence[str], folder: Path) -> Path:
     """`sources` gives, for each file, the one that messages are to name. Returns the explorer."""
     flags = Flags.split(words)
-    is_cxx = any(source.suffix in CXX_SUFFIXES for source in sources)
-    driver = compiler(is_cxx)
     with ThreadPoolExecutor(machine.cores()) as pool:
         objects = list(pool.map(
-            lambda n, source: _compile(source, sources[source], flags, folder / f"{n}.o"),
+            lambda n, source: str(_compile(source, sources[source], flags, folder / f"{n}.o")),
             range(len(sources)), sources))
 
-    program = folder / "program.o"
-    _link(["env", f"DRIVER={' '.join(driver)}", ROOT / "mk/enclose", program, kit.redirects,
-           "rbx_program_main", "c++" if is_cxx else "c", *objects])
-    if "rbx_program_main" not in symbols(program, "--defined-only", "--extern-only"):
+    explorer = folder / "explorer"
+    is_cxx = any(source.suffix in CXX_SUFFIXES for source in sources)
+    step = steps.linking(is_cxx, [*objects, *flags.linking, "-o", str(explorer)], folder)
+    finished = process.run(["env", "LC_ALL=C", *step], SECONDS)
+    causes = list(dict.fromkeys(LINK_ERROR.findall(finished.stderr)))
+    if "undefined reference to `main'" in causes:
         names = ", ".join(f"'{name}'" for name in sources.values())
         raise UsageError(f"{names}: there is no main(). A structure goes to `reclaimbench build`")
-
-    traps = [f"-Wl,--defsym={name}=rbx_unseen_library"
-             for name in _unseen_functions(program, flags, driver)]
-    explorer = folder / "explorer"
-    _link([*driver, "-no-pie", "-pthread", program, kit.explorer, *traps, *flags.linking,
-           *kit.libraries, "-o", explorer])
+    if finished.status:
+        why = "; ".join(causes[:SHOWN_ERRORS]) or _errors(finished.stderr)
+        raise UsageError(f"the program does not link: {why}")
     return explorer
+
+
+def command(explorer: Path) -> list[str]:
+    """The words after these are the explorer's flags, and not the program's arguments."""
+    return ["env", "RECLAIMBENCH_EXPLORED=", str(explorer)]

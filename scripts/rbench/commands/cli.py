@@ -48,6 +48,10 @@ def _parser(wanted: str) -> Parser:
 
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
     """For `explore`, what follows "--" is the compiler's."""
+    if argv[0] == "explore":  # The word after --arg may look like a flag.
+        rest = iter(argv)
+        argv = [f"--arg={next(rest)}" if word == "--arg" and argv[-1] != word else word
+                for word in rest]
     end = argv.index("--") if argv[0] == "explore" and "--" in argv else len(argv)
     args = _parser(argv[0]).parse_args(argv[:end])
     args.compiler_flags = list(argv[end + 1:])

@@ -16,8 +16,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from .. import machine
-from ..building import program
-from ..building.toolchain import prebuilt
+from ..building import program, trial
 from ..errors import Failure, ResourceError, UsageError
 from ..exploring import litmus, outcomes
 from ..readers import whole
@@ -32,6 +31,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="+", type=Path, metavar="FILE",
         help="the C or C++ files of one program, or any number of litmus tests")
+    add("--arg", action="append", default=[], metavar="WORD",
+        help="an argument for the program; it may be repeated")
     add("--schedules", type=whole(1, 1 << 40), metavar="N",
         help="how many to try at most; default: 10000, or 1000000 in an exhaustive search")
     add("--seed", type=whole(0, (1 << 63) - 1), metavar="S",
@@ -70,12 +71,15 @@ def _check_files(files: list[Path]) -> None:
 
 def _run_explorer(explorer: Path, files: list[Path], args: argparse.Namespace) -> int:
     """Its story and its progress go straight to the user."""
-    again = [*map(str, files), *(["--", *args.compiler_flags] if args.compiler_flags else [])]
+    arguments = [f"--arg={word}" for word in args.arg]
+    again = [*arguments, *map(str, files),
+             *(["--", *args.compiler_flags] if args.compiler_flags else [])]
     sys.stdout.flush()
     finished = subprocess.run(
-        ["reclaimbench explore", "--format", args.format, *_options(args)], executable=explorer,
-        env={**os.environ, "RECLAIMBENCH_EXPLORED": shlex.join(again)}, stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE if args.format == "json" else None, check=False)
+        ["reclaimbench explore", "--format", args.format, *_options(args), *arguments],
+        executable=explorer, env={**os.environ, "RECLAIMBENCH_EXPLORED": shlex.join(again)},
+        stdin=subprocess.DEVNULL, stdout=subprocess.PIPE if args.format == "json" else None,
+        check=False)
     if finished.returncode == -signal.SIGINT:
         raise KeyboardInterrupt
     if finished.returncode < 0:
@@ -92,14 +96,14 @@ def _explore_program(args: argparse.Namespace) -> int:
     if not sources:
         raise UsageError(f"'{args.files[0]}' is a header; expected a file with a main() too")
     with tempfile.TemporaryDirectory(prefix="reclaimbench-") as folder:
-        explorer = program.build(sources, args.compiler_flags, prebuilt(), Path(folder))
+        explorer = program.build(sources, args.compiler_flags, Path(folder))
         return _run_explorer(explorer, args.files, args)
 
 
 def _weaken_litmus(test: litmus.Litmus, args: argparse.Namespace) -> int:
     """An order is needed if the condition can be met without it."""
     with tempfile.TemporaryDirectory(prefix="reclaimbench-") as folder:
-        explorer = outcomes.build(test, args.compiler_flags, prebuilt(), Path(folder), True)
+        explorer = outcomes.build(test, args.compiler_flags, Path(folder), True)
         status = _run_explorer(explorer, [test.path], args)
     return 0 if status == Failure.status else status
 
@@ -109,11 +113,11 @@ def _explore_litmus(args: argparse.Namespace) -> int:
     args.exhaustive = not args.replay
     if args.weaken or ".w" in (args.replay or ""):
         return max(_weaken_litmus(test, args) for test in tests)
-    kit, status = prebuilt(), 0
+    status = 0
     pool = ThreadPoolExecutor(machine.cores())
     try:
         results = pool.map(
-            lambda test: outcomes.explore(test, _options(args), args.compiler_flags, kit), tests)
+            lambda test: outcomes.explore(test, _options(args), args.compiler_flags), tests)
         for number, explored in enumerate(results):
             if args.format == "json":
                 print(explored.as_json(), flush=True)
@@ -128,6 +132,7 @@ def _explore_litmus(args: argparse.Namespace) -> int:
 
 def run(args: argparse.Namespace) -> int:
     _check_files(args.files)
+    trial.require(any(file.suffix in CXX_SUFFIXES for file in args.files), args.compiler_flags)
     if args.files[0].suffix == LITMUS_SUFFIX:
         return _explore_litmus(args)
     return _explore_program(args)

@@ -8,7 +8,6 @@ from typing import Any, Optional, Sequence
 
 from .. import process
 from ..building import program
-from ..building.toolchain import Prebuilt
 from ..errors import Failure
 from ..text import one_line, plural
 from . import condition, translation
@@ -81,19 +80,18 @@ class Explored:
         return "\n".join(lines)
 
 
-def build(test: Litmus, flags: Sequence[str], kit: Prebuilt, folder: Path,
-          as_assertion: bool = False) -> Path:
+def build(test: Litmus, flags: Sequence[str], folder: Path, as_assertion: bool = False) -> Path:
     source = folder / "litmus.c"
     source.write_text(translation.translate(test, as_assertion), errors="surrogateescape")
     strict = ["-Werror=implicit-function-declaration", *flags]
-    return program.build({source: test.path}, strict, kit, folder)
+    return program.build({source: test.path}, strict, folder)
 
 
-def explore(test: Litmus, options: Sequence[str], flags: Sequence[str], kit: Prebuilt) -> Explored:
+def explore(test: Litmus, options: Sequence[str], flags: Sequence[str]) -> Explored:
     with tempfile.TemporaryDirectory(prefix="reclaimbench-") as folder:
-        explorer = build(test, flags, kit, Path(folder))
-        finished = process.run([str(explorer), "--past-races", "--format", "json", *options],
-                               SECONDS)
+        explorer = build(test, flags, Path(folder))
+        finished = process.run(
+            [*program.command(explorer), "--past-races", "--format", "json", *options], SECONDS)
     if not finished.stdout.startswith("{"):
         failure = Failure(f"'{test.path}': {finished.how_it_ended()}")
         failure.status = max(finished.status, Failure.status)

@@ -8,6 +8,7 @@ from typing import Sequence
 
 from .. import ROOT, process
 from ..building.kit import PARTS, Kit
+from ..building.toolchain import compiler_folders
 from ..results.run import Run
 from ..running.measure import record_of, without_record
 from .sandbox import Sandbox
@@ -42,7 +43,7 @@ class Room:
         return self.place / "scratch"
 
     def _launcher(self, writable: Path, readable: Sequence[Path], cwd: Path) -> list[str]:
-        readable = [*readable, self.sources, *(ROOT / part for part in PARTS)]
+        readable = [*readable, self.sources, *(ROOT / part for part in PARTS), *compiler_folders()]
         return [*self.sandbox.launcher(writable, readable, cwd), process.require("prlimit"),
                 f"--as={self.terms.memory_bytes}", "--core=0", f"--fsize={MAX_FILE_BYTES}"]
 

@@ -8,7 +8,6 @@
 #include "explore/engine/fiber.h"
 
 #include <errno.h>
-#include <link.h>
 #include <malloc.h>
 #include <pthread.h>
 #include <semaphore.h>
@@ -27,13 +26,10 @@
 #define STACK_SIZE ((size_t)8 << 20)
 #define HELPER_STACK_SIZE ((size_t)256 << 10)
 
-extern char __start_rbx_statics[], __stop_rbx_statics[];
-
 struct fiber {
     jmp_buf resume, start;
     void (*entry)(void);
     void *thread_pointer;
-    struct rbx_span thread_locals;
     sem_t lent;
     int saved_errno;
 };
@@ -41,19 +37,26 @@ struct fiber {
 unsigned rbx_running;
 
 static struct fiber fibers[RBX_MAX_FIBERS], outside;
-static char *initial_statics;
-static struct rbx_span initial_thread_locals; /* those after these start as zeros */
+static size_t thread_local_bytes; /* of the modules that are not ours */
 static volatile sig_atomic_t inside;
 
-struct rbx_span rbx_static_memory(void)
+/* In every thread they lie at the same distance from the thread pointer. */
+struct rbx_span rbx_thread_locals(unsigned fiber, const struct rbx_module *module)
 {
-    return (struct rbx_span){__start_rbx_statics,
-                             (size_t)(__stop_rbx_statics - __start_rbx_statics)};
+    if (!module->thread_locals.size || module->kind == RBX_OUR_MODULE ||
+        !fibers[fiber].thread_pointer)
+        return (struct rbx_span){0};
+    uintptr_t distance = (uintptr_t)module->thread_locals.start - (uintptr_t)outside.thread_pointer;
+    return (struct rbx_span){(char *)((uintptr_t)fibers[fiber].thread_pointer + distance),
+                             module->thread_locals.size};
 }
 
-struct rbx_span rbx_thread_locals(unsigned fiber)
+bool rbx_is_own_thread_local(const volatile void *address)
 {
-    return fibers[fiber].thread_locals;
+    for (size_t i = 0; i < rbx_module_count; i++)
+        if (rbx_span_holds(rbx_thread_locals(rbx_self(), rbx_modules[i]), address))
+            return true;
+    return false;
 }
 
 static char *stack_top(size_t fiber)
@@ -68,27 +71,10 @@ struct rbx_span rbx_stack_above(unsigned fiber, const void *address)
     return (struct rbx_span){(char *)address, (size_t)(stack_top(fiber) - (const char *)address)};
 }
 
-/* The first object is the program itself, whose only thread-locals are the tested code's. */
-static int find_thread_locals(struct dl_phdr_info *program, size_t size, void *argument)
-{
-    (void)size;
-    struct fiber *fiber = argument;
-    for (const ElfW(Phdr) *part = program->dlpi_phdr;
-         part < program->dlpi_phdr + program->dlpi_phnum; part++) {
-        if (part->p_type != PT_TLS)
-            continue;
-        fiber->thread_locals = (struct rbx_span){program->dlpi_tls_data, part->p_memsz};
-        initial_thread_locals =
-            (struct rbx_span){(char *)(program->dlpi_addr + part->p_vaddr), part->p_filesz};
-    }
-    return 1;
-}
-
 static void *lend_thread_locals(void *argument)
 {
     struct fiber *fiber = argument;
     fiber->thread_pointer = rbx_thread_pointer();
-    dl_iterate_phdr(find_thread_locals, fiber);
     sem_post(&fiber->lent);
     for (;;)
         syscall(SYS_ppoll, NULL, 0, NULL, NULL, 0); /* pause() would mark the thread cancellable */
@@ -102,7 +88,7 @@ void rbx_start_helper_thread(void *(*body)(void *), void *argument)
     pthread_t thread;
     sigfillset(&all);
     pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, HELPER_STACK_SIZE + outside.thread_locals.size);
+    pthread_attr_setstacksize(&attributes, HELPER_STACK_SIZE + thread_local_bytes);
     pthread_sigmask(SIG_SETMASK, &all, &before);
     int error = pthread_create(&thread, &attributes, body, argument);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
@@ -135,7 +121,7 @@ static void create(unsigned number)
     swapcontext(&creator, &context);
 
     fibers[number].thread_pointer = outside.thread_pointer;
-    if (!outside.thread_locals.size)
+    if (!thread_local_bytes)
         return;
     sem_init(&fibers[number].lent, 0, 0);
     rbx_start_helper_thread(lend_thread_locals, &fibers[number]);
@@ -147,9 +133,9 @@ void rbx_fibers_setup(void)
 {
     mallopt(M_ARENA_MAX, 1); /* or each borrowed thread would reserve one */
     outside.thread_pointer = rbx_thread_pointer();
-    dl_iterate_phdr(find_thread_locals, &outside);
-    struct rbx_span statics = rbx_static_memory();
-    initial_statics = memcpy(rb_malloc(statics.size), statics.start, statics.size);
+    for (size_t i = 0; i < rbx_module_count; i++)
+        if (rbx_modules[i]->kind != RBX_OUR_MODULE)
+            thread_local_bytes += rbx_modules[i]->thread_locals.size;
 }
 
 void rbx_fiber_prepare(unsigned number, void (*entry)(void))
@@ -159,22 +145,24 @@ void rbx_fiber_prepare(unsigned number, void (*entry)(void))
         create(number);
     fiber->entry = entry;
     memcpy(fiber->resume, fiber->start, sizeof fiber->resume);
-    if (fiber->thread_locals.size) {
-        memset(fiber->thread_locals.start, 0, fiber->thread_locals.size);
-        memcpy(fiber->thread_locals.start, initial_thread_locals.start, initial_thread_locals.size);
+    for (size_t i = 0; thread_local_bytes && i < rbx_module_count; i++) {
+        struct rbx_span own = rbx_thread_locals(number, rbx_modules[i]);
+        struct rbx_span initial = rbx_modules[i]->initial_thread_locals;
+        if (own.size)
+            memcpy(memset(own.start, 0, own.size), initial.start, initial.size);
     }
 }
 
 static _Noreturn void resume(struct fiber *fiber)
 {
-    if (outside.thread_locals.size)
+    if (thread_local_bytes)
         rbx_set_thread_pointer(fiber->thread_pointer);
     _longjmp(fiber->resume, 1);
 }
 
 void rbx_fibers_run(void)
 {
-    memcpy(rbx_static_memory().start, initial_statics, rbx_static_memory().size);
+    rbx_restore_statics();
     rbx_running = 0;
     inside = true;
     if (!_setjmp(outside.resume))

@@ -7,6 +7,7 @@
 #include <stddef.h>
 
 #include "explore/engine/addresses.h"
+#include "explore/modules/statics.h"
 
 /* A set of fibers fits in a uint32_t. */
 #define RBX_MAX_FIBERS 32
@@ -18,23 +19,9 @@
          fiber##_left && ((fiber) = (uint32_t)__builtin_ctz(fiber##_left), true);                  \
          fiber##_left &= fiber##_left - 1)
 
-/* The build gathers the static variables of the tested code into this section, which is reset
- * before each schedule. The explorer's own may join them. */
-#define RBX_PER_SCHEDULE __attribute__((section("rbx_statics")))
-
 #define RBX_STACK_SPACING ((size_t)16 << 20)
 
-struct rbx_span {
-    char *start;
-    size_t size;
-};
-
-static inline bool rbx_span_holds(struct rbx_span span, const volatile void *address)
-{
-    return (uintptr_t)address - (uintptr_t)span.start < span.size;
-}
-
-/* Once, before all else. */
+/* Once, before any schedule. */
 void rbx_fibers_setup(void);
 
 /* Starts a real thread that takes no signals. */
@@ -59,8 +46,10 @@ static inline unsigned rbx_self(void)
     return rbx_running;
 }
 
-struct rbx_span rbx_static_memory(void);
-struct rbx_span rbx_thread_locals(unsigned fiber);
+/* Those that a module has. Empty if the fiber has never run, or the module is ours. */
+struct rbx_span rbx_thread_locals(unsigned fiber, const struct rbx_module *module);
+
+bool rbx_is_own_thread_local(const volatile void *address);
 
 /* The part of a fiber's stack that is above `address`. */
 struct rbx_span rbx_stack_above(unsigned fiber, const void *address);

@@ -40,6 +40,7 @@ static _Atomic uint64_t heartbeat;
 struct rbx_pace rbx_pace;
 uint64_t rbx_now_ns, rbx_effects[RBX_MAX_FIBERS];
 const struct rbx_strategy *rbx_strategy;
+unsigned rbx_most_threads;
 bool rbx_alone, rbx_choices_are_fixed;
 
 uint32_t rbx_below(uint32_t bound)
@@ -314,6 +315,7 @@ unsigned rbx_spawn(void *(*body)(void *), void *argument, const char *name)
         rbx_effect();
     }
     run.spawned++;
+    rbx_most_threads = run.spawned > rbx_most_threads ? run.spawned : rbx_most_threads;
     run.started |= RBX_BIT(fiber);
     run.unfinished |= RBX_BIT(fiber);
     run.runnable |= RBX_BIT(fiber);
@@ -348,7 +350,7 @@ void rbx_run(const struct rbx_strategy *strategy, void (*body)(void))
     rbx_wiping = rbx_choices_are_fixed = false;
     atomic_store_explicit(&heartbeat, rbx_heartbeat() + 1, memory_order_relaxed);
     rbx_findings_reset();
-    rbx_result.work = rbx_static_memory().size / BYTES_A_STEP;
+    rbx_result.work = rbx_static_memory.bytes / BYTES_A_STEP;
     strategy->begin();
     rbx_spawn(run_body, NULL, "main");
     rbx_fibers_run();

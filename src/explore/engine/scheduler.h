@@ -41,6 +41,9 @@ unsigned rbx_spawn(void *(*body)(void *), void *argument, const char *name);
 void *rbx_join(unsigned fiber);
 _Noreturn void rbx_finish(void *result);
 
+/* That any one schedule has started, with the first. */
+extern unsigned rbx_most_threads;
+
 /* The fibers that have been started, and those of them that have not finished. */
 uint32_t rbx_started(void);
 uint32_t rbx_unfinished(void);

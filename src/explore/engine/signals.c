@@ -18,6 +18,7 @@
 #define LOOK_PERIOD_US 50000
 #define BLOCKED_SIGNAL SIGURG
 
+static const int crashes[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGTRAP};
 static bool (*is_tested_code)(const void *address);
 
 /* Where the signal struck, as if that instruction were a call that had returned. */
@@ -134,9 +135,16 @@ static void handle(int number, void (*handler)(int, siginfo_t *, void *))
     sigaction(number, &action, NULL);
 }
 
+bool rbx_is_our_signal(int number)
+{
+    for (size_t i = 0; i < RB_LENGTH(crashes); i++)
+        if (number == crashes[i])
+            return true;
+    return number == SIGVTALRM || number == BLOCKED_SIGNAL || number == SIGINT || number == SIGTERM;
+}
+
 void rbx_catch_signals(bool (*is_tested)(const void *address))
 {
-    static const int crashes[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGTRAP};
     static char stack[1 << 20]; /* libdw may run on it */
     is_tested_code = is_tested;
     sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}, NULL);

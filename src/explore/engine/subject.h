@@ -25,8 +25,18 @@ struct rbx_subject {
 
     /* Optional. What the threads of the last schedule were given to do. */
     void (*describe)(FILE *out);
+
+    /* Optional. The command that replays a schedule, if that is not the explorer with --replay. */
+    void (*print_replay)(FILE *out, const char *id);
+
+    /* Optional. Before a search. True if the subject has run once, and that is all it is for. */
+    bool (*has_served_as_tool)(void);
 };
 
-struct rbx_subject rbx_subject(void);
+typedef int rbx_main(int argc, char **argv, char **environment);
+
+/* `body` is the executable's main(). If the command line is not the explorer's own, this replaces
+ * it by one that is. */
+struct rbx_subject rbx_subject(char ***argv, rbx_main *body);
 
 #endif

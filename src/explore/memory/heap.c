@@ -110,7 +110,7 @@ static void release_foreign(void *memory)
 {
     uintptr_t from_heap = (uintptr_t)memory - (uintptr_t)RBX_AREA(RBX_HEAP_AREA);
     if (from_heap < rbx_heap.limit || rbx_stack_owner(memory) < RBX_MAX_FIBERS ||
-        rbx_span_holds(rbx_static_memory(), memory)) {
+        rbx_place_among_statics(memory)) {
         rbx_note(rbx_here(), "frees it");
         rbx_found(RBX_CRASH, "free() was given %s, which malloc() did not return",
                   rbx_name_of(memory, 1));

@@ -119,10 +119,12 @@ const char *rbx_name_of(const volatile void *accessed, size_t size)
     if (rbx_stack_owner(address) < RBX_MAX_FIBERS)
         return name_on_stack((unsigned)rbx_stack_owner(address), address, size);
     for (unsigned fiber = 0; fiber < RBX_MAX_FIBERS; fiber++) {
-        struct rbx_span locals = rbx_thread_locals(fiber);
-        if (rbx_span_holds(locals, address) &&
-            rbx_thread_local_variable((size_t)(address - locals.start), size, &field))
-            return text("%s's `%s`", rbx_calls[fiber].thread, field.path);
+        for (size_t module = 0; module < rbx_module_count; module++) {
+            struct rbx_span locals = rbx_thread_locals(fiber, rbx_modules[module]);
+            if (rbx_span_holds(locals, address) &&
+                rbx_thread_local_variable(module, (size_t)(address - locals.start), size, &field))
+                return text("%s's `%s`", rbx_calls[fiber].thread, field.path);
+        }
     }
     return rbx_static_variable(address, size, &field) ? text("`%s`", field.path) : "a variable";
 }
@@ -137,8 +139,7 @@ static const char *word_name(uint64_t word, size_t size)
     if (size >= sizeof(int) && with_sign < 0 && with_sign > -1000)
         return text("= %" PRId64, with_sign);
     /* The address of a static variable differs from run to run, and a trace must not. */
-    if (rbx_span_holds(rbx_static_memory(), (void *)word) ||
-        rbx_stack_owner((void *)word) < RBX_MAX_FIBERS)
+    if (rbx_place_among_statics((void *)word) || rbx_stack_owner((void *)word) < RBX_MAX_FIBERS)
         return text("-> %s", rbx_name_of((void *)word, SIZE_MAX));
     if (word >> 47 == 0 && word >> 40)
         return "= an address";

@@ -23,8 +23,8 @@ void rbx_narrate_in_full(const struct rbx_narration *access)
     const struct rbx_block *block = rbx_block_at(access->address);
     bool is_read = access->deed == RBX_READ_DEED, odd = access->passed || access->spurious;
     bool has_value = access->size <= sizeof access->value && !(access->size & (access->size - 1));
-    bool is_own = rbx_stack_owner(access->address) == rbx_self() ||
-                  rbx_span_holds(rbx_thread_locals(rbx_self()), access->address);
+    bool is_own =
+        rbx_stack_owner(access->address) == rbx_self() || rbx_is_own_thread_local(access->address);
     bool is_dull = has_value && access->before == access->value;
     is_dull |= block && block == rbx_last_allocated[rbx_self()] && is_being_filled(block);
     const char *remark = access->spurious  ? ", SPURIOUSLY"

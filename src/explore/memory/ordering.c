@@ -49,10 +49,8 @@ void rbx_fence(enum rbx_order order)
 
 /* The kernel interrupts the others and waits for them, so this is happens-before both ways. It may
  * catch each just after its last atomic step, so the plain accesses since then are left out. */
-void rbx_fence_everywhere(void)
+static struct rbx_view all_that_was_done(void)
 {
-    rbx_step(NULL, RBX_FENCES_ALL);
-    rbx_trace(RBX_ROUTINE, "fences every thread");
     rbx_note_other_access();
     rbx_advance(rbx_self());
     struct rbx_view all = {0};
@@ -61,8 +59,22 @@ void rbx_fence_everywhere(void)
         view.of[fiber].visible = --view.of[fiber].ordered;
         rbx_view_join(&all, &view);
     }
+    return all;
+}
+
+void rbx_fence_everywhere(void)
+{
+    rbx_step(NULL, RBX_FENCES_ALL);
+    rbx_trace(RBX_ROUTINE, "fences every thread");
+    struct rbx_view all = all_that_was_done();
     RBX_EACH (fiber, rbx_unfinished())
         rbx_view_join(&rbx_clocks[fiber].now, &all);
+}
+
+void rbx_catch_up(void)
+{
+    struct rbx_view all = all_that_was_done();
+    rbx_view_join(rbx_own_view(), &all);
 }
 
 void rbx_release_on(const volatile void *object)

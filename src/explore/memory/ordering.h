@@ -44,6 +44,9 @@ void rbx_fence(enum rbx_order order);
 /* membarrier: a seq_cst fence in every thread, which the caller waits for. */
 void rbx_fence_everywhere(void);
 
+/* What every fiber did, up to its last atomic access or release, happens before this. */
+void rbx_catch_up(void);
+
 /* All that came before a release on an object happens before a later acquire on it. */
 void rbx_release_on(const volatile void *object);
 void rbx_acquire_on(const volatile void *object);

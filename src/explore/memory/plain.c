@@ -120,8 +120,7 @@ void rbx_volatile_write(volatile void *address, size_t size)
 
 static bool has_history(const volatile void *address, size_t size)
 {
-    return RB_UNLIKELY(plain_is_weak) && is_number(size) &&
-           rbx_span_holds(rbx_static_memory(), address);
+    return RB_UNLIKELY(plain_is_weak) && is_number(size) && rbx_place_among_statics(address);
 }
 
 void rbx_plain_read(const volatile void *address, size_t size)

@@ -137,20 +137,12 @@ static _Noreturn void report_overrun(const struct rbx_block *block, unsigned tra
               verb_for(traits), rbx_block_name(block));
 }
 
-/* The C++ library's inline code fills its caches with no lock, as in ctype::narrow(). */
-static bool is_the_librarys(const volatile void *address)
-{
-    extern char rbx_library_statics[] __attribute__((weak)),
-        rbx_library_statics_end[] __attribute__((weak));
-    return (uintptr_t)address - (uintptr_t)rbx_library_statics <
-           (uintptr_t)rbx_library_statics_end - (uintptr_t)rbx_library_statics;
-}
-
-/* Only the first race of a schedule is told. */
+/* Only the first race of a schedule is told. The C++ library's inline code fills its caches with no
+ * lock, as in ctype::narrow(). */
 static void report_race(rbx_site earlier, const char *earlier_verb, const volatile void *address,
                         size_t size, unsigned traits)
 {
-    if (rbx_result.raced || is_the_librarys(address))
+    if (rbx_result.raced || rbx_is_librarys_variable(address))
         return;
     const struct rbx_block *block = rbx_block_at(address);
     const char *name = rbx_name_of(address, size), *verb = verb_for(traits);

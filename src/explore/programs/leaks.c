@@ -32,10 +32,12 @@ static void mark_reachable(size_t count)
     marks.reached = memset(rbx_take_scratch(count), 0, count);
     marks.unscanned = rbx_take_scratch(count * sizeof(struct rbx_block *));
     marks.unscanned_count = 0;
-    scan(rbx_static_memory());
+    for (size_t i = 0; i < rbx_static_memory.count; i++)
+        scan(rbx_static_memory.spans[i]);
     RBX_EACH (fiber, rbx_unfinished()) {
         scan(rbx_stack_above(fiber, rbx_calls[fiber].stack));
-        scan(rbx_thread_locals(fiber));
+        for (size_t i = 0; i < rbx_module_count; i++)
+            scan(rbx_thread_locals(fiber, rbx_modules[i]));
         scan(rbx_key_values(fiber));
     }
     while (marks.unscanned_count) {

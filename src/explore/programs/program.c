@@ -1,11 +1,13 @@
 /* A whole program as the subject. Its constructors, its main() and its destructors run afresh in
- * each schedule. `reclaimbench explore` links it with this. */
+ * each schedule. */
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "explore/engine/subject.h"
 #include "explore/engine/trace.h"
 #include "explore/memory/memory.h"
+#include "explore/programs/arguments.h"
+#include "explore/programs/frameworks.h"
 #include "explore/programs/leaks.h"
 #include "explore/runtime/ending.h"
 #include "explore/runtime/files.h"
@@ -15,10 +17,7 @@
 
 #define PROBED_STEPS 100000
 
-int rbx_program_main(int argc, char **argv, char **environment);
-
-static char name[] RBX_PER_SCHEDULE = "program";
-static char *arguments[] RBX_PER_SCHEDULE = {name, NULL};
+static rbx_main *program_main;
 
 /* Other threads may still be running. A systematic search lets them go as far as they can, since
  * the end could have come at any point of that. */
@@ -43,7 +42,7 @@ static void on_exit_call(bool tidily)
 
 /* setenv() changes the array in place, so each schedule gets a copy. An optind of 0 has getopt()
  * start afresh, and leaves it at 1. */
-static void reset_the_library(void)
+static void reset_the_library(char **arguments)
 {
     static char **original, **copy;
     static size_t size;
@@ -62,10 +61,12 @@ static void play(FILE *out)
 {
     (void)out;
     rbx_memory_reset(rbx_one_in(3) && !rbx_is_systematic());
-    reset_the_library();
+    int count;
+    char **arguments = rbx_fresh_arguments(&count);
+    reset_the_library(arguments);
     rbx_run_constructors(arguments);
     rbx_trace_mark_start();
-    int status = rbx_program_main(1, arguments, environ);
+    int status = program_main(count, arguments, environ);
     rbx_settle();
     if (status % 256)
         rbx_found(RBX_ASSERTION, "main() returned %d", status);
@@ -89,8 +90,24 @@ static void prepare(unsigned algorithm)
         rbx_result.steps > pace.usual_steps ? rbx_result.steps : pace.usual_steps;
 }
 
-struct rbx_subject rbx_subject(void)
+/* A build runs some of what it has linked, to list tests or to try the compiler, and reads what
+ * that prints. So a program that passes with no second thread has its output, and is not run again.
+ */
+static bool has_served_as_tool(void)
 {
+    rbx_hold_output();
+    rbx_files_begin();
+    rbx_run(&rbx_plain_order, play_quietly);
+    rbx_files_end();
+    bool has_served = rbx_most_threads == 1 && !rbx_result.finding;
+    rbx_release_output(has_served);
+    return has_served;
+}
+
+struct rbx_subject rbx_subject(char ***argv, rbx_main *body)
+{
+    program_main = body;
+    *argv = rbx_take_arguments(*argv);
     rbx_pace = (struct rbx_pace){.step_ns = 10,
                                  .switch_ns = 1000,
                                  .patience_ns = 999 * RB_NS_PER_MS,
@@ -98,5 +115,11 @@ struct rbx_subject rbx_subject(void)
                                  .busy_steps = 40000000,
                                  .usual_steps = 16};
     rbx_on_exit = on_exit_call;
-    return (struct rbx_subject){.algorithms = {{.name = "main"}}, .prepare = prepare, .play = play};
+    return (struct rbx_subject){.algorithms = {{.name = "main"}},
+                                .prepare = prepare,
+                                .play = play,
+                                .conclude = rbx_name_the_test,
+                                .print_replay = rbx_print_replay,
+                                .has_served_as_tool =
+                                    rbx_runs_as_itself() ? has_served_as_tool : NULL};
 }

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "explore/engine/scheduler.h"
 #include "explore/memory/plain.h"
 #include "explore/report/diagnosis.h"
 #include "explore/report/finding_names.h"
@@ -91,6 +92,16 @@ static void put_coverage(struct rb_record *record, const struct rbx_verdict *ver
                  verdict->exhaustive ? (int64_t)found->executions : RB_NO_COUNT);
 }
 
+static void print_replay(const struct rbx_verdict *verdict, const char *id)
+{
+    fputs("\nTo see it again: ", stdout);
+    if (verdict->subject->print_replay)
+        verdict->subject->print_replay(stdout, id);
+    else
+        printf("%s --replay %s", verdict->program, id);
+    putchar('\n');
+}
+
 int rbx_report(const struct rbx_verdict *verdict)
 {
     const struct rbx_subject *subject = verdict->subject;
@@ -132,10 +143,11 @@ int rbx_report(const struct rbx_verdict *verdict)
         snprintf(kinds + strlen(kinds), sizeof kinds - strlen(kinds), "%s%s", *kinds ? " " : "",
                  rbx_findings[kind].name);
     rb_put_text(&record, "findings", "All findings", *kinds ? kinds : NULL);
+    bool is_alone = !subject->has_scenarios && rbx_most_threads == 1;
+    rb_put_text(&record, "note", "Note", is_alone ? RBX_ONE_THREAD : NULL);
     rb_record_print(&record, verdict->format);
     if (finding && verdict->format == RB_TEXT)
-        printf("\nTo see it again: %s --replay %s%s%s\n", verdict->program, id,
-               verdict->arguments ? " " : "", verdict->arguments ? verdict->arguments : "");
+        print_replay(verdict, id);
     rb_flush_output();
     warn_of_volatile();
     free(scenario);

@@ -15,8 +15,10 @@ struct rbx_verdict {
     const char *weakenings; /* JSON, or NULL */
     enum rb_format format;
     bool full_trace;
-    const char *program, *arguments; /* what goes before and after --replay, to run it again */
+    const char *program;
 };
+
+#define RBX_ONE_THREAD "the program never started a second thread, so nothing was interleaved"
 
 /* Tells the story of a failure or a replay, then prints the record. Returns the exit status. */
 int rbx_report(const struct rbx_verdict *verdict);

@@ -34,9 +34,9 @@ void standin__ZdaPvSt11align_val_t(void *memory) SAME_AS(standin__ZdlPv);
 void standin__ZdlPvmSt11align_val_t(void *memory) SAME_AS(standin__ZdlPv);
 void standin__ZdaPvmSt11align_val_t(void *memory) SAME_AS(standin__ZdlPv);
 
-/* free() in the compiled part of the C++ library. That counts references, as to an exception, with
- * atomics that we cannot see, so what it frees is not taken to race. */
-void rbx_library_free(void *memory)
+/* A compiled library counts references, as to an exception, with atomics that we cannot see. So
+ * what it frees is not taken to race. */
+void library_standin_free(void *memory)
 {
     RBX_HOOK;
     struct rbx_block *block = rbx_block_at(memory);
@@ -47,6 +47,9 @@ void rbx_library_free(void *memory)
     }
     rbx_release(memory);
 }
+
+void library_standin__ZdlPv(void *memory) SAME_AS(library_standin_free);
+void library_standin__ZdlPvm(void *memory) SAME_AS(library_standin_free);
 
 /* The compiler itself tests the first byte, with an acquire, before it calls us. */
 struct guard {

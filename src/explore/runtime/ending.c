@@ -15,13 +15,6 @@ struct handler {
     void *argument;
 };
 
-/* mk/program.ld gathers them. */
-typedef void initialiser(int argc, char **argv, char **environment);
-extern initialiser *__start_rbx_constructors[] __attribute__((weak)),
-    *__stop_rbx_constructors[] __attribute__((weak));
-extern initialiser *__start_rbx_destructors[] __attribute__((weak)),
-    *__stop_rbx_destructors[] __attribute__((weak));
-
 static struct handler *at_exit RBX_PER_SCHEDULE, *at_thread_exit[RBX_MAX_FIBERS] RBX_PER_SCHEDULE;
 
 void (*rbx_on_exit)(bool tidily);
@@ -44,8 +37,7 @@ static void run(struct handler **list)
 
 void rbx_run_constructors(char **arguments)
 {
-    for (initialiser **next = __start_rbx_constructors; next != __stop_rbx_constructors; next++)
-        (*next)(1, arguments, environ);
+    rbx_construct(RBX_COMPILED_MODULE, RBX_TESTED_MODULE, arguments, environ);
 }
 
 void rbx_run_thread_handlers(void)
@@ -59,8 +51,7 @@ void rbx_run_exit_handlers(void)
     rbx_run_thread_handlers();
     rbx_acquire_on(&at_exit);
     run(&at_exit);
-    for (initialiser **next = __stop_rbx_destructors; next != __start_rbx_destructors;)
-        (*--next)(0, NULL, environ);
+    rbx_destruct(RBX_COMPILED_MODULE, RBX_TESTED_MODULE);
 }
 
 int standin___cxa_atexit(void (*function)(void *), void *argument)
@@ -76,7 +67,11 @@ int standin___cxa_thread_atexit(void (*function)(void *), void *argument)
     return add(&at_thread_exit[rbx_self()], function, argument);
 }
 
-int standin_atexit(void (*function)(void *), void *argument) SAME_AS(standin___cxa_atexit);
+/* A module that ends asks for its handlers, which have all run by then. */
+void standin___cxa_finalize(void)
+{
+}
+
 int standin___cxa_thread_atexit_impl(void (*function)(void *), void *argument)
     SAME_AS(standin___cxa_thread_atexit);
 

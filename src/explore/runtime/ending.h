@@ -4,7 +4,6 @@
 
 #include "explore/engine/fiber.h"
 
-/* `arguments` holds the program's name alone. */
 void rbx_run_constructors(char **arguments);
 
 /* These run the handlers, latest first. The second runs this thread's, and the destructors, too. */

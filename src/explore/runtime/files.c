@@ -8,11 +8,21 @@
 #include "explore/runtime/locks.h"
 #include "sync/fail.h"
 
-enum { KEPT_BYTES = 4096, MOST_OPEN = 64 };
+enum { SHOWN_BYTES = 4096, MOST_TRACED_BYTES = 1 << 24, MOST_OPEN = 64 };
 
-static FILE *sink, *real_stdout, *real_stderr;
-static char output[KEPT_BYTES]; /* a ring */
-static size_t output_size;
+struct text {
+    char *bytes;
+    size_t size, capacity;
+};
+
+static struct channel {
+    FILE *sink, *real;
+    struct text held;
+} channels[2]; /* stdout and stderr */
+
+static struct text traced;
+static size_t shown_end;
+static bool holding;
 
 /* A schedule may end at any point, so what it left open is closed for it. */
 static struct opened {
@@ -22,49 +32,95 @@ static struct opened {
 
 static size_t open_count;
 
-static ssize_t keep(void *unused, const char *bytes, size_t size)
+static void append(struct text *text, const char *bytes, size_t size)
 {
-    (void)unused;
-    for (size_t i = 0; rbx_tracing && i < size; i++)
-        output[output_size++ % KEPT_BYTES] = bytes[i];
+    if (text->size + size >= text->capacity)
+        text->bytes = rb_realloc(text->bytes, text->capacity = 2 * (text->size + size) + 1);
+    memcpy(text->bytes + text->size, bytes, size);
+    text->bytes[text->size += size] = '\0';
+}
+
+static ssize_t keep(void *channel, const char *bytes, size_t size)
+{
+    if (holding)
+        append(&((struct channel *)channel)->held, bytes, size);
+    if (rbx_tracing && traced.size > MOST_TRACED_BYTES) {
+        memmove(traced.bytes, traced.bytes + traced.size - 2 * (size_t)SHOWN_BYTES,
+                2 * (size_t)SHOWN_BYTES);
+        traced.size = 2 * (size_t)SHOWN_BYTES;
+    }
+    if (rbx_tracing)
+        append(&traced, bytes, size);
     return (ssize_t)size;
+}
+
+static FILE *divert(struct channel *channel, FILE *real)
+{
+    if (channel->sink)
+        return channel->sink;
+    channel->real = real;
+    channel->sink = fopencookie(channel, "w", (cookie_io_functions_t){.write = keep});
+    if (!channel->sink)
+        rb_fail(RB_EXIT_RESOURCE, "out of memory: cannot open a stream");
+    setvbuf(channel->sink, NULL, _IONBF, 0);
+    __fsetlocking(channel->sink, FSETLOCKING_BYCALLER); /* or a crash in printf() would keep it */
+    return channel->sink;
 }
 
 void rbx_files_begin(void)
 {
-    if (!sink) {
-        sink = fopencookie(NULL, "w", (cookie_io_functions_t){.write = keep});
-        if (!sink)
-            rb_fail(RB_EXIT_RESOURCE, "out of memory: cannot open a stream");
-        setvbuf(sink, NULL, _IONBF, 0);
-        __fsetlocking(sink, FSETLOCKING_BYCALLER); /* or a crash inside printf() would keep it */
-        real_stdout = stdout;
-        real_stderr = stderr;
-    }
-    output_size = 0;
-    stdout = stderr = sink;
+    traced.size = shown_end = 0;
+    stdout = divert(&channels[0], stdout);
+    stderr = divert(&channels[1], stderr);
 }
 
 void rbx_files_end(void)
 {
-    stdout = real_stdout;
-    stderr = real_stderr;
+    stdout = channels[0].real;
+    stderr = channels[1].real;
     for (; open_count; open_count--)
         opened[open_count - 1].stream ? fclose(opened[open_count - 1].stream)
                                       : close(opened[open_count - 1].descriptor);
 }
 
+void rbx_hold_output(void)
+{
+    holding = true;
+}
+
+void rbx_release_output(bool is_wanted)
+{
+    holding = false;
+    for (size_t i = 0; is_wanted && i < RB_LENGTH(channels); i++)
+        if (channels[i].held.size)
+            fwrite(channels[i].held.bytes, 1, channels[i].held.size, channels[i].real);
+}
+
+const char *rbx_output(void)
+{
+    return traced.size ? traced.bytes : "";
+}
+
+void rbx_show_output_around(const char *place)
+{
+    shown_end = (size_t)(place - traced.bytes) + SHOWN_BYTES / 2;
+}
+
 void rbx_print_output(FILE *out)
 {
-    size_t first = output_size > KEPT_BYTES ? output_size - KEPT_BYTES : 0;
-    if (output_size)
-        fprintf(out, "%s it printed:\n", first ? "The end of what" : "What");
-    for (size_t i = first; i < output_size; i++) {
-        unsigned char byte = (unsigned char)output[i % KEPT_BYTES];
-        if (i == first || output[(i - 1) % KEPT_BYTES] == '\n')
+    size_t end = shown_end && shown_end < traced.size ? shown_end : traced.size;
+    size_t first = end > SHOWN_BYTES ? end - SHOWN_BYTES : 0;
+    if (end)
+        fprintf(out, "%s it printed:\n",
+                end < traced.size ? "Part of what"
+                : first           ? "The end of what"
+                                  : "What");
+    for (size_t i = first; i < end; i++) {
+        unsigned char byte = (unsigned char)traced.bytes[i];
+        if (i == first || traced.bytes[i - 1] == '\n')
             fputs("  | ", out);
         fputc(byte == '\n' || byte == '\t' || (byte >= ' ' && byte != 0x7f) ? byte : '?', out);
-        if (i + 1 == output_size && byte != '\n')
+        if (i + 1 == end && byte != '\n')
             fputc('\n', out);
     }
 }
@@ -96,7 +152,7 @@ FILE *standin_fopen(const char *path, const char *mode)
 
 int standin_fclose(FILE *stream)
 {
-    if (stream == sink || stream == stdin)
+    if (stream == channels[0].sink || stream == channels[1].sink || stream == stdin)
         return 0;
     forget(stream, fileno(stream));
     return fclose(stream);
@@ -122,13 +178,15 @@ ssize_t standin_write(int descriptor, const char *bytes, size_t size)
     RBX_HOOK;
     rbx_plain_read(bytes, size);
     if (descriptor == STDOUT_FILENO || descriptor == STDERR_FILENO)
-        return keep(NULL, bytes, size);
+        return keep(&channels[descriptor == STDERR_FILENO], bytes, size);
     return write(descriptor, bytes, size);
 }
 
 int standin_fileno(FILE *stream)
 {
-    return stream == sink ? STDOUT_FILENO : fileno(stream);
+    return stream == channels[0].sink   ? STDOUT_FILENO
+           : stream == channels[1].sink ? STDERR_FILENO
+                                        : fileno(stream);
 }
 
 /* A buffer of the tested code's would not outlast the schedule. */

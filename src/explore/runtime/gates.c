@@ -179,9 +179,8 @@ static void end_attempt(struct attempt *attempt)
     rbx_wake(attempt->state, RBX_EVERYONE);
 }
 
-int standin_pthread_once(int *state, void (*initialise)(void))
+static void once(int *state, void (*initialise)(void *), void *argument)
 {
-    RBX_HOOK;
     while (*state != DONE) {
         rbx_step(state, RBX_LOCKS);
         if (*state == BEGUN) {
@@ -190,12 +189,26 @@ int standin_pthread_once(int *state, void (*initialise)(void))
             __attribute__((cleanup(end_attempt))) struct attempt attempt = {state, NOT_BEGUN};
             *state = BEGUN;
             rbx_acquire_on(state);
-            initialise();
+            initialise(argument);
             attempt.outcome = DONE;
         }
     }
     rbx_acquire_on(state);
+}
+
+int standin_pthread_once(int *state, void (*initialise)(void *))
+{
+    RBX_HOOK;
+    once(state, initialise, NULL);
     return 0;
 }
 
-int standin_call_once(int *state, void (*initialise)(void)) SAME_AS(standin_pthread_once);
+int standin_call_once(int *state, void (*initialise)(void *)) SAME_AS(standin_pthread_once);
+
+/* std::call_once in libc++, which does not use the above. */
+void standin__ZNSt3__111__call_onceERVmPvPFvS2_E(int *state, void *argument,
+                                                 void (*initialise)(void *))
+{
+    RBX_HOOK;
+    once(state, initialise, argument);
+}

@@ -1,7 +1,6 @@
 /* What every function that the tested code calls begins with.
  *
- * The build finds each function whose name starts with standin_, and redirects to it the tested
- * code's calls to the name that follows. */
+ * Calls to NAME go to the function standin_NAME: see modules/binding.h. */
 #ifndef RB_EXPLORE_RUNTIME_HOOK_H
 #define RB_EXPLORE_RUNTIME_HOOK_H
 
@@ -35,5 +34,9 @@ static inline void rbx_leave(const char *hook)
 
 /* Declares one stand-in to be another. */
 #define SAME_AS(function) __attribute__((alias(#function)))
+
+/* Declares one for a function of a library that is not linked, so it needs the real name too. */
+#define IN_PLACE_OF(name, function)                                                                \
+    __typeof__(function) name SAME_AS(function), standin_##name SAME_AS(function)
 
 #endif

@@ -20,19 +20,19 @@ static void report(bool online)
     rbx_wake(&rcu, RBX_EVERYONE);
 }
 
-void standin_urcu_qsbr_quiescent_state(void)
+static void quiescent_state(void)
 {
     RBX_HOOK;
     report(true);
 }
 
-void standin_urcu_qsbr_thread_offline(void)
+static void thread_offline(void)
 {
     RBX_HOOK;
     report(false);
 }
 
-int standin_urcu_qsbr_read_ongoing(void)
+static int read_ongoing(void)
 {
     return rcu.seen[rbx_self()] != 0;
 }
@@ -43,7 +43,7 @@ static void explain(unsigned fiber, const volatile void *address)
     rbx_note(rbx_site_of(fiber), "waits for a grace period, which an online thread holds up");
 }
 
-void standin_urcu_qsbr_synchronize_rcu(void)
+static void synchronize_rcu(void)
 {
     RBX_HOOK;
     bool was_online = rcu.seen[rbx_self()];
@@ -61,13 +61,17 @@ void standin_urcu_qsbr_synchronize_rcu(void)
         report(true);
 }
 
-void standin_urcu_qsbr_thread_online(void) SAME_AS(standin_urcu_qsbr_quiescent_state);
-void standin_urcu_qsbr_register_thread(void) SAME_AS(standin_urcu_qsbr_quiescent_state);
-void standin_urcu_qsbr_unregister_thread(void) SAME_AS(standin_urcu_qsbr_thread_offline);
-
 /* In this flavour a read-side critical section is only a note to the reader. */
-void standin_urcu_qsbr_read_lock(void)
+static void nothing(void)
 {
 }
 
-void standin_urcu_qsbr_read_unlock(void) SAME_AS(standin_urcu_qsbr_read_lock);
+IN_PLACE_OF(urcu_qsbr_quiescent_state, quiescent_state);
+IN_PLACE_OF(urcu_qsbr_thread_online, quiescent_state);
+IN_PLACE_OF(urcu_qsbr_register_thread, quiescent_state);
+IN_PLACE_OF(urcu_qsbr_thread_offline, thread_offline);
+IN_PLACE_OF(urcu_qsbr_unregister_thread, thread_offline);
+IN_PLACE_OF(urcu_qsbr_read_ongoing, read_ongoing);
+IN_PLACE_OF(urcu_qsbr_synchronize_rcu, synchronize_rcu);
+IN_PLACE_OF(urcu_qsbr_read_lock, nothing);
+IN_PLACE_OF(urcu_qsbr_read_unlock, nothing);

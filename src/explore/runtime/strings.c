@@ -126,8 +126,8 @@ void standin_qsort(char *items, size_t count, size_t size, int (*order)(const vo
 }
 
 void *standin_memcpy(void *to, const void *from, size_t size) SAME_AS(standin_memmove);
-void *standin___tsan_memcpy(void *to, const void *from, size_t size) SAME_AS(standin_memmove);
-void *standin___tsan_memmove(void *to, const void *from, size_t size) SAME_AS(standin_memmove);
-void *standin___tsan_memset(void *to, int byte, size_t size) SAME_AS(standin_memset);
+void *__tsan_memcpy(void *to, const void *from, size_t size) SAME_AS(standin_memmove);
+void *__tsan_memmove(void *to, const void *from, size_t size) SAME_AS(standin_memmove);
+void *__tsan_memset(void *to, int byte, size_t size) SAME_AS(standin_memset);
 void *standin_explicit_bzero(void *to, size_t size) SAME_AS(standin_bzero);
 int standin_bcmp(const void *a, const void *b, size_t size) SAME_AS(standin_memcmp);

@@ -90,11 +90,14 @@ long standin_getrandom(unsigned char *bytes, size_t size)
     return fill_randomly(bytes, size);
 }
 
-/* std::random_device, as libstdc++ has it. */
+/* std::random_device, in libstdc++ and in libc++. */
 unsigned standin__ZNSt13random_device9_M_getvalEv(void)
 {
     return (unsigned)draw();
 }
+
+unsigned standin__ZNSt3__113random_deviceclEv(void)
+    SAME_AS(standin__ZNSt13random_device9_M_getvalEv);
 
 long standin_random(void)
 {

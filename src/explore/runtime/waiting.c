@@ -91,12 +91,9 @@ int rbx_condition_wake(pthread_cond_t *condition, int count)
 /* Static variables move from run to run, so theirs goes by their place among the others. */
 static int *lock_for(const uint32_t *word)
 {
-    uintptr_t place = (uintptr_t)word;
-    if (rbx_span_holds(rbx_static_memory(), word))
-        place -= (uintptr_t)rbx_static_memory().start;
-    else if ((uintptr_t)word - (uintptr_t)RBX_AREA(0) >
-             (uintptr_t)(RBX_AREA(RBX_OWNERS_AREA) - RBX_AREA(0)))
-        place = 0;
+    bool is_fixed = (uintptr_t)word - (uintptr_t)RBX_AREA(0) <
+                    (uintptr_t)(RBX_AREA(RBX_OWNERS_AREA) - RBX_AREA(0));
+    uintptr_t place = is_fixed ? (uintptr_t)word : rbx_place_among_statics(word);
     return &futex_locks[rb_mix(place) % FUTEX_LOCKS];
 }
 

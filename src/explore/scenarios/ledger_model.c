@@ -1,4 +1,4 @@
-/* Stand-ins for the ledger's file: memory in place of the mapping, and one process, which is alive.
+/* In place of the ledger's file: memory in place of the mapping, and one process, which is alive.
  * The ledger's tests cover the real file, with real deaths. */
 #include "seqlock-accounting/ledger/internal.h"
 
@@ -8,28 +8,30 @@
 
 static struct ledger_region region;
 
-enum ledger_status standin_ledger_file_open(struct ledger *ledger, const char *path)
+enum ledger_status ledger_file_open(struct ledger *ledger, const char *path)
 {
     (void)path;
     ledger->region = memset(&region, 0, offsetof(struct ledger_region, slots[RBX_MAX_THREADS]));
     return LEDGER_OK;
 }
 
-enum ledger_status standin_ledger_file_claim(void)
+enum ledger_status ledger_file_claim(struct ledger *ledger, unsigned slot)
 {
+    (void)ledger, (void)slot;
     return LEDGER_OK;
 }
 
-void standin_ledger_file_unclaim(void)
+void ledger_file_unclaim(struct ledger *ledger, unsigned slot)
 {
+    (void)ledger, (void)slot;
 }
 
-void standin_ledger_file_close(void)
+void ledger_file_close(struct ledger *ledger)
 {
+    (void)ledger;
 }
 
-enum ledger_status standin_ledger_file_is_claimed(struct ledger *ledger, unsigned slot,
-                                                  bool *claimed)
+enum ledger_status ledger_file_is_claimed(struct ledger *ledger, unsigned slot, bool *claimed)
 {
     *claimed = ledger_has_slot(ledger, slot);
     return LEDGER_OK;

@@ -298,8 +298,9 @@ static void conclude(void)
         rbx_stage_assign_blame();
 }
 
-struct rbx_subject rbx_subject(void)
+struct rbx_subject rbx_subject(char ***argv, rbx_main *body)
 {
+    (void)argv, (void)body;
     /* Each step takes long, so that a scheme which goes by the clock is caught out. */
     rbx_pace = (struct rbx_pace){.step_ns = RB_NS_PER_MS,
                                  .switch_ns = 40 * RB_NS_PER_MS,

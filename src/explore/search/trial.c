@@ -1,7 +1,10 @@
 #include "explore/search/trial.h"
 
+#include <unistd.h>
+
 #include "explore/engine/signals.h"
 #include "explore/engine/trace.h"
+#include "explore/modules/binding.h"
 #include "explore/runtime/files.h"
 #include "explore/search/sampler.h"
 #include "explore/search/systematic.h"
@@ -18,6 +21,13 @@ void rbx_trials_setup(const struct rbx_subject *explored)
     subject = explored;
     rbx_fibers_setup();
     rbx_catch_signals(rbx_is_tested_code);
+
+    /* The C++ library keeps the streams that it first sees. */
+    rbx_files_begin();
+    rbx_construct(RBX_LANGUAGE_MODULE, RBX_LANGUAGE_MODULE, (char *[]){"program", NULL}, environ);
+    rbx_bind_standins();
+    rbx_save_statics();
+    rbx_files_end();
 }
 
 static void play(void)
@@ -56,6 +66,7 @@ struct rbx_trial rbx_try_next(struct rbx_schedule schedule)
 
 bool rbx_retrace(const struct rbx_trial *trial, FILE *explanation)
 {
+    rbx_load_lines();
     uint64_t end = trial->result.last_busy_step;
     run(&rbx_sampler, trial->schedule, explanation, end > TRACED_STEPS ? end - TRACED_STEPS : 0);
     return rbx_result.finding == trial->result.finding;

@@ -1,12 +1,15 @@
 #include "explore/source/dwarf.h"
 
 #include <elfutils/libdwfl.h>
+#include <stdlib.h>
 #include <unistd.h>
 
+#include "explore/modules/modules.h"
 #include "sync/fail.h"
 
 struct item {
     Dwarf_Addr start, end;
+    Dwarf_Addr bias; /* what was added to those of the debug information */
     Dwarf_Die entry;
 };
 
@@ -15,8 +18,7 @@ struct table {
     struct item *items;
 };
 
-static struct table functions, statics, thread_locals;
-static Dwarf_Addr bias; /* where the program was loaded */
+static struct table functions, variables;
 
 Dwarf_Word rbx_number_of(Dwarf_Die *entry, unsigned attribute)
 {
@@ -44,16 +46,17 @@ size_t rbx_size_of(Dwarf_Die *type)
     return dwarf_aggregate_size(type, &size) ? 0 : size;
 }
 
-static void add(struct table *table, Dwarf_Addr start, Dwarf_Addr end, Dwarf_Die *entry)
+static void add(struct table *table, Dwarf_Addr bias, Dwarf_Addr start, Dwarf_Addr end,
+                Dwarf_Die *entry)
 {
     if (table->count == table->capacity) {
         table->capacity = 2 * table->capacity + 64;
         table->items = rb_realloc(table->items, table->capacity * sizeof *table->items);
     }
-    table->items[table->count++] = (struct item){start, end, *entry};
+    table->items[table->count++] = (struct item){start + bias, end + bias, bias, *entry};
 }
 
-static void add_variable(Dwarf_Die *variable)
+static void add_variable(size_t module, Dwarf_Die *variable)
 {
     Dwarf_Attribute location;
     Dwarf_Op *steps;
@@ -62,24 +65,27 @@ static void add_variable(Dwarf_Die *variable)
     if (!dwarf_attr(variable, DW_AT_location, &location) ||
         dwarf_getlocation(&location, &steps, &count) || !rbx_type_of(variable, &type))
         return;
-    if (count == 1 && steps[0].atom == DW_OP_addr)
-        add(&statics, steps[0].number, steps[0].number + rbx_size_of(&type), variable);
+    Dwarf_Addr start = count ? steps[0].number : 0, end = start + rbx_size_of(&type);
+    if (count == 1 && steps[0].atom == DW_OP_addr && start && start < end)
+        add(&variables, rbx_modules[module]->loaded.dlpi_addr, start, end, variable);
     if (count == 2 &&
         (steps[1].atom == DW_OP_GNU_push_tls_address || steps[1].atom == DW_OP_form_tls_address))
-        add(&thread_locals, steps[0].number, steps[0].number + rbx_size_of(&type), variable);
+        add(&variables, RBX_THREAD_LOCAL(module, 0), start, end, variable);
 }
 
-/* Functions and variables may stand anywhere: in a namespace, a class or another function. */
-static void add_children(Dwarf_Die *parent)
+/* Functions and variables may stand anywhere: in a namespace, a class or another function. A
+ * copy that the linker has dropped is at 0. */
+static void add_children(size_t module, Dwarf_Die *parent)
 {
     RBX_EACH_CHILD (child, parent) {
         Dwarf_Addr base, start, end;
         if (dwarf_tag(&child) == DW_TAG_variable)
-            add_variable(&child);
+            add_variable(module, &child);
         for (ptrdiff_t at = 0; dwarf_tag(&child) == DW_TAG_subprogram &&
                                (at = dwarf_ranges(&child, at, &base, &start, &end)) > 0;)
-            add(&functions, start, end, &child);
-        add_children(&child);
+            if (start)
+                add(&functions, rbx_modules[module]->loaded.dlpi_addr, start, end, &child);
+        add_children(module, &child);
     }
 }
 
@@ -92,7 +98,13 @@ static int look_nowhere_else(Dwfl_Module *module, void **data, const char *name,
     return -1;
 }
 
-static void make_index(void)
+static int by_start(const void *left, const void *right)
+{
+    const struct item *a = left, *b = right;
+    return (a->start > b->start) - (a->start < b->start);
+}
+
+void rbx_make_index(void)
 {
     static const Dwfl_Callbacks callbacks = {.find_elf = dwfl_linux_proc_find_elf,
                                              .find_debuginfo = look_nowhere_else};
@@ -101,17 +113,28 @@ static void make_index(void)
         return;
     dwfl_linux_proc_report(process, getpid());
     dwfl_report_end(process, NULL, NULL);
-    Dwfl_Module *program = dwfl_addrmodule(process, (Dwarf_Addr)make_index);
-    for (Dwarf_Die *unit = NULL; program && (unit = dwfl_module_nextcu(program, unit, &bias));)
-        add_children(unit);
+    for (size_t n = 0; n < rbx_module_count; n++) {
+        Dwfl_Module *module =
+            dwfl_addrmodule(process, (Dwarf_Addr)rbx_modules[n]->loaded.dlpi_phdr);
+        Dwarf_Addr bias;
+        for (Dwarf_Die *unit = NULL; module && rbx_modules[n]->kind == RBX_TESTED_MODULE &&
+                                     (unit = dwfl_module_nextcu(module, unit, &bias));)
+            add_children(n, unit);
+    }
+    qsort(functions.items, functions.count, sizeof *functions.items, by_start);
+    qsort(variables.items, variables.count, sizeof *variables.items, by_start);
+}
+
+static int against_place(const void *place, const void *item)
+{
+    const struct item *range = item;
+    return (*(const Dwarf_Addr *)place >= range->end) - (*(const Dwarf_Addr *)place < range->start);
 }
 
 static const struct item *item_at(const struct table *table, Dwarf_Addr place)
 {
-    for (size_t i = 0; i < table->count; i++)
-        if (table->items[i].start <= place && place < table->items[i].end)
-            return &table->items[i];
-    return NULL;
+    rbx_make_index();
+    return bsearch(&place, table->items, table->count, sizeof *table->items, against_place);
 }
 
 static bool add_inner_scope(struct rbx_scopes *scopes)
@@ -127,11 +150,10 @@ static bool add_inner_scope(struct rbx_scopes *scopes)
 
 bool rbx_scopes_of_call(const void *address, struct rbx_scopes *scopes)
 {
-    make_index();
-    scopes->pc = (Dwarf_Addr)address - bias - 1; /* back into the call */
-    const struct item *function = item_at(&functions, scopes->pc);
+    const struct item *function = item_at(&functions, (Dwarf_Addr)address - 1); /* in the call */
     if (!function)
         return false;
+    scopes->pc = (Dwarf_Addr)address - 1 - function->bias;
     scopes->of[0] = function->entry;
     scopes->count = 1;
     while (scopes->count < RBX_MAX_SCOPES && add_inner_scope(scopes))
@@ -139,11 +161,9 @@ bool rbx_scopes_of_call(const void *address, struct rbx_scopes *scopes)
     return dwarf_diecu(&scopes->of[0], &scopes->unit, NULL, NULL) != NULL;
 }
 
-bool rbx_variable_at(Dwarf_Addr place, bool thread_local, Dwarf_Die *variable, size_t *offset)
+bool rbx_variable_at(Dwarf_Addr place, Dwarf_Die *variable, size_t *offset)
 {
-    make_index();
-    place -= thread_local ? 0 : bias;
-    const struct item *item = item_at(thread_local ? &thread_locals : &statics, place);
+    const struct item *item = item_at(&variables, place);
     if (item) {
         *variable = item->entry;
         *offset = place - item->start;

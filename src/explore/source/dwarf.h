@@ -1,4 +1,4 @@
-/* An index of the running program's own debug information, made with libdw on first use. */
+/* An index of the tested code's debug information, made with libdw on first use. */
 #ifndef RB_EXPLORE_SOURCE_DWARF_H
 #define RB_EXPLORE_SOURCE_DWARF_H
 
@@ -17,11 +17,17 @@ struct rbx_scopes {
         of[RBX_MAX_SCOPES]; /* the function, then each block and inlined call inside the last */
 };
 
+void rbx_make_index(void);
+
 /* Those of the call that returns to `address`. False if there is no information on it. */
 bool rbx_scopes_of_call(const void *address, struct rbx_scopes *scopes);
 
-/* The static variable at an address, or the thread-local one at an offset. */
-bool rbx_variable_at(Dwarf_Addr place, bool thread_local, Dwarf_Die *variable, size_t *offset);
+/* A thread-local variable has no one address, so it gets a place that no address has. */
+#define RBX_THREAD_LOCAL(module, offset)                                                           \
+    ((Dwarf_Addr)1 << 63 | (Dwarf_Addr)(module) << 40 | (offset))
+
+/* The static or thread-local variable at a place. */
+bool rbx_variable_at(Dwarf_Addr place, Dwarf_Die *variable, size_t *offset);
 
 /* Without typedefs and qualifiers. False if the entry has no type. */
 bool rbx_type_of(Dwarf_Die *entry, Dwarf_Die *type);

@@ -26,6 +26,11 @@ size_t rbx_lines_of_call(const void *address, struct rbx_line lines[RBX_MAX_INLI
     return count;
 }
 
+void rbx_load_lines(void)
+{
+    rbx_make_index();
+}
+
 bool rbx_has_lines(void)
 {
     return true;

@@ -18,6 +18,9 @@ struct rbx_line {
  * Returns how many there are. */
 size_t rbx_lines_of_call(const void *address, struct rbx_line lines[RBX_MAX_INLINED]);
 
+/* Reads the debug information now, which for a large program takes seconds. */
+void rbx_load_lines(void);
+
 /* False if the explorer was built without libdw. */
 bool rbx_has_lines(void);
 

@@ -51,7 +51,8 @@ enum rbx_author rbx_author_of(const char *file)
         return RBX_SUPPORT;
     bool is_system = is_under(file, "/usr/include/") || is_under(file, "/usr/lib/") ||
                      is_under(file, "/usr/bin/../") || strstr(file, "/include/c++/") ||
-                     strstr(file, "/explore/runtime/") || strstr(file, "/explore/programs/");
+                     strstr(file, "/sysroot/usr/include/") || strstr(file, "/lib/gcc/") ||
+                     strstr(file, "/explore/compile/") || strstr(file, "/explore/programs/");
     return is_system ? RBX_SYSTEM : RBX_USER;
 }
 

@@ -86,22 +86,22 @@ static bool name_in_variable(Dwarf_Die *variable, size_t offset, size_t size,
     return true;
 }
 
-static bool name_fixed(Dwarf_Addr place, bool thread_local, size_t size, struct rbx_field *field)
+static bool name_fixed(Dwarf_Addr place, size_t size, struct rbx_field *field)
 {
     Dwarf_Die variable;
     size_t offset;
-    return rbx_variable_at(place, thread_local, &variable, &offset) &&
+    return rbx_variable_at(place, &variable, &offset) &&
            name_in_variable(&variable, offset, size, field);
 }
 
 bool rbx_static_variable(const void *address, size_t size, struct rbx_field *field)
 {
-    return name_fixed((Dwarf_Addr)address, false, size, field);
+    return name_fixed((Dwarf_Addr)address, size, field);
 }
 
-bool rbx_thread_local_variable(size_t offset, size_t size, struct rbx_field *field)
+bool rbx_thread_local_variable(size_t module, size_t offset, size_t size, struct rbx_field *field)
 {
-    return name_fixed(offset, true, size, field);
+    return name_fixed(RBX_THREAD_LOCAL(module, offset), size, field);
 }
 
 /* The one step of a location that has only one, or NULL. */

@@ -12,7 +12,7 @@ struct rbx_field {
 };
 
 bool rbx_static_variable(const void *address, size_t size, struct rbx_field *field);
-bool rbx_thread_local_variable(size_t offset, size_t size, struct rbx_field *field);
+bool rbx_thread_local_variable(size_t module, size_t offset, size_t size, struct rbx_field *field);
 
 /* In the function that `code` is in, whose frame pointer is `frame`. */
 bool rbx_local_variable(const void *code, const void *frame, const void *address, size_t size,

@@ -8,6 +8,10 @@ size_t rbx_lines_of_call(const void *address, struct rbx_line lines[RBX_MAX_INLI
     return 0;
 }
 
+void rbx_load_lines(void)
+{
+}
+
 bool rbx_has_lines(void)
 {
     return false;
@@ -19,9 +23,9 @@ bool rbx_static_variable(const void *address, size_t size, struct rbx_field *fie
     return false;
 }
 
-bool rbx_thread_local_variable(size_t offset, size_t size, struct rbx_field *field)
+bool rbx_thread_local_variable(size_t module, size_t offset, size_t size, struct rbx_field *field)
 {
-    (void)offset, (void)size, (void)field;
+    (void)module, (void)offset, (void)size, (void)field;
     return false;
 }
 
