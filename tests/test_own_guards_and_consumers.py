@@ -83,6 +83,7 @@ def test_the_files_of_a_structure_share_one_number_of_guards(folder):
               "void *fresh(struct rb_thread *self) { return rb_alloc(self, 39); }\n")
     queue = "#define RB_GUARDS 40\nstruct rb_thread;\nvoid *fresh(struct rb_thread *);\n" + edited(
         "src/ms-queue/ms_queue.c", "rb_alloc(self, NEW_NODE_GUARD)", "fresh(self)")
+    queue = queue.replace('"ms-queue"', '"parts"')
     build(folder, {"parts/queue.c": queue, "parts/helper.c": helper}, "--schemes refcount")
     assert record(folder / "mine/parts-refcount", "--consumers 2 -n 2000")["leaked"] == 0
     done = build(folder, {"parts/helper.c": "#define RB_GUARDS 41\n" + helper},
@@ -103,7 +104,8 @@ def test_a_plain_queue_takes_the_consumers_that_are_demanded(folder):
 def test_a_scheme_is_not_paired_with_a_structure_that_it_is_refused_for(folder):
     scheme = edited("src/reclaim/schemes/refcount.h", ".any_layout = true,", "")
     offset = edited("src/ms-queue/ms_queue.c", ".links = 1}", ".links = 1, .first_link = 8}")
-    done = build(folder, {"counts.h": scheme, "offset.c": offset},
+    done = build(folder, {"counts.h": scheme.replace('"refcount"', '"counts"'),
+                          "offset.c": offset.replace('"ms-queue"', '"offset"')},
                  "--structures lockfree-list --schemes none")
     assert "offset-counts is left out" in done.stderr
     assert [path.name for path in (folder / "mine").glob("*-counts")] == ["lockfree-list-counts"]

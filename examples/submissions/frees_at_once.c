@@ -1,4 +1,5 @@
 /* Wrong: it frees a node that a lookup may be standing on. */
+#define SUBMISSION "frees_at_once"
 #include "list.h"
 
 static bool insert(struct rb_thread *self, struct list *list, rb_key key)

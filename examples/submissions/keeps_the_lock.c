@@ -1,4 +1,5 @@
 /* Wrong: if the key has arrived since it looked, it returns with the lock held. */
+#define SUBMISSION "keeps_the_lock"
 #include "list.h"
 
 static bool insert(struct rb_thread *self, struct list *list, rb_key key)

@@ -1,4 +1,5 @@
 /* Wrong: a removed node is never handed to the scheme. */
+#define SUBMISSION "leaks"
 #include "list.h"
 
 static bool insert(struct rb_thread *self, struct list *list, rb_key key)

@@ -6,6 +6,10 @@
 #include "reclaim/reclaim.h"
 #include "structure/structure.h"
 
+#ifndef SUBMISSION
+#define SUBMISSION "submission"
+#endif
+
 struct node {
     rb_link next;
     rb_key key;
@@ -112,7 +116,7 @@ static const char *walk(void *list, rb_visitor *visit, void *context)
 }
 
 const struct rb_structure rb_this_structure = {
-    .name = "submission",
+    .name = SUBMISSION,
     .kind = RB_SET,
     .fill_descending = true,
     .algorithms = {{"default",

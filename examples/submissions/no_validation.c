@@ -1,4 +1,5 @@
 /* Wrong: it finds the place before it has the lock, and does not look again. */
+#define SUBMISSION "no_validation"
 #include "list.h"
 
 static bool insert(struct rb_thread *self, struct list *list, rb_key key)

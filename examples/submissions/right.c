@@ -1,4 +1,5 @@
 /* Right: it unlinks under the lock, and leaves the freeing to the scheme. */
+#define SUBMISSION "right"
 #include "list.h"
 
 static bool insert(struct rb_thread *self, struct list *list, rb_key key)

@@ -1,4 +1,5 @@
 /* Wrong even on one thread: an insert claims success when the key was there. */
+#define SUBMISSION "wrong_result"
 #include "list.h"
 
 static bool insert(struct rb_thread *self, struct list *list, rb_key key)

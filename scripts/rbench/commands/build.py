@@ -6,19 +6,21 @@ so save time.
 """
 
 import argparse
+import functools
+import re
 import sys
 from pathlib import Path
 from typing import Sequence
 
 from ..building import make_progress
-from ..building.kit import MAX_CONSUMERS, NAME, Kit, Order, diagnostics, our_schemes, our_structures
+from ..building.kit import MAX_CONSUMERS, Kit, Order, diagnostics, our_schemes, our_structures
 from ..building.projects import Form, Project, find_projects
 from ..building.sources import copy_project, gather
 from ..errors import Failure, UsageError, note
 from ..readers import names, whole
 from ..running.catalog import check_known, describe
 from ..suffixes import SUFFIXES
-from ..text import slug
+from .build_names import by_file_name, declared_name, without_clashes
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -53,27 +55,24 @@ def _projects_in(paths: Sequence[Path], out: Path) -> list[Project]:
     return found.projects + schemes
 
 
-def _named(projects: Sequence[Project], paths: Sequence[Path]) -> dict[str, Project]:
-    """A project is named after its folder if it is all that the folder holds."""
-    named: dict[str, Project] = {}
-    for project in projects:
-        stem = project.anchor.stem
-        for folder in filter(Path.is_dir, paths):
-            if [each for each in projects if folder in each.anchor.parents] == [project]:
-                stem = folder.resolve().name
-        name = stem if NAME.fullmatch(stem) else slug(stem)
-        if name in named:
-            raise UsageError(f"'{project.anchor}': another of the files is also named {name}")
-        named[name] = project
-    return named
-
-
 def _fit_to_compile(project: Project, into: Path) -> Project:
     """The files themselves if a copy would change nothing, as they may include more than we see."""
     copy = copy_project(project, into)
     is_same = all(ours.read_bytes() == theirs.read_bytes()
                   for ours, theirs in zip(copy.files, project.files))
     return project if is_same else copy
+
+
+def _compile(kit: Kit, order: Order, said: set[str], projects: dict[str, Project],
+             words: Sequence[str]) -> None:
+    """`said` holds the compiler's messages that were printed already."""
+    finished = kit.build(projects, words, order)
+    messages = re.split(r"\n(?![ \t])", diagnostics(finished))
+    if new := "\n".join(each for each in messages if finished.status or each not in said):
+        print(new, file=sys.stderr)
+    said.update(messages)
+    if finished.status:
+        raise Failure("the build failed")
 
 
 def _is_refused(path: Path) -> bool:
@@ -96,16 +95,17 @@ def _drop_refused(scheme: str, out: Path, structures: Sequence[str]) -> None:
 def run(args: argparse.Namespace) -> int:
     check_known("--schemes", args.schemes, our_schemes())
     check_known("--structures", args.structures, our_structures())
-    projects = _named(_projects_in(args.files, args.out), args.files)
+    given = by_file_name(_projects_in(args.files, args.out), args.files)
+    order = Order(args.consumers, args.structures, args.schemes)
     kit = Kit(args.out, run=make_progress.run)
     kit.use_cache()
-    finished = kit.build({name: _fit_to_compile(project, kit.work / "copies" / name)
-                          for name, project in projects.items()},
-                         order=Order(args.consumers, args.structures, args.schemes))
-    if said := diagnostics(finished):
-        print(said, file=sys.stderr)
-    if finished.status:
-        raise Failure("the build failed")
+    build = functools.partial(_compile, kit, order, set())
+    fit = {name: _fit_to_compile(project, kit.work / "copies" / name)
+           for name, project in given.items()}
+    settled = without_clashes(given, args.out,
+                              lambda name: declared_name(name, fit[name], kit, order, build))
+    projects = {settled[name]: project for name, project in fit.items()}
+    build(projects, ())
     for name, project in projects.items():
         if project.form is Form.SCHEME:
             _drop_refused(name, args.out, [*our_structures(), *projects])

@@ -1,19 +1,24 @@
 """Finds out what was built, by asking the binaries."""
 
+import functools
 import hashlib
 import json
 import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Callable, Iterable, Optional, Sequence
+from typing import Any, Callable, Iterable, Iterator, Mapping, Optional, Sequence
 
 from .. import ROOT
 from ..errors import UsageError, note
 from ..results.run import EXTERNAL, pair_name
 from .descriptions import Descriptions, ask
 from .externals import DIALECTS, dialect_of
+from .our_names import our_names
 
 PEERS = "peers"
+
+# Where `reclaimbench build` keeps links to a user's files, beside the binaries.
+USERS_SOURCES = ".build/own"
 
 
 @dataclass(frozen=True)
@@ -78,11 +83,22 @@ class Binary:
         return replace(self, unsafe=self.unsafe or algorithm in self.unsafe_algorithms)
 
     def digest(self) -> str:
-        return hashlib.sha256(self.path.read_bytes()).hexdigest()[:16]
+        status = self.path.stat()
+        return _digest(self.path, status.st_ino, status.st_size, status.st_ctime_ns)
+
+
+@functools.lru_cache(maxsize=None)
+def _digest(path: Path, *_status: int) -> str:
+    """The file is read again only if its status has changed."""
+    return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
 
 
 def _is_program(path: Path) -> bool:
     return path.is_file() and os.access(path, os.X_OK)
+
+
+def programs_in(folder: Path) -> list[Path]:
+    return list(filter(_is_program, sorted(folder.absolute().glob("*"))))
 
 
 def _names(listed: str) -> tuple[str, ...]:
@@ -140,32 +156,75 @@ def check_known(flag: str, wanted: Iterable[str], known: Iterable[str]) -> None:
             raise UsageError(f"{flag} {name!r}: expected one of {', '.join(choices)}")
 
 
+def _binaries_in(folder: Path, known: Optional[Descriptions] = None) -> Iterator[Binary]:
+    """`known` is given for our own folders, which also hold tools."""
+    for path in programs_in(folder):
+        try:
+            yield describe(path, known=known)
+        except ValueError:
+            if not known:
+                note(f"skipping {path.name}, which does not answer --describe")
+
+
+def _by_name(binaries: Sequence[Binary]) -> dict[str, Binary]:
+    """Of several with one name, the first whose file has that name too, or else the first."""
+    found: dict[str, Binary] = {}
+    for binary in binaries:
+        first = found.setdefault(binary.name, binary)
+        if binary.path.name == binary.name != first.path.name:
+            found[binary.name] = binary
+    for binary in binaries:
+        kept = found[binary.name]
+        if kept is not binary and kept.digest() != binary.digest():
+            note(f"skipping '{binary.path}': like '{kept.path}', it calls itself {binary.name}; "
+                 "change the .name in its source")
+    return found
+
+
+def _has_borrowed_half(binary: Binary) -> bool:
+    """Whether its structure or its scheme has our name, though `build` made it of a user's file."""
+    sources, names = binary.path.parent / USERS_SOURCES, our_names()
+    structure = binary.path.name.removesuffix(f"-{binary.scheme}")
+    scheme = binary.path.name.removeprefix(f"{binary.structure}-")
+    return binary.path.name != binary.name and (
+        binary.structure in names.structures and (sources / "structures" / structure).exists()
+        or binary.scheme in names.schemes and (sources / f"schemes/{scheme}.h").is_symlink())
+
+
+def _check_stand_ins(users: Sequence[Binary], ours: Mapping[str, Binary]) -> None:
+    """Only another build of the project, such as one with a sanitizer, may have our names. Its
+    files have those names too, and `reclaimbench build` did not make its folder."""
+    stand_ins = [binary for binary in users
+                 if (binary.digest() != ours[binary.name].digest() if binary.name in ours
+                     else our_names().has_pair(binary.structure, binary.scheme))]
+    for binary in (*stand_ins, *filter(_has_borrowed_half, users)):
+        if binary.path.name != binary.name or (binary.path.parent / USERS_SOURCES).is_dir():
+            raise UsageError(f"--bin: '{binary.path}' calls itself {binary.name}, and would be "
+                             "recorded as ours; delete it, give its source a name of its own "
+                             "(.name), and build again")
+    for folder in dict.fromkeys(binary.path.parent for binary in stand_ins):
+        names = [binary.name for binary in stand_ins if binary.path.parent == folder]
+        more = f" and {len(names) - 1} more" if len(names) > 1 else ""
+        note(f"using {names[0]}{more} from '{folder}' in place of ours")
+
+
 class Catalog:
     def __init__(self, folders: Sequence[Path] = ()) -> None:
         """Looks in `folders`, and then where the project's own binaries are."""
         own = Path(os.environ.get("RECLAIMBENCH_BIN") or ROOT / "bin")
-        found: dict[str, Binary] = {}
         for folder in folders:
             if not folder.is_dir():
                 raise UsageError(f"--bin '{folder}': expected a folder of binaries")
         known = Descriptions(own)
-        for folder in (*folders, own, own / PEERS):
-            for path in filter(_is_program, sorted(folder.absolute().glob("*"))):
-                try:
-                    binary = describe(path, known=None if folder in folders else known)
-                    first = found.setdefault(binary.name, binary).path
-                    if first != path and first.parent == path.parent:
-                        note(f"skipping {path.name}: like {first.name}, it calls itself "
-                             f"{binary.name}; change the .name in its source")
-                except ValueError:
-                    if folder in folders:
-                        note(f"skipping {path.name}, which does not answer --describe")
+        ours = _by_name([*_binaries_in(own, known), *_binaries_in(own / PEERS, known)])
         known.save()
-        if not found:
+        given = [binary for folder in folders for binary in _binaries_in(folder)]
+        _check_stand_ins(given, ours)
+        users = _by_name(given)
+        self._users = list(users.values())
+        self.binaries = self._users + [each for each in ours.values() if each.name not in users]
+        if not self.binaries:
             raise UsageError(f"there are no binaries in '{own}'; run `make` first")
-        self.binaries = list(found.values())
-        given = {folder.absolute() for folder in folders}
-        self._users = [binary for binary in self.binaries if binary.path.parent in given]
         self.own_structures = list(dict.fromkeys(binary.structure for binary in self._users))
 
     def keep_pairs(self, wanted: Callable[[str, str], bool]) -> None:
