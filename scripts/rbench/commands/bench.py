@@ -58,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
 
     origins = load([folder])
     plots = args.plots or Path("plots", folder.resolve().name)
-    charts = write_with_charts(origins, plots, [folder])
+    charts = write_with_charts(origins, plots)
     print(f"\n{for_terminal(origins[0])}")
     print(f"\nResults:       {folder / 'results.csv'}\nValgrind logs: {folder / 'valgrind'}\n"
           f"Plots:         {plots} ({len(charts)} charts, as PNG and SVG)\n"

@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-from ..errors import note
+from ..errors import UsageError, note
 from ..readers import real
 from ..reports.comparison import HEADER, compare
-from ..results.origins import load
+from ..results.origins import Origin, load
 from ..text import aligned
 
 
@@ -18,9 +18,15 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
                         "this (default: 5), or has begun to fail")
 
 
+def _side(path: Path) -> Origin:
+    first, *others = load([path])
+    if any(other.runs for other in others):
+        raise UsageError(f"{path}: it holds runs of several builds; give each a file of its own")
+    return first
+
+
 def run(args: argparse.Namespace) -> int:
-    [before], [after] = load([args.before]), load([args.after])
-    changes = compare(before, after)
+    changes = compare(_side(args.before), _side(args.after))
     print(aligned([HEADER, *(change.line() for change in changes)]))
     if args.fail_on_regression is None:
         return 0

@@ -35,7 +35,7 @@ def _peer_ratios(origin: Origin) -> list[PeerRatio]:
 def run(args: argparse.Namespace) -> int:
     origins = load(args.folders)
     folder = args.out or Path("plots", origins[0].names[0])
-    charts = write_with_charts(origins, folder, args.folders, args.only, args.pdf, _peer_ratios)
+    charts = write_with_charts(origins, folder, args.only, args.pdf, _peer_ratios)
     for chart in charts:
         print(folder / f"{chart.name}.png")
         if args.pdf:

@@ -2,7 +2,6 @@
 
 import functools
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple, Sequence
 
 from ..charts.drawing import Drawing
@@ -25,7 +24,6 @@ class Part:
     is_alone: bool  # in its report
     drawings: Sequence[Drawing]
     peer_ratios: Sequence[PeerRatio]
-    folders: Sequence[Path]  # where its traces and logs are
 
     @functools.cached_property
     def failures(self) -> dict[Variant, Failure]:

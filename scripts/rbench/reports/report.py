@@ -17,24 +17,17 @@ from .sections import sections
 TITLE = "Reclaimbench report"
 
 
-def _folders_of(origin: Origin, sources: Sequence[Path]) -> list[Path]:
-    folders = [path.parent if path.is_file() else path for path in sources]
-    return [folder for folder in folders if folder.resolve().name in origin.names]
-
-
-def write_with_charts(origins: Sequence[Origin], folder: Path, sources: Sequence[Path] = (),
-                      only: Sequence[str] = (), with_pdf: bool = False,
+def write_with_charts(origins: Sequence[Origin], folder: Path, only: Sequence[str] = (),
+                      with_pdf: bool = False,
                       peer_ratios: Callable[[Origin], Sequence[PeerRatio]] = lambda _: ()
                       ) -> list[Chart]:
-    """`sources` are the paths that the origins were loaded from, which hold the traces."""
     choices = choose(origins, only)
     charts = [choice.chart for choice in choices]
     drawings = draw_all(charts, folder, with_pdf)
     parts = []
     for number, origin in enumerate(origins):
         own = [drawing for drawing, choice in zip(drawings, choices) if choice.origin is origin]
-        parts.append(Part(origin, number, len(origins) == 1, own, peer_ratios(origin),
-                          _folders_of(origin, sources)))
+        parts.append(Part(origin, number, len(origins) == 1, own, peer_ratios(origin)))
     document = Document(TITLE, [block for part in parts for block in answers(part)],
                         [section for part in parts for section in sections(part)], drawings)
     write_file(folder / "report.html", as_html.page(document))

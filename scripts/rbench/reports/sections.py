@@ -104,7 +104,7 @@ def _failure(part: Part, failure: Failure) -> Fold:
     blocks: list[Block] = []
     for evidence in failure.evidence:
         blocks.append(Text("p", evidence.sentence))
-        if text := evidence.file and excerpt(evidence.file, part.folders):
+        if text := evidence.file and excerpt(evidence.file, part.origin.folders):
             blocks.append(Text("pre", text))
         elif evidence.file:
             blocks.append(Text("p", f"{evidence.file} was not with the results.", "caption"))

@@ -8,6 +8,7 @@ from ..decoding import read_lines
 from ..errors import UsageError, note
 from ..tables import find_header
 from . import logs
+from .manifest import PARTS, Manifest, read_manifest
 from .records import IDENTIFYING, json_record, read_json_lines, read_runs
 from .run import Run
 
@@ -31,6 +32,12 @@ def _top(path: Path) -> list[str]:
 
 def is_json_lines(path: Path) -> bool:
     return any(map(json_record, _top(path)))
+
+
+def manifests_in(folder: Path) -> dict[str, Manifest]:
+    """A user's own results.json may hold the binaries' records instead."""
+    return {name: read_manifest(file) for name in PARTS
+            if (file := folder / f"{name}.json").exists() and not is_json_lines(file)}
 
 
 def _is_table(path: Path) -> bool:

@@ -10,6 +10,9 @@ from ..errors import UsageError
 from ..tables import read_text
 from ..text import plural
 
+# The tables of a results folder. Each has a manifest.
+PARTS = ("results", "memcheck", "verify")
+
 BUILD_FACTS = ("compiler", "flags", "allocator")
 
 
@@ -73,9 +76,21 @@ class Manifest:
         ours = [build for build in self.parts.get("binaries", {}).values() if "flags" in build]
         return sorted({tuple(str(build.get(fact)) for fact in facts) for build in ours})
 
-    def identity(self) -> str:
-        """The same for two folders whose runs may be pooled."""
-        return json.dumps([self.hardware, self.software, self.builds(*BUILD_FACTS)], sort_keys=True)
+    def facts(self) -> dict[str, object]:
+        """These are the same for two folders whose runs may be pooled."""
+        builds = {fact: " and ".join(value for (value,) in self.builds(fact))
+                  for fact in BUILD_FACTS}
+        return {**self.hardware, **self.software, **builds}
+
+    def digests(self) -> dict[str, str]:
+        """By the name of the binary."""
+        return {name: str(build["sha256"]) for name, build in self.parts.get("binaries", {}).items()
+                if "sha256" in build}
+
+
+def other_builds(one: Mapping[str, str], other: Mapping[str, str]) -> list[str]:
+    """Of two sets of digests, the names that stand for different binaries."""
+    return [name for name, digest in one.items() if other.get(name, digest) != digest]
 
 
 def check_version(path: Path, version: int) -> None:

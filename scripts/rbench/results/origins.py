@@ -1,22 +1,21 @@
-"""Loads results folders, and pools those that come from the same machine and build."""
+"""Loads results folders, and pools those of the same machine, build and binaries."""
 
+import collections
 import functools
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Optional, Sequence
 
 from ..errors import UsageError, note
 from ..text import one_line
 from .captions import condition_words, conditions_among
-from .files import Skipped, files_in, is_json_lines, is_log, read_file, read_files
+from .files import Skipped, files_in, is_log, manifests_in, read_file, read_files
 from .groups import varies
-from .manifest import Manifest, read_manifest
+from .manifest import PARTS, Manifest, other_builds
 from .planned import planned_runs
 from .records import read_runs
-from .run import Run
-
-PARTS = ("results", "memcheck", "verify")
+from .run import DIGEST, Run, pair_name
 
 # A file that ends so, in a results folder, may have been meant to be read.
 _DATA_SUFFIXES = (".csv", ".json", ".jsonl", ".log")
@@ -35,10 +34,17 @@ class Origin:
     commands: list[str] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     missing: int = 0  # runs that a sweep planned, and has not made
+    folders: list[Path] = field(default_factory=list)
+    digests: dict[str, str] = field(default_factory=dict)  # by the name of the binary
 
     @property
     def planned(self) -> int:
         return len(self.runs) + self.missing
+
+    @property
+    def tables(self) -> tuple[list[Run], ...]:
+        """In the order of PARTS."""
+        return self.runs, self.memchecks, self.verdicts
 
     @property
     def benchmarks(self) -> list[Run]:
@@ -70,16 +76,12 @@ class Origin:
         self.commands += other.commands
         self.skipped += other.skipped
         self.missing += other.missing
+        self.folders += other.folders
+        self.digests.update(other.digests)
 
 
 def _runs_if_any(table: Path) -> list[Run]:
     return read_runs(table) if table.exists() else []
-
-
-def _manifests_in(folder: Path) -> dict[str, Manifest]:
-    """A user's own results.json may hold the binaries' records instead."""
-    return {name: read_manifest(file) for name in PARTS
-            if (file := folder / f"{name}.json").exists() and not is_json_lines(file)}
 
 
 def _load_loose_files(folder: Path, files: Sequence[Path]) -> Origin:
@@ -88,16 +90,17 @@ def _load_loose_files(folder: Path, files: Sequence[Path]) -> Origin:
         reasons = "".join(f"; {one_line(name)}: {reason}" for name, reason in skipped[:3])
         raise UsageError(f"{folder}: there is no results.csv here, and no log of a "
                          f"benchmark{reasons}")
-    return Origin(None, [folder.resolve().name], runs, skipped=skipped)
+    return Origin(None, [folder.resolve().name], runs, skipped=skipped, folders=[folder])
 
 
 def _load_tables(folder: Path, table: Path) -> Origin:
-    manifests = _manifests_in(folder)
+    manifests = manifests_in(folder)
     origin = Origin(next(iter(manifests.values()), None), [folder.resolve().name],
                     read_file(table) if table.exists() else [],
                     memchecks=_runs_if_any(folder / "memcheck.csv"),
                     verdicts=_runs_if_any(folder / "verify.csv"),
-                    commands=list(dict.fromkeys(each.command for each in manifests.values())))
+                    commands=list(dict.fromkeys(each.command for each in manifests.values())),
+                    folders=[folder])
     if not origin.runs and not origin.memchecks and not origin.verdicts:
         raise UsageError(f"{table}: it holds no runs")
     if any(run.is_ok for run in origin.benchmarks) and \
@@ -146,9 +149,64 @@ def _with_delays_apart(runs: list[Run]) -> list[Run]:
             for run in runs]
 
 
+def _each_build(whole: Origin) -> list[Origin]:
+    """One folder, divided so that in each part a name stands for one binary. The first part has the
+    first timed run. A row with no digest has the one in its table's manifest."""
+    manifests = manifests_in(whole.folders[0]) if whole.manifest else {}
+    parts = [replace(whole, runs=[], memchecks=[], verdicts=[], digests={})]
+    for number, (table, runs) in enumerate(zip(PARTS, whole.tables)):
+        manifest = manifests.get(table)
+        stated = manifest.digests() if manifest else {}
+        for run in runs:
+            name = pair_name(run.structure, run.scheme)
+            part = parts[0]
+            if digest := run.text(DIGEST) or stated.get(name):
+                if all(each.digests.get(name, digest) != digest for each in parts):
+                    parts.append(Origin(manifest, list(whole.names), [],
+                                        commands=[manifest.command] if manifest else [],
+                                        folders=list(whole.folders)))
+                part = next(each for each in parts if each.digests.get(name, digest) == digest)
+                part.digests[name] = digest
+            part.tables[number].append(run)
+    return parts
+
+
+def _why_apart(part: Origin, other: Origin) -> Optional[str]:
+    if part.manifest and other.manifest:
+        new, old = part.manifest.facts(), other.manifest.facts()
+        for fact in {**old, **new}:
+            if new.get(fact) != old.get(fact):
+                return f"they differ in {fact} ({new.get(fact) or '-'}; {old.get(fact) or '-'})"
+    if names := other_builds(part.digests, other.digests):
+        more = f" and of {len(names) - 1} more" if len(names) > 1 else ""
+        return f"they ran different builds of {names[0]}{more}"
+    if not (part.manifest and other.manifest):
+        return f"'{(other if part.manifest else part).names[0]}' has no record of its machine"
+    return None
+
+
+def _pooled(parts: Sequence[Origin]) -> list[Origin]:
+    """Each part joins the first that it can. If it can join none, a note says why."""
+    origins: list[Origin] = []
+    seen: collections.Counter[str] = collections.Counter()
+    for part in parts:
+        if home := next((each for each in origins if not _why_apart(part, each)), None):
+            home._absorb(part)
+            continue
+        name = part.names[0]
+        seen[name] += 1
+        if seen[name] > 1:
+            part.names = [f"{name} ({seen[name]})"]  # Its charts and headings go by this.
+        if origins:
+            note(one_line(f"{part.folders[0]}: keeping '{part.names[0]}' apart from "
+                          f"'{origins[0].names[0]}', as {_why_apart(part, origins[0])}"))
+        origins.append(part)
+    return origins
+
+
 def _is_empty_shard(path: Path) -> bool:
     has_table = any((path / f"{name}.csv").exists() for name in PARTS)
-    return path.is_dir() and not has_table and "results" in _manifests_in(path)
+    return path.is_dir() and not has_table and "results" in manifests_in(path)
 
 
 def _load_each(paths: Sequence[Path]) -> list[Origin]:
@@ -171,13 +229,7 @@ def load(paths: Sequence[Path]) -> list[Origin]:
     if not parts:
         raise UsageError("none of those folders holds any runs")
     _count_absent_shards(parts)
-    origins: dict[object, Origin] = {}
-    for number, part in enumerate(parts):
-        key = part.manifest.identity() if part.manifest else number
-        if key in origins:
-            origins[key]._absorb(part)
-        else:
-            origins[key] = part
-    for origin in origins.values():
+    origins = _pooled([build for part in parts for build in _each_build(part)])
+    for origin in origins:
         origin.runs = _with_delays_apart(origin.runs)
-    return list(origins.values())
+    return origins

@@ -9,6 +9,9 @@ from .packing import Column
 # The algorithm of a program that is not ours, such as Synchrobench.
 EXTERNAL = "external"
 
+# The column that tells two builds of one name apart. Older tables do not have it.
+DIGEST = "binary_sha256"
+
 # Starts a verdict that is neither a pass nor a failure.
 UNDECIDED = "undecided"
 

@@ -42,7 +42,7 @@ def run(folder: Path, name: str, manifest: Manifest, cases: Sequence[Case],
                 for number, case in enumerate(cases) if number not in journal.done}
         try:
             for number, job in jobs.items():
-                journal.add(number, job.result())
+                journal.add(number, cases[number].binary, job.result())
                 progress.step(cases[number].label())
         finally:
             pool.shutdown(wait=False, cancel_futures=True)

@@ -11,9 +11,10 @@ from typing import Optional, Sequence
 from .. import FORMAT_VERSION, machine
 from ..errors import UsageError
 from ..folders import make_folder
-from ..results.manifest import Manifest, read_manifest
+from ..results.files import manifests_in
+from ..results.manifest import Manifest, other_builds, read_manifest
 from ..results.records import REQUIRED, read_runs
-from ..results.run import Run
+from ..results.run import DIGEST, Run
 from ..tables import format_rows, write_file, write_table
 from .catalog import Binary
 from .differences import difference
@@ -45,6 +46,10 @@ def make_manifest(grids: Sequence[Grid], cases: Sequence[Case], command: str,
 
 def _stored(folder: Path, name: str, wanted: Manifest) -> Optional[Manifest]:
     """The manifest that is there, if there is one. It must be of the same experiment."""
+    for part, manifest in manifests_in(folder).items():
+        if part != name and (changed := other_builds(manifest.digests(), wanted.digests())):
+            raise UsageError(f"{folder / part}.csv is of another build of {changed[0]}; choose "
+                             "another --out")
     path, table = folder / f"{name}.json", folder / f"{name}.csv"
     if not path.exists():
         if table.exists():
@@ -80,6 +85,7 @@ class Journal:
         make_folder(folder)
         self.path = folder / f"{name}.csv"
         self._columns: list[str] = []
+        self._digests = manifest.digests()
         self._lock = os.open(folder, os.O_RDONLY)
         try:
             self._claim(folder, name, manifest)
@@ -101,8 +107,11 @@ class Journal:
             write_file(folder / f"{name}.json",
                        json.dumps({**manifest.parts, **kept}, indent=1) + "\n")
 
-    def add(self, number: int, run: Run) -> None:
-        run = run.updated(run=number)
+    def add(self, number: int, binary: Binary, run: Run) -> None:
+        if (digest := binary.digest()) != self._digests[binary.name]:
+            raise UsageError(f"'{binary.path}' has changed since the first run; the runs before "
+                             "that are saved, and the new build needs another --out")
+        run = run.updated(run=number, **{DIGEST: digest})
         self.runs.append(run)
         self.done.add(number)
         if run.keys() <= set(self._columns):

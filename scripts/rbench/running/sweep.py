@@ -99,7 +99,7 @@ def carry_out(sweep: Sweep, folder: Path, retries: int = DEFAULT_RETRIES) -> lis
                 for number in left:
                     case = cases[number]
                     run = retrier.best_of(functools.partial(measure, case, folder))
-                    journal.add(number, run)
+                    journal.add(number, case.binary, run)
                     if case.binary.is_external:
                         warnings += _liberties(case, run)
                     progress.step(case.label())
