@@ -88,6 +88,12 @@ test: ## Install packages, build, and run every test (TESTS='-k name' selects so
 	    $(MAKE) -s $(call SANITIZED,$$kind,clang-) CC=clang unclean-programs || exit; done
 	@$(PYTEST) $(TESTS)
 
+.PHONY: test-compilers
+test-compilers: ## Run the explorer's and the grader's tests under each compiler (or under COMPILERS)
+	@scripts/install-packages test
+	@$(MAKE) -s $(SUBMAKE_FLAGS) all
+	@$(WHERE) $(PYTHON) tests/each_compiler.py $(COMPILERS) -- $(TESTS)
+
 MINUTES ?= 30
 SEED ?= 1
 .PHONY: soak
@@ -104,7 +110,7 @@ schedules-to-find: ## Measure how many schedules the explorer needs for each see
 	@$(WHERE) PYTHONPATH=scripts $(PYTHON) tests/schedules_to_find.py
 
 C_FILES = $(shell find src tests peers $(wildcard examples) -name '*.[ch]' -o -name '*.cpp')
-SHELL_FILES = .ci/run scripts/install-packages $(INSTRUMENT) $(LINK_EXPLORER) \
+SHELL_FILES = .ci/run .ci/install-compilers scripts/install-packages $(INSTRUMENT) $(LINK_EXPLORER) \
     src/explore/compile/system-flags src/adapt/redirect src/adapt/count-guards \
     examples/autograder/setup.sh examples/autograder/run_autograder
 
@@ -123,8 +129,9 @@ lint: ## Run the formatter's check, the linters and the type checker
 	@scripts/install-packages lint
 	@clang-format --dry-run -Werror $(C_FILES)
 	@$(MAKE) $(SUBMAKE_FLAGS) -k $(addprefix tidy/,$(filter %.c,$(C_FILES)) $(SCHEME_HEADERS))
-	flake8 scripts scripts/reclaimbench tests
-	mypy --strict --cache-dir $(BUILD)/mypy scripts/rbench scripts/reclaimbench
+	flake8 scripts scripts/reclaimbench scripts/reclaimbench-cc tests
+	mypy --strict --cache-dir $(BUILD)/mypy --scripts-are-modules scripts/rbench scripts/reclaimbench \
+	    scripts/reclaimbench-cc
 	shellcheck $(SHELL_FILES)
 
 format: ## Format the C sources

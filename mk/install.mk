@@ -5,6 +5,7 @@ PREFIX ?= /usr/local
 export PREFIX DESTDIR
 TO = "$$DESTDIR$$PREFIX"
 IMAGE = $(TO)/lib/reclaimbench
+COMMANDS := reclaimbench reclaimbench-cc reclaimbench-c++
 DIST := reclaimbench-$(VERSION)
 SHIPPED := Makefile README.md VERSION setup.cfg .clang-format .clang-tidy .ci .gitignore \
     docs examples mk peers scripts src tests $(wildcard results/reference plots/reference)
@@ -27,7 +28,7 @@ install: all ## Install under PREFIX (default /usr/local)
 	@$(PRINT_COMMIT) >$(IMAGE)/COMMIT
 	@install -m 644 $(LIBRARY) $(LEDGER_LIBRARY) $(TO)/lib
 	@install -m 644 docs/reclaimbench.1 $(TO)/share/man/man1
-	@ln -sfn ../lib/reclaimbench/scripts/reclaimbench $(TO)/bin/reclaimbench
+	@for name in $(COMMANDS); do ln -sfn ../lib/reclaimbench/scripts/$$name $(TO)/bin/$$name; done
 	@ln -sfn ../lib/reclaimbench/bin/ledger-show $(TO)/bin/ledger-show
 	@ln -sfn ../lib/reclaimbench/src $(TO)/include/reclaimbench
 	@$(call pc_file,reclaimbench,Harness for concurrent structures,-D_GNU_SOURCE \
@@ -38,7 +39,7 @@ install: all ## Install under PREFIX (default /usr/local)
 
 uninstall: ## Remove what `make install` put under PREFIX
 	rm -rf $(IMAGE)
-	rm -f $(addprefix $(TO)/,bin/reclaimbench bin/ledger-show include/reclaimbench \
+	rm -f $(addprefix $(TO)/,$(COMMANDS:%=bin/%) bin/ledger-show include/reclaimbench \
 	    lib/libreclaimbench.a lib/librbledger.a lib/pkgconfig/reclaimbench.pc \
 	    lib/pkgconfig/rbledger.pc share/man/man1/reclaimbench.1)
 

@@ -8,9 +8,6 @@
 # The form is structure, set, stack or queue. The first unit defines it. The linker takes the others
 # only as far as they are needed. STANDARD_name is its standard of C++.
 
-ifeq ($(origin CXX),default)
-CXX := $(if $(IS_CLANG),clang++,g++)
-endif
 OWN_SCHEME := src/adapt/own.h
 COUNTED := $(OBJ)/counted.txt
 COUNTED_CXX := $(OBJ)/src/adapt/counted_cxx.o

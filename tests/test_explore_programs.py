@@ -9,10 +9,12 @@ from unittest import mock
 import pytest
 
 from rbench.building import program
-from support import COMMAND, FIXTURES, ROOT, reclaimbench, record, run
+from support import COMMAND, FIXTURES, ROOT, reclaimbench, record, run, script
 
 EXAMPLES = ROOT / "examples/programs"
-COMPILERS = ["gcc", "clang"]
+
+# `make test-compilers` names one compiler at a time.
+COMPILERS = [os.environ["CC"]] if os.environ.get("CC") else ["gcc", "clang"]
 
 
 @pytest.fixture(scope="module", params=COMPILERS)
@@ -22,7 +24,7 @@ def explorer_of(request, tmp_path_factory):
     def explorer(name):
         source = FIXTURES / "programs" / name
         if name not in built:
-            with mock.patch.dict(os.environ, CC=request.param, CXX=""):
+            with mock.patch.dict(os.environ, CC=request.param):
                 built[name] = program.command(
                     program.build({source: source}, [], tmp_path_factory.mktemp("program")))
         return built[name]
@@ -42,7 +44,7 @@ def explore(*arguments, **options):
     *(("library.cpp", case, None) for case in (
         "statics_and_thread_locals", "locks_and_waits", "shared_pointers",
         "futures_and_exceptions", "latches_and_semaphores", "an_exit_that_unwinds",
-        "the_librarys_caches"))])
+        "the_librarys_caches", "weak_pointers", "waits_of_each_size", "promises_and_streams"))])
 def test_right_code_passes(explorer_of, file, case, completes):
     sampled = record(explorer_of(file), "-n 2000", env={"CASE": case})
     assert (sampled["finding"], sampled["schedules"], sampled["complete"]) == ("none", 2000, False)
@@ -72,6 +74,8 @@ def test_a_long_read_is_no_livelock(explorer_of):
     ("wrong.c", "a_race_in_printf", "data-race", r"printf\("),
     ("library.cpp", "a_shared_vector", "data-race", r"library\.cpp:\d+.*push_back"),
     ("library.cpp", "a_shared_pointer_copied_bare", "data-race", "`pointer`"),
+    ("library.cpp", "a_shared_string", "data-race", r'text \+= "ab"'),
+    ("library.cpp", "a_wait_that_orders_nothing", "data-race", "`data`"),
     ("library.cpp", "a_relaxed_flag", "data-race", "new Tally"),
     ("library.cpp", "an_uncaught_exception", "assertion", "nobody catches this"),
     ("library.cpp", "a_cycle_of_shared_pointers", "leak", "make_shared<Link>"),
@@ -130,7 +134,7 @@ def test_weakening_tells_needed_orders_from_others(tmp_path, compiler):
                       "data = 1; flag.store(1, std::memory_order_release);\n"
                       "hits.fetch_add(1); });\n"
                       "if (flag.load(std::memory_order_acquire)) data++;\nt.join(); }\n")
-    env = {"CC": compiler, "CXX": ""}
+    env = {"CC": compiler}
     rows = explore("--weaken --schedules 500", source, env=env)["weakenings"]
     assert [(row["line"], row["tried"], row["verdict"]) for row in rows] == [
         ("flag.cpp:5", "relaxed", "needed"), ("flag.cpp:6", "acq_rel", "no failure found"),
@@ -147,6 +151,48 @@ def test_several_files_and_flags_in_a_folder_with_an_odd_name(tmp_path):
     files = [folder / "main.cpp", folder / "part.c"]
     assert explore("--schedules 10", *files, "-- -DANSWER=4.5 -std=c++17 -lm")["finding"] == "none"
     assert "returned 1" in explore(*files, "-- -DANSWER=5.5", status=1)["detail"]
+
+
+@pytest.mark.parametrize("compiler", COMPILERS)
+@pytest.mark.parametrize("case", ["plainly", "by_name", "by_old_name"])
+def test_the_code_that_ships_is_the_code_that_is_explored(compiler, case):
+    words = ["--schedules 500 --arg", case, FIXTURES / "programs/shipped.c"]
+    assert explore(*words, env={"CC": compiler})["finding"] == "none"
+    assert explore(*words, "-- -DWRONG", env={"CC": compiler}, status=1)["finding"] == "data-race"
+
+
+def test_arguments_stay_as_they_are_and_are_fresh_in_each_schedule(tmp_path):
+    (tmp_path / "a.c").write_text(
+        "#include <string.h>\nint main(int n, char **v) {\n"
+        'if (n != 4 || strcmp(v[1], "--seed") || strcmp(v[2], "a \'b\'") || *v[3]) return 1;\n'
+        "*v[1] = 0; v[2] = 0; }\n")
+    result = explore("--arg --seed --arg", ["a 'b'"], "--arg= --schedules 3", tmp_path / "a.c")
+    assert result["schedules"] == 3 and "second thread" in result["note"]
+    found = reclaimbench("explore --arg", ["a b"], tmp_path / "a.c", status=1).stdout
+    assert "'--arg=a b'" in found.partition("To see it again")[2]
+
+
+def test_a_program_may_have_its_own_allocator(tmp_path):
+    (tmp_path / "a.cpp").write_text(
+        "#include <cassert>\n#include <cstdlib>\n#include <string>\n#include <thread>\n"
+        "alignas(16) static char pool[1 << 16]; static int used;\n"
+        "void *operator new(size_t n) { return pool + __sync_fetch_and_add(&used, n + 15 & ~15); }\n"
+        "void operator delete(void *) noexcept {}\n"
+        'extern "C" void *calloc(size_t, size_t) noexcept { abort(); }\n'
+        "int main() { assert(!used); delete[] new int[3]; assert(used);\n"
+        'std::thread([] { std::string(99, 0).append("x"); }).join(); }\n')
+    assert explore("--schedules 50", tmp_path / "a.cpp")["finding"] == "none"
+
+
+@pytest.mark.parametrize("fault, why", [
+    ('for word; do shift; [ "$word" = -fsanitize=thread ] || set -- "$@" "$word"; done',
+     "a racy program got the finding 'none'"),
+    ('set -- -Dcalloc=no_such_function "$@"', "does not link")], ids=["blind", "broken"])
+def test_a_compiler_that_fails_our_trial_is_unsupported(tmp_path, fault, why):
+    env = {"CC": str(script(tmp_path / "odd-cc", f'{fault}\nexec gcc "$@"'))}
+    for _ in range(2):
+        said = reclaimbench("explore", EXAMPLES / "peterson.c", env=env, status=3).stderr
+        assert "unsupported" in said and why in said and "peterson" not in said
 
 
 def test_a_compiled_library_with_locks_is_unsupported(tmp_path):

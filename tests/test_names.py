@@ -43,7 +43,6 @@ def test_we_know_the_names_of_all_our_binaries():
     ({"hp.h": HP}, "change the .name of its rb_scheme"),
     ({"mine.h": scheme("announce")}, '"announce", like one of ours'),
     ({"lazy_list.c": LAZY_LIST}, "change the .name of its rb_this_structure"),
-    ({"stack.c": PLAIN}, "rename the file"),
     ({"a.h": scheme("same"), "b.h": scheme("same")}, "like the one in 'a.h'"),
     ({"a.c": SET, "b.c": SET}, "like the one in 'a.c'"),
     ({"right.c": PLAIN, "b.c": SET}, "like the one in 'b.c'"),
@@ -53,6 +52,13 @@ def test_a_clash_is_refused_and_leaves_no_binary(tmp_path, files, complaint):
     assert not [name for parent, _, names in os.walk(tmp_path / "mine") for name in names
                 if os.access(path := f"{parent}/{name}", os.X_OK) and not os.path.islink(path)]
     assert all((tmp_path / name).read_text() == text for name, text in files.items())
+
+
+def test_plain_functions_may_be_named_like_a_structure_of_ours(tmp_path):
+    build(tmp_path, {"stack.c": PLAIN})
+    reclaimbench("sweep --bin mine --structures stack --schemes own,ebr --threads 1 --ops 9",
+                 "--out results", cwd=tmp_path)
+    assert {row["scheme"] for row in rows(tmp_path / "results/results.csv")} == {"own", "ebr"}
 
 
 @pytest.mark.parametrize("suffix, text, binary, ours", [

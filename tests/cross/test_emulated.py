@@ -13,7 +13,6 @@ import pytest
 
 from rbench import ROOT
 from rbench.building import program
-from rbench.building.toolchain import prebuilt
 
 BUILD = Path(os.environ["RECLAIMBENCH_BUILD"])
 BIN = BUILD / "bin"
@@ -31,7 +30,7 @@ PLAIN = BUILD / "tests/plain/explore/plain-none"
 
 def emulate(path, flags, status=0, **variables):
     done = subprocess.run([*QEMU, path, *flags.split()], capture_output=True, text=True,
-                          timeout=180, env={**os.environ, **variables})
+                          timeout=180, env={**os.environ, "RECLAIMBENCH_EXPLORED": "", **variables})
     assert done.returncode == status, done.stdout[-3000:] + done.stderr[-3000:]
     return done.stdout
 
@@ -103,7 +102,7 @@ def test_faults_in_plain_c(fault):
 def explorer_of(source, folder):
     tools = {"CC": f"{TRIPLET}-gcc", "NM": f"{TRIPLET}-nm", "OBJCOPY": f"{TRIPLET}-objcopy"}
     with mock.patch.dict(os.environ, tools, RECLAIMBENCH_BIN=str(BIN)):
-        return program.build({source: source}, [], prebuilt(), folder)
+        return program.build({source: source}, [], folder)
 
 
 def test_a_whole_program_is_searched_to_the_end(tmp_path):

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import shlex
 import shutil
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,6 +13,7 @@ from ..folders import link, make_folder, write_if_changed
 from ..suffixes import CXX_SUFFIXES
 from . import library_cache
 from .projects import Form, Project
+from .toolchain import chosen_compiler
 from .units import MissingFunction, write_units
 
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
@@ -149,8 +151,10 @@ class Kit:
 
     def make(self, words: Sequence[str]) -> process.Finished:
         outer_make = ["--unset=MAKEFLAGS", "--unset=MAKELEVEL"]
+        compilers = [f"{name}={shlex.join(chosen_compiler(name == 'CXX'))}"
+                     for name in ("CC", "CXX")]
         return self._run(["env", *outer_make, process.require("make"), "-s", "-f", "mk/kit.mk",
-                          f"-j{machine.cores()}", *self._old, *words], self.work)
+                          f"-j{machine.cores()}", *compilers, *self._old, *words], self.work)
 
     def _try(self, name: str, project: Project, attempt: _Attempt, others: Sequence[str],
              targets: Sequence[str]) -> tuple[process.Finished, list[str]]:

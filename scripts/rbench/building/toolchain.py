@@ -38,7 +38,7 @@ def _named(variable: str) -> list[str]:
     return []
 
 
-def compiler(is_cxx: bool) -> list[str]:
+def chosen_compiler(is_cxx: bool) -> list[str]:
     """CC or CXX. If only CC is set, C++ goes to its companion."""
     words = _named("CC") or ["cc"]
     if is_cxx and _named("CXX"):
@@ -47,6 +47,12 @@ def compiler(is_cxx: bool) -> list[str]:
         folder, slash, name = words[-1].rpartition("/")
         c_name = next((each for each in COMPANIONS if each in name), "cc")
         words[-1] = folder + slash + name.replace(c_name, COMPANIONS[c_name], 1)
+    return words
+
+
+def compiler(is_cxx: bool) -> list[str]:
+    """The same, if it is installed."""
+    words = chosen_compiler(is_cxx)
     if not shutil.which(words[0]):
         raise ResourceError(f"{words[0]} is not installed; set {'CXX' if is_cxx else 'CC'} to "
                             "another compiler")

@@ -103,7 +103,8 @@ def without_clashes(projects: Mapping[str, Project], out: Path,
     declarers: dict[tuple[bool, str], Project] = {}
     for name, project in projects.items():
         is_scheme = project.form is Form.SCHEME
-        ours = our_names().of(is_scheme)
+        # Plain functions have the scheme "own", so a stack.c of them is never taken for ours.
+        ours = () if project.form.is_plain else our_names().of(is_scheme)
         declared = declared_by(name) or name
         if declared in ours:
             raise _refusal(project, declared, "one of ours")

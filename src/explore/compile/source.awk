@@ -8,6 +8,9 @@
          "rbx_compiler_barrier()")
 }
 
+# libc++ has no macro that would compile std::string into the program, where we can see it.
+/^extern template.*; *$/ && file ~ /\/c\+\+\/v1\/string"/ { $0 = "" }
+
 # Two faults of some releases of libstdc++, for which its users must not be blamed. It skips a wake-up
 # with no fence after the user's store, and unlocks an atomic shared pointer with a relaxed order.
 /__atomic_load\(/ && file ~ /\/bits\/atomic_wait\.h"/ { gsub(/__atomic_load\(/, "__atomic_thread_fence(5), &") }

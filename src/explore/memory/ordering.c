@@ -71,6 +71,13 @@ void rbx_fence_everywhere(void)
         rbx_view_join(&rbx_clocks[fiber].now, &all);
 }
 
+void rbx_reveal_everything(void)
+{
+    struct rbx_view all = all_that_was_done();
+    RBX_EACH (fiber, rbx_unfinished())
+        rbx_view_reveal(&rbx_clocks[fiber].now, &all);
+}
+
 void rbx_catch_up(void)
 {
     struct rbx_view all = all_that_was_done();

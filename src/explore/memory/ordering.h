@@ -44,6 +44,9 @@ void rbx_fence(enum rbx_order order);
 /* membarrier: a seq_cst fence in every thread, which the caller waits for. */
 void rbx_fence_everywhere(void);
 
+/* From now on no fiber reads a value that is stale already. That is no happens-before. */
+void rbx_reveal_everything(void);
+
 /* What every fiber did, up to its last atomic access or release, happens before this. */
 void rbx_catch_up(void);
 

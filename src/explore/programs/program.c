@@ -90,14 +90,24 @@ static void prepare(unsigned algorithm)
         rbx_result.steps > pace.usual_steps ? rbx_result.steps : pace.usual_steps;
 }
 
+static void stop_at_second_thread(unsigned fiber)
+{
+    if (fiber)
+        rbx_abandon();
+    rbx_plain_order.spawned(fiber);
+}
+
 /* A build runs some of what it has linked, to list tests or to try the compiler, and reads what
  * that prints. So a program that passes with no second thread has its output, and is not run again.
  */
 static bool has_served_as_tool(void)
 {
+    static struct rbx_strategy alone;
+    alone = rbx_plain_order;
+    alone.spawned = stop_at_second_thread;
     rbx_hold_output();
     rbx_files_begin();
-    rbx_run(&rbx_plain_order, play_quietly);
+    rbx_run(&alone, play_quietly);
     rbx_files_end();
     bool has_served = rbx_most_threads == 1 && !rbx_result.finding;
     rbx_release_output(has_served);

@@ -35,7 +35,7 @@ static bool find_line(struct rbx_line *result)
             if (rbx_author_of(lines[i].file) != RBX_SYSTEM)
                 return true;
             if (strcmp(name, "atomic") != 0 && strcmp(name, "atomic_base.h") != 0 &&
-                strcmp(name, "stdatomic.h") != 0)
+                strcmp(name, "stdatomic.h") != 0 && !strstr(lines[i].file, "/__atomic/"))
                 return false;
         }
         const struct rbx_call *call = rbx_call_of(rbx_self(), depth);
