@@ -9,7 +9,7 @@ from support import ROOT
 
 # The modules beside the packages. Any module may import them, and they import no package.
 SHARED = {"decoding", "errors", "folders", "machine", "pages", "patience", "process", "progress",
-          "readers", "settings", "suffixes", "tables", "text"}
+          "readers", "settings", "suffixes", "tables", "text", "untrusted", "workers"}
 
 # Besides its own modules and the shared ones.
 MAY_IMPORT = {

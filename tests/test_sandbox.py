@@ -13,9 +13,9 @@ from pathlib import Path
 
 import pytest
 
-from rbench import process
+from rbench import process, untrusted
 from rbench.errors import ResourceError
-from rbench.grading import sandbox, untrusted
+from rbench.grading import sandbox
 from rbench.grading.sandbox import MAX_TASKS, open_sandbox
 from support import ROOT, script
 
@@ -193,7 +193,7 @@ if sys.argv[1] == "stay":
 GRADER = """
 import signal, sys
 from pathlib import Path
-from rbench import process
+from rbench import process, untrusted
 from rbench.grading.sandbox import open_sandbox
 signal.signal(signal.SIGINT, signal.default_int_handler)
 process.run(open_sandbox(sys.argv[1]).launcher(Path(), [], Path()) + sys.argv[2:], 120)

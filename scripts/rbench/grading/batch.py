@@ -9,13 +9,13 @@ from typing import Callable, Sequence
 from ..errors import ResourceError, note
 from ..progress import Progress
 from ..text import one_line, slug
+from ..workers import run_jobs
 from .examiner import Examiner, Terms
 from .gradebook import Gradebook
 from .journal import Journal, Marks, fingerprint
 from .marks import Mark
 from .rubric import CRITERIA
 from .submissions import Submission
-from .workers import run_jobs
 
 TIMED = "throughput"
 MISHAP = "grader-error"

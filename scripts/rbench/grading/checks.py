@@ -11,13 +11,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Optional, Sequence
 
-from .. import process
+from .. import process, untrusted
 from ..results.run import Outcome, Run
 from ..running import valgrind
 from ..running.catalog import Binary
 from ..running.exploration import read_exploration
 from ..running.measure import record_of
-from . import untrusted
 from .marks import Mark
 from .places import source_lines
 from .room import Room

@@ -6,8 +6,7 @@ import shutil
 from pathlib import Path, PurePosixPath
 from typing import Iterator, Optional, Sequence
 
-from .. import ROOT, process
-from . import untrusted
+from .. import ROOT, process, untrusted
 
 MAX_TRACES = 16
 MAX_FRAMES = 32

@@ -6,7 +6,7 @@ import threading
 import time
 from typing import Callable, Sequence, TypeVar, Union
 
-from .. import process
+from . import process
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
