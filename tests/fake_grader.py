@@ -26,7 +26,7 @@ def log(*words):
         file.write(" ".join(words) + "\n")
 
 
-def take_in(paths, into):
+def take_in(paths, into, launcher, jobs):
     intake = Intake()
     into.mkdir(parents=True)
     for number, path in enumerate(sorted(paths[0].iterdir())):

@@ -8,6 +8,7 @@ import pytest
 
 from rbench.errors import UsageError
 from rbench.grading.rubric import CRITERIA, DEFAULT, read_rubric
+from rbench.grading.sandbox import open_sandbox
 from support import FIXTURES, FRESH, ROOT, reclaimbench, rows, run
 
 EXAMPLES = ROOT / "examples/submissions"
@@ -29,6 +30,8 @@ def graded(tmp_path_factory):
     for name, mischief in UNRULY.items():
         source = right.replace("return locked", mischief + "return locked")
         (folder / f"{name}.c").write_text(source)
+    (folder / "private.txt").write_text("int seen_by_the_compiler = ;")
+    (folder / "pries.c").write_text(f'#include "{folder}/private.txt"\n{right}')
     (folder / "right.c").write_text(right.replace("return locked", 'printf("{");return locked'))
     reclaimbench("grade . --time-limit 6 --schedules 3000 --out out", cwd=folder, timeout=900,
                  env={**FRESH, "CFLAGS": "-O1"})
@@ -66,6 +69,12 @@ def test_each_wrong_one_gets_its_verdict_and_evidence(graded, name, fails, evide
 def test_a_hang_or_a_crash_opens_with_the_students_line(graded, name, line):
     opening = grade_of(graded, name)[1].split("## ")[1]
     assert re.search(rf"{line}\n +{name}\.c:\d+ in \w+: .*{re.escape(UNRULY[name])}", opening)
+
+
+def test_the_compiler_never_sees_past_the_sandbox(graded):
+    row, feedback = grade_of(graded, "pries")
+    assert row["builds"] == "fail"
+    assert ("seen_by_the_compiler" in feedback) != open_sandbox("auto").is_on
 
 
 def test_a_crash_scores_below_a_leak(graded):

@@ -1,4 +1,4 @@
-"""From what a class handed in to submissions. Nothing is compiled."""
+"""From what a class handed in to submissions. Nothing is linked or run."""
 
 import io
 import os
@@ -12,14 +12,14 @@ import pytest
 from rbench import ROOT
 from rbench.building.projects import Form
 from rbench.errors import UsageError
-from rbench.grading import archives
+from rbench.grading import archives, submissions
 from rbench.grading.roster import read_roster
 from rbench.grading.submissions import take_in
 
-SET = b"int set_add(set_t *s, int v) { return insert(s, v); }\n"
+SET = b"int insert(void *, int);\nint set_add(void *s, int v) { return insert(s, v); }\n"
 LIST = b'#include "list.h"\n' + SET
-INSERT = b"int insert(set_t *s, int v) { return 1; }\n"
-MAIN = b"int main(void) { return set_add(0, 1); }\n"
+INSERT = b"int insert(void *s, int v) { return 1; }\n"
+MAIN = b"int set_add(void *, int);\nint main(void) { return set_add(0, 1); }\n"
 
 
 def zipped(files, method=zipfile.ZIP_DEFLATED):
@@ -53,8 +53,8 @@ def write(folder, files):
     return folder
 
 
-def take(*paths):
-    return take_in([Path(path) for path in paths], Path("out/sources"))
+def take(*paths, into="out/sources", launcher=()):
+    return take_in([Path(path) for path in paths], Path(into), lambda *_: launcher, jobs=2)
 
 
 def rows(intake):
@@ -242,7 +242,7 @@ def test_damage_anywhere_in_an_archive_spares_the_rest():
         for _ in range(3):
             data[generator.randrange(len(data))] = generator.randrange(256)
         Path("class/other.zip").write_bytes(data)
-        assert rows(take("class"))[0] == ("good", "list.c")
+        assert rows(take("class", launcher=["false"]))[0] == ("good", "list.c")
 
 
 def test_names_that_are_not_flagged_or_not_utf8():
@@ -268,9 +268,9 @@ def test_links_and_pipes_are_skipped_and_students_stay_apart():
 @pytest.mark.parametrize("into", ["out/sources", "a/b/out/sources", "sources"])
 def test_resuming_inside_the_input_gives_the_same(into):
     write(Path(), {"one/list.c": SET, "two.zip": zipped({"list.c": SET}), "three.c": SET})
-    first = take_in([Path()], Path(into))
+    first = take(".", into=into)
     assert len(first.submissions) == 3
-    assert take_in([Path()], Path(into)) == first
+    assert take(".", into=into) == first
 
 
 @pytest.mark.parametrize("path, cause", [("missing", "no such"), ("empty", "empty"),
@@ -290,6 +290,13 @@ def test_a_students_folder_may_include_a_header_above_but_not_another_students(t
                           "course.h": ""}.items():
         (tmp_path / "class" / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / "class" / name).write_text(content)
-    one, two = take_in([tmp_path / "class"], tmp_path / "out").submissions
+    one, two = take(tmp_path / "class").submissions
     assert (one.student, [path.name for path in one.project.headers]) == ("one", ["course.h"])
     assert {path.name for path in two.project.headers} == {"course.h", "own.h"}
+
+
+def test_a_student_whose_sources_take_too_long_is_refused(monkeypatch):
+    monkeypatch.setattr(submissions, "MOST_SECONDS", -1)
+    intake = take(write(Path("class"), {"one/list.c": SET, "two.c": SET}))
+    assert rows(intake) == [("one",), ("two", "two.c")]
+    assert "seconds to compile" in intake.submissions[0].problem

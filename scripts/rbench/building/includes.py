@@ -4,10 +4,10 @@ import os
 import re
 import unicodedata
 from pathlib import Path, PurePosixPath
-from typing import Iterable, Optional
+from typing import Iterable, Optional, Sequence
 
 from .. import ROOT
-from .outline import Include
+from .source_text import INCLUDE, Include, as_utf8
 
 OUR_FOLDERS = ("reclaim/", "structure/", "sync/")
 COPY_NUMBER = re.compile(r"(?:-\d{1,3}| ?\(\d{1,3}\)){1,3}(?=\.[^.]+$)")
@@ -65,3 +65,34 @@ class Resolver:
                     if path != includer and (include.is_quoted or has_tail(path))),
                    key=fit, default=None)
         return self._exact[best] if best else None
+
+
+def _with_exact_includes(path: Path, resolver: Resolver) -> bytes:
+    def exact(match: re.Match[str]) -> str:
+        target = resolver.resolve(path, Include.of(match))
+        name = os.path.relpath(target, path.parent) if target else ""
+        if not name or re.search(r'["\r\n]', name):
+            return match[0]
+        return f'{match[0].removesuffix(match[1])}"{name}"'
+
+    text = as_utf8(path.read_bytes()).decode("utf-8", "surrogateescape")
+    return INCLUDE.sub(exact, text).encode("utf-8", "surrogateescape")
+
+
+def copy_files(files: Sequence[Path], into: Path) -> dict[Path, Path]:
+    """Copies them as UTF-8, in their layout, so that they compile with no -I of their own.
+
+    An #include of one of them gets that file's exact path. A copy that is up to date is left
+    alone, as make goes by times.
+    """
+    base = os.path.commonpath([absolute(path).parent for path in files])
+    resolver = Resolver(files)
+    copies = {path: into / absolute(path).relative_to(base) for path in files}
+    for path, target in copies.items():
+        content = _with_exact_includes(path, resolver)
+        if target.is_symlink():
+            target.unlink()
+        if not target.is_file() or target.read_bytes() != content:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            target.write_bytes(content)
+    return copies

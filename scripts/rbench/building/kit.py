@@ -1,6 +1,5 @@
 """Compiles a user's own files with the project's make rules."""
 
-import itertools
 import re
 import shutil
 from dataclasses import dataclass, replace
@@ -9,7 +8,6 @@ from typing import Callable, Optional, Sequence
 
 from .. import ROOT, machine, process
 from ..folders import link, make_folder, write_if_changed
-from ..suffixes import CXX_SUFFIXES
 from . import library_cache
 from .projects import Form, Project
 from .units import MissingFunction, write_units
@@ -41,24 +39,6 @@ class Order:
     consumers: int = 1  # that a queue must take, whatever it says itself
     structures: Sequence[str] = ()  # of ours, to cross a scheme with; none means all
     schemes: Sequence[str] = ()  # likewise, for a structure
-
-
-@dataclass(frozen=True)
-class _Attempt:
-    """One way to read a project."""
-
-    reach: int = 0  # 0 takes the anchor alone, 1 its helpers too, and 2 its drivers as well
-    as_c: bool = False
-    standard: str = "gnu++20"
-
-
-def _attempts(project: Project) -> list[_Attempt]:
-    suffixes = {path.suffix for path in project.files}
-    return [_Attempt(*each) for each in itertools.product(
-        [reach for reach, is_new in enumerate((not project.helpers or not project.form.is_plain,
-                                               project.helpers, project.drivers)) if is_new],
-        (True, False) if ".C" in suffixes else (False,),
-        ("gnu++20", "gnu++17") if suffixes & {*CXX_SUFFIXES, ".hpp"} else ("gnu++20",))]
 
 
 class Kit:
@@ -127,7 +107,7 @@ class Kit:
             self._forget_objects(f"{name}-*")
         record.write_text(" ".join(units))
 
-    def _adopt(self, project: Project, name: str, attempt: _Attempt) -> list[str]:
+    def _adopt(self, project: Project, name: str) -> list[str]:
         """Returns the assignments that tell mk/kit.mk of it."""
         anchor = project.anchor.absolute()
         if project.form is Form.SCHEME:
@@ -136,56 +116,44 @@ class Kit:
             link(self.work / f"{header}.dir", anchor.parent)
             return [f"OWN_SCHEMES+={header}"]
         folder = f"own/structures/{name}"
-        others = (*project.helpers * (attempt.reach > 0), *project.drivers * (attempt.reach > 1))
-        units = write_units(project, others, self.work / folder, attempt.as_c)
+        units = write_units(project, self.work / folder)
         self._link_source(name, self.work / folder / "anchor", anchor)
         self._note_units(name, self.work / folder / "units", units)
         if units == ["unit-0.c"] and not project.form.is_plain:
             return [f"OWN_STRUCTURES+={name}:{folder}/unit-0.c"]
         form = project.form.value if project.form.is_plain else Form.STRUCTURE.value
         paths = ":".join(f"{folder}/{unit}" for unit in units)
-        return [f"OWN_LINKED+={name}:{form}:{paths}", f"STANDARD_{name}={attempt.standard}"]
+        is_old = any(unit.language.standard == "gnu++17" and not unit.error
+                     for unit in project.units)
+        standard = "gnu++17" if is_old else "gnu++20"
+        return [f"OWN_LINKED+={name}:{form}:{paths}", f"STANDARD_{name}={standard}"]
 
     def make(self, words: Sequence[str]) -> process.Finished:
         outer_make = ["--unset=MAKEFLAGS", "--unset=MAKELEVEL"]
         return self._run(["env", *outer_make, process.require("make"), "-s", "-f", "mk/kit.mk",
                           f"-j{machine.cores()}", *self._old, *words], self.work)
 
-    def _try(self, name: str, project: Project, attempt: _Attempt, others: Sequence[str],
-             targets: Sequence[str]) -> tuple[process.Finished, list[str]]:
-        try:
-            words = self._adopt(project, name, attempt)
-        except MissingFunction as error:
-            return process.Finished(1, "", f"error: {error}"), []
-        return self.make([*others, *words, *targets]), words
-
     def build(self, projects: dict[str, Project], targets: Sequence[str] = (),
               order: Order = Order()) -> process.Finished:
-        """With no targets, it builds all that they can be crossed with. It stops at a failure.
-
-        If no way of reading a project works, the result is that of the likeliest.
-        """
+        """With no targets, it builds all that they can be crossed with. It stops at a failure."""
+        if errors := "".join(project.errors() for project in projects.values()):
+            return process.Finished(1, "", errors)
         write_if_changed(self.work / "own/terms.h",
                          f"#define RB_DEMANDED_CONSUMERS {order.consumers}\n")
         settled = [f"ONLY_STRUCTURES={' '.join(order.structures)}",
                    f"ONLY_SCHEMES={' '.join(dict.fromkeys(order.schemes))}"]
         said = []
         for name, project in projects.items():
-            failures = []
-            for attempt in _attempts(project):
-                finished, words = self._try(name, project, attempt, settled, targets)
-                if finished.status == 0 or finished.timed_out:
-                    break
-                failures.append(finished)
-            else:
-                # A missing name may be in a helper, and then the helper's own error says more.
-                telling = (each for each in failures[:1 + bool(project.helpers)]
-                           if "undefined reference" not in each.stderr)
-                finished = next(telling, failures[0])
-            said.append(finished.stderr)
-            settled += words
+            try:
+                settled += self._adopt(project, name)
+                finished = self.make([*settled, *targets])
+            except MissingFunction as error:
+                finished = process.Finished(1, "", f"{project.anchor.name}: error: {error}")
             if finished.status:
+                # What is missing may be in a driver that does not compile.
+                said += [project.errors(of_drivers=True), finished.stderr]
                 break
+            said.append(finished.stderr)
         return replace(finished, stderr="".join(said))
 
 

@@ -1,41 +1,19 @@
-"""Works out what a set of source files is: which structures and schemes, made of which files.
+"""Works out what a set of source files is: which structures and schemes, made of which files."""
 
-It goes by the text, and so is only a plan for the build, which has the last word.
-"""
-
-import enum
-import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Sequence
+from typing import Iterable, Optional, Sequence
 
-from ..suffixes import C_SUFFIXES, CXX_SUFFIXES, HEADER_SUFFIXES, SUFFIXES
-from .includes import Resolver
-from .outline import Outline
+from .. import machine
+from ..suffixes import C_SUFFIXES, SUFFIXES
+from .forms import ENTRIES, MARKS, Form
+from .probe import Launcher, Unit
+from .survey import Survey, is_header
 
-__all__ = ["C_SUFFIXES", "CXX_SUFFIXES", "HEADER_SUFFIXES", "SUFFIXES", "PLAIN_FORMS", "Form",
-           "Found", "Project", "find_projects", "form_of"]
+__all__ = ["Form", "Found", "Project", "find_projects"]
 
-ENTRY = re.compile(r"(set|stack|queue)_(new|delete|size|contains|remove|pop|dequeue)(_l)?")
 NOT_A_SOURCE = "it is not a C or C++ source"
 OWN_MAIN = "it has a main() of its own, which is set aside"
-
-
-class Form(enum.Enum):
-    STRUCTURE = "structure"  # written against our headers
-    SCHEME = "scheme"
-    SET = "set"  # these three are plain functions
-    STACK = "stack"
-    QUEUE = "queue"
-    UNKNOWN = "unknown"
-
-    @property
-    def is_plain(self) -> bool:
-        return self in (Form.SET, Form.STACK, Form.QUEUE)
-
-
-PLAIN_FORMS = {"set_add": Form.SET, "set_add_l": Form.SET, "stack_push": Form.STACK,
-               "queue_enqueue": Form.QUEUE}
 
 
 @dataclass(frozen=True)
@@ -44,13 +22,23 @@ class Project:
 
     form: Form
     anchor: Path  # the file that defines it
-    helpers: tuple[Path, ...] = ()  # sources that are linked in as far as they are needed
+    helpers: tuple[Path, ...] = ()  # sources that define what it needs
     drivers: tuple[Path, ...] = ()  # the same, but each has a main(), and need not compile
     headers: tuple[Path, ...] = ()  # all that those include
+    units: tuple[Unit, ...] = field(default=(), compare=False)  # of its sources, in their order
+
+    @property
+    def sources(self) -> tuple[Path, ...]:
+        return (self.anchor, *self.helpers, *self.drivers)
 
     @property
     def files(self) -> tuple[Path, ...]:
-        return (self.anchor, *self.helpers, *self.drivers, *self.headers)
+        return (*self.sources, *self.headers)
+
+    def errors(self, of_drivers: bool = False) -> str:
+        """Of the sources that do not compile."""
+        return "".join(f"{unit.error.rstrip()}\n" for path, unit in zip(self.sources, self.units)
+                       if unit.error and (path in self.drivers) == of_drivers)
 
 
 @dataclass
@@ -59,183 +47,148 @@ class Found:
     unused: dict[Path, str] = field(default_factory=dict)  # with the reason
 
 
-def form_of(outline: Outline) -> Form:
-    """What the file defines by itself."""
-    if outline.is_structure:
-        return Form.STRUCTURE
-    if outline.is_scheme:
-        return Form.SCHEME
-    named = (form for name, form in PLAIN_FORMS.items() if name in outline.functions)
-    return next(named, Form.UNKNOWN)
+def _names(symbols: Iterable[str]) -> set[str]:
+    """Without parameters, so that a function has one name in C and in C++."""
+    return {symbol.partition("(")[0] for symbol in symbols}
 
 
-def _is_header(path: Path) -> bool:
-    return path.suffix in HEADER_SUFFIXES
+def _last_names(symbols: Iterable[str]) -> set[str]:
+    return {name.rpartition("::")[2] for name in _names(symbols) if "std::" not in name}
 
 
-class _Survey:
-    """What each file reaches through its includes, and what it is with them."""
-
-    def __init__(self, files: Sequence[Path]) -> None:
-        self.outlines = {path: Outline(path) for path in files}
-        resolver = Resolver(files)
-        self._direct = {path: [target for include in outline.includes
-                               if (target := resolver.resolve(path, include))]
-                        for path, outline in self.outlines.items()}
-        self.reached = {path: self._included_by(path) for path in self.outlines}
-        self.own = {path: form_of(outline) for path, outline in self.outlines.items()}
-        self._claimed = {each for path, form in self.own.items() if form != Form.UNKNOWN
-                         for each in self.reached[path]}
-        self.forms = {path: self._whole_form(path) for path in self.outlines}
-
-    def _included_by(self, path: Path) -> set[Path]:
-        found = {path}
-        waiting = [path]
-        while waiting:
-            fresh = set(self._direct[waiting.pop()]) - found
-            found |= fresh
-            waiting += fresh
-        return found - {path}
-
-    def _whole_form(self, path: Path) -> Form:
-        forms = [self.own[path], *(self.own[each] for each in sorted(self.reached[path])
-                                   if self._inherits(path, each))]
-        if Form.STRUCTURE in forms:
-            return Form.STRUCTURE
-        return next((form for form in forms if form != Form.UNKNOWN), Form.UNKNOWN)
-
-    def _inherits(self, path: Path, included: Path) -> bool:
-        """Whether it completes or configures what it includes, rather than tests or uses it."""
-        form = self.own[included]
-        if form in (Form.UNKNOWN, Form.SCHEME):
-            return False
-        functions = self.outlines[path].functions
-        inner = self.outlines[included]
-        completes = bool((functions - {"main"}) & (inner.words - inner.functions))
-        if form.is_plain:
-            return included not in self._claimed and (completes or not functions)
-        return completes or not self.is_driver(path) or _is_header(included)
-
-    def is_driver(self, path: Path) -> bool:
-        return "main" in self.outlines[path].functions
-
-    def uses(self, user: Path, path: Path) -> set[str]:
-        """The functions of `path` that `user` itself names and does not define."""
-        outline = self.outlines[user]
-        return (self.outlines[path].functions & outline.words) - outline.functions
+def _is_driver(survey: Survey, path: Path) -> bool:
+    return survey.units[path].homes.get("main") == path
 
 
-class _Members:
-    """The sources of one project, as it grows."""
-
-    def __init__(self, survey: _Survey, anchor: Path) -> None:
-        self._survey = survey
-        self._is_plain = survey.forms[anchor].is_plain
-        self._named: set[str] = set()
-        self._defined: set[str] = set()
-        self.sources: list[Path] = []
-        self.included: set[Path] = set()
-        self.add(anchor)
-
-    def add(self, path: Path) -> None:
-        self.sources.append(path)
-        self.included |= self._survey.reached[path]
-        for each in (path, *self._survey.reached[path]):
-            outline = self._survey.outlines[each]
-            self._named |= outline.words
-            self._defined |= outline.functions
-            if not _is_header(each):
-                self._defined |= outline.exports
-
-    def need(self, path: Path, among_strangers: bool) -> bool:
-        """Among other people's files, a shared header means nothing, and a clash means a rival."""
-        offered = self._survey.outlines[path].exports - {"main"}
-        if among_strangers and offered & self._defined:
-            return False
-        if any(name in self._named or (self._is_plain and ENTRY.fullmatch(name))
-               for name in offered - self._defined):
-            return True
-        reached = self._survey.reached[path]
-        return (not among_strangers and self.sources[0] not in reached
-                and bool(self._survey.outlines[path].exports) and bool(reached & self.included))
+def _form(survey: Survey, path: Path) -> Form:
+    """What it defines, or else what it completes or configures, rather than tests or uses."""
+    unit = survey.units[path]
+    mark = survey.mark(path)
+    form, home = MARKS.get(mark, Form.UNKNOWN), unit.homes.get(mark, path)
+    if home == path:
+        return form
+    inner = survey.units.get(home, unit)
+    own = {name for name, file in unit.homes.items() if file == path}
+    completes = bool(own & _last_names(inner.needs) or (inner.error and not unit.error))
+    if form is Form.STRUCTURE:
+        is_whole = completes or not _is_driver(survey, path) or is_header(home)
+    else:
+        is_whole = form.is_plain and (completes or own <= unit.variables)
+    return form if is_whole else Form.UNKNOWN
 
 
-def _anchors(survey: _Survey, keep_included: bool) -> list[Path]:
+def _anchors(survey: Survey, keep_included: bool) -> dict[Path, Form]:
     """A file that another includes is part of it, and so is a container that another calls."""
-    whole = [path for path, form in survey.forms.items() if form != Form.UNKNOWN]
+    whole = {path: form for path in survey.units if (form := _form(survey, path)) != Form.UNKNOWN}
+    marks = {path: survey.mark(path) for path in whole}
     absorbed: set[Path] = set()
     for path in whole:
         if path not in absorbed:
-            is_variant = keep_included and survey.own[path] == Form.UNKNOWN
+            is_variant = keep_included and survey.units[path].homes[marks[path]] != path
             absorbed.update(each for each in survey.reached[path]
-                            if survey.forms[each] != Form.SCHEME
-                            and (_is_header(each) or not is_variant))
-    anchors = [path for path in whole if path not in absorbed]
-    callers = [path for path in anchors if survey.forms[path] != Form.SCHEME and any(
-        name in survey.outlines[path].words and name not in survey.outlines[path].functions
-        and survey.forms[path] != form for name, form in PLAIN_FORMS.items())]
-    for caller in callers:
-        called = [path for path in anchors if survey.forms[path].is_plain
-                  and survey.forms[path] != survey.forms[caller]
-                  and survey.uses(caller, path) & PLAIN_FORMS.keys()]
-        if caller in anchors and len(called) == 1:
-            anchors.remove(called[0])
+                            if whole.get(each) != Form.SCHEME
+                            and (is_header(each) or not is_variant))
+    anchors = {path: form for path, form in whole.items() if path not in absorbed}
+    for caller, form in list(anchors.items()):
+        wanted = {name for name in _names(survey.units[caller].needs) & MARKS.keys()
+                  if MARKS[name].is_plain and MARKS[name] != form}
+        called = [path for path in anchors if marks[path] in wanted] if wanted else []
+        if caller in anchors and form != Form.SCHEME and len(called) == 1:
+            del anchors[called[0]]
     return anchors
 
 
-def _project(survey: _Survey, anchor: Path, others: Sequence[Path], near: set[Path],
+def _next_helper(survey: Survey, form: Form, members: Sequence[Path], spare: Sequence[Path],
+                 among_strangers: bool) -> Optional[Path]:
+    """One that defines what the members lack. Among other people's files, a clash means a rival."""
+    units = [survey.units[path] for path in members]
+    defined = {name: home for unit in units for name, home in unit.homes.items() if name != "main"}
+    exported = set().union(*(unit.exports for unit in units))
+    missing = set().union(*(unit.needs for unit in units)) - exported
+    missing.update(*(entry.names for entry in ENTRIES.get(form, [])
+                     if defined.keys().isdisjoint(entry.names)))
+    names, last_names = _names(missing), _last_names(missing) - defined.keys()
+
+    def fits(path: Path) -> bool:
+        unit = survey.units[path]
+        offered = _names(unit.exports - exported) - {"main"}
+        return bool(offered & (last_names if unit.error else names)) and not (
+            among_strangers and any(unit.homes.get(name) == path != defined[name]
+                                    for name in _last_names(unit.exports) & defined.keys()))
+
+    fitting = list(filter(fits, spare))
+    included = set().union(*(survey.reached[path] for path in fitting))
+    fitting.sort(key=lambda path: (bool(survey.units[path].error), _is_driver(survey, path),
+                                   path in included))
+    return fitting[0] if fitting else None
+
+
+def _project(survey: Survey, anchor: Path, form: Form, others: Sequence[Path], near: set[Path],
              among_strangers: bool) -> Project:
     """`near` has the folders of the anchors: the files of another's folder are not this one's."""
-    form = survey.forms[anchor]
-    members = _Members(survey, anchor)
-    spare = [path for path in others if path.parent not in near or path.parent == anchor.parent]
-    while form != Form.SCHEME and (more := [path for path in spare
-                                            if members.need(path, among_strangers)]):
-        for path in more:
-            members.add(path)
-            spare.remove(path)
-    included = members.included - {anchor}
-    compiled = [path for path in members.sources[1:] if path not in included]
-    return Project(form, anchor, tuple(path for path in compiled if not survey.is_driver(path)),
-                   tuple(filter(survey.is_driver, compiled)), tuple(sorted(included)))
+    members = [anchor]
+    spare = [path for path in others if path != anchor and form != Form.SCHEME
+             and (path.parent not in near or path.parent == anchor.parent)]
+    while path := _next_helper(survey, form, members, spare, among_strangers):
+        members.append(path)
+        spare.remove(path)
+    # If one .c file is C++, they all are.
+    in_c = [path for path in members if not survey.units[path].language.is_cxx]
+    if in_c and any(path.suffix in C_SUFFIXES and path not in in_c for path in members):
+        survey.compile(in_c, as_cxx=True)
+        return _project(survey, anchor, form, others, near, among_strangers)
+    drivers = tuple(path for path in members[1:] if _is_driver(survey, path))
+    helpers = tuple(path for path in members[1:] if path not in drivers)
+    headers = set().union(*(survey.reached[path] for path in members)).difference(members)
+    return Project(form, anchor, helpers, drivers, tuple(sorted(headers)),
+                   tuple(survey.units[path] for path in (anchor, *helpers, *drivers)))
 
 
-def _why_unused(survey: _Survey, path: Path) -> str:
-    if path not in survey.outlines:
+def _why_unused(survey: Survey, path: Path) -> str:
+    if path not in survey.reached:
         return NOT_A_SOURCE
-    if _is_header(path):
+    if is_header(path):
         return "no source that is built includes this header"
-    if survey.is_driver(path):
+    if _is_driver(survey, path):
         return OWN_MAIN
+    if survey.units[path].error:
+        return "it does not compile, and seems to define nothing that a structure uses"
     return "it defines no structure, and nothing that one uses"
 
 
-def find_projects(files: Sequence[Path], strays_too: bool = False) -> Found:
+def find_projects(files: Sequence[Path], strays_too: bool = False,
+                  launcher: Optional[Launcher] = None, jobs: int = 0) -> Found:
     """Files that each define a whole structure are separate projects, and may share the others.
 
     A source that is part of none becomes a project of an unknown form if there is no other project,
-    or with `strays_too`, so that its author learns what is wrong with it.
+    or with `strays_too`, so that its author learns what is wrong with it. The files are compiled
+    behind `launcher`, `jobs` at a time.
     """
-    survey = _Survey([path for path in files if path.suffix in SUFFIXES])
+    survey = Survey([path for path in files if path.suffix in SUFFIXES], launcher,
+                    jobs or machine.cores())
     anchors = _anchors(survey, keep_included=strays_too)
     taken = set(anchors).union(*(survey.reached[anchor] for anchor in anchors))
-    others = [path for path in survey.outlines if not _is_header(path) and path not in taken]
+    others = [path for path in survey.units
+              if not is_header(path) and not (path in taken and survey.mark(path))]
     near = {anchor.parent for anchor in anchors}
     among_strangers = strays_too and len(anchors) != 1
-    found = Found([_project(survey, anchor, others, near, among_strangers) for anchor in anchors])
+    found = Found([_project(survey, anchor, form, others, near, among_strangers)
+                   for anchor, form in anchors.items()])
     used = {path for project in found.projects for path in project.files}
 
     def is_test(path: Path) -> bool:
-        return survey.is_driver(path) and any(
-            survey.uses(path, anchor) or anchor in survey.reached[path] for anchor in anchors)
+        return _is_driver(survey, path) and any(
+            anchor in survey.reached[path]
+            or _last_names(survey.units[path].needs) & survey.units[anchor].homes.keys()
+            for anchor in anchors)
 
     included = {each for path in others for each in survey.reached[path]}
-    strays = sorted((path for path in others if path not in used),
-                    key=lambda path: (survey.is_driver(path), path in included))
+    strays = sorted((path for path in others if path not in used), key=lambda path: (
+        _is_driver(survey, path), path in included, not survey.units[path].error))
     for path in strays:
         if path not in used and (not found.projects or (strays_too and not is_test(path))):
-            rest = [each for each in strays if each not in used and each is not path]
-            found.projects.append(_project(survey, path, rest, near, strays_too))
+            rest = [each for each in strays if each not in used]
+            found.projects.append(_project(survey, path, Form.UNKNOWN, rest, near, strays_too))
             used.update(found.projects[-1].files)
     found.unused = {path: _why_unused(survey, path) for path in files if path not in used}
     found.projects.sort(key=lambda project: project.anchor)

@@ -1,15 +1,15 @@
 """Collects a user's source files, and copies a project to where the compiler will see it."""
 
 import os
-import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Iterator, Optional, Sequence
 
 from ..errors import UsageError
 from ..suffixes import SUFFIXES
-from .includes import Resolver, absolute
-from .outline import INCLUDE, Include, Outline, as_utf8
+from .includes import Resolver, absolute, copy_files
 from .projects import Project
+from .source_text import Include, SourceText
 
 
 def stays_within(path: Path, folder: Path) -> bool:
@@ -65,7 +65,7 @@ def gather(paths: Sequence[Path]) -> list[Path]:
     for file in files:
         if file.suffix not in SUFFIXES or not os.access(file, os.R_OK):
             continue
-        for include in Outline(file).includes:
+        for include in SourceText(file).includes:
             target = neighbours.find(file, include)
             if target and absolute(target) not in given:
                 given[absolute(target)] = target
@@ -73,36 +73,8 @@ def gather(paths: Sequence[Path]) -> list[Path]:
     return files
 
 
-def _with_exact_includes(path: Path, resolver: Resolver) -> bytes:
-    def exact(match: re.Match[str]) -> str:
-        target = resolver.resolve(path, Include.of(match))
-        name = os.path.relpath(target, path.parent) if target else ""
-        if not name or re.search(r'["\r\n]', name):
-            return match[0]
-        return f'{match[0].removesuffix(match[1])}"{name}"'
-
-    text = as_utf8(path.read_bytes()).decode("utf-8", "surrogateescape")
-    return INCLUDE.sub(exact, text).encode("utf-8", "surrogateescape")
-
-
 def copy_project(project: Project, into: Path) -> Project:
-    """Copies its files as UTF-8, in their layout, so that they compile with no -I of their own.
-
-    An #include of one of them gets that file's exact path. A copy that is up to date is left
-    alone, as make goes by times.
-    """
-    base = os.path.commonpath([absolute(path).parent for path in project.files])
-    resolver = Resolver(project.files)
-
-    def copy(path: Path) -> Path:
-        target = into / absolute(path).relative_to(base)
-        content = _with_exact_includes(path, resolver)
-        if target.is_symlink():
-            target.unlink()
-        if not target.is_file() or target.read_bytes() != content:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            target.write_bytes(content)
-        return target
-
-    return Project(project.form, copy(project.anchor), tuple(map(copy, project.helpers)),
-                   tuple(map(copy, project.drivers)), tuple(map(copy, project.headers)))
+    copy = copy_files(project.files, into).__getitem__
+    return replace(project, anchor=copy(project.anchor), helpers=tuple(map(copy, project.helpers)),
+                   drivers=tuple(map(copy, project.drivers)),
+                   headers=tuple(map(copy, project.headers)))

@@ -19,7 +19,8 @@ from ..grading.batch import Batch
 from ..grading.examiner import Examiner, Terms
 from ..grading.gradebook import Gradebook
 from ..grading.out_folder import OutFolder
-from ..grading.sandbox import MODES, open_sandbox
+from ..grading.room import confined
+from ..grading.sandbox import MODES, Sandbox, open_sandbox
 from ..grading.submissions import Intake, take_in
 from ..readers import names, whole
 from ..running.catalog import Catalog, check_known
@@ -72,9 +73,14 @@ def _check_paths(args: argparse.Namespace, folder: OutFolder) -> None:
             folder.summary, folder.feedback, folder.sources, folder.journal])
 
 
-def _take_in(args: argparse.Namespace, folder: OutFolder) -> Intake:
+def _take_in(args: argparse.Namespace, folder: OutFolder, terms: Terms, sandbox: Sandbox) -> Intake:
+    def launcher(writable: Path, readable: Path) -> list[str]:
+        return confined(sandbox, terms, writable, [readable], writable)
+
+    if sandbox.warning:
+        note(sandbox.warning)
     try:
-        intake = take_in(args.submissions, folder.sources)
+        intake = take_in(args.submissions, folder.sources, launcher, args.jobs)
     except UsageError as error:
         if args.gradescope:
             gradescope.write_results(args.gradescope, gradescope.results([], reason=str(error)))
@@ -111,12 +117,10 @@ def run(args: argparse.Namespace) -> int:
     try:
         with folder:
             try:
-                book = Gradebook(folder, _take_in(args, folder), weights)
+                book = Gradebook(folder, _take_in(args, folder, terms, sandbox), weights)
             except Exception:
                 folder.abandon()
                 raise
-            if sandbox.warning:
-                note(sandbox.warning)
             book.begin()
             Batch(Examiner(folder.path, catalog, terms, sandbox), terms, book).run(args.jobs)
             book.write_summary()

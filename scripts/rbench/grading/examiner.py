@@ -7,6 +7,7 @@ from typing import Sequence
 
 from ..building.kit import OWN_SCHEME, Kit, Order, diagnostics
 from ..building.projects import Form, Project
+from ..building.units import NOTHING_FOUND
 from ..errors import Failure
 from ..running.catalog import Binary, Catalog, describe
 from .checks import Checks
@@ -23,9 +24,6 @@ REFERENCES = {"set": "lazy-list", "stack": "stack", "queue": "ltqueue"}
 
 # A scheme is tried under these structures of ours.
 HOSTS = ("lazy-list", "lockfree-list", "stack")
-
-NOTHING_FOUND = ("it defines no structure: expected rb_this_structure, set_add(), stack_push() or "
-                 "queue_enqueue()")
 
 
 def _worst(each: Sequence[dict[str, Mark]]) -> dict[str, Mark]:
@@ -97,7 +95,7 @@ class Examiner:
         if finished.timed_out or finished.flooded:
             problem = f"it does not compile: {finished.how_it_ended()}"
         elif finished.status:
-            is_empty = project.form is Form.UNKNOWN and "rb_this_structure" in errors
+            is_empty = project.form is Form.UNKNOWN and not project.errors()
             problem = NOTHING_FOUND if is_empty else "it does not compile"
         else:
             try:

@@ -4,7 +4,7 @@ import re
 from itertools import chain, islice
 from typing import Iterator, Sequence
 
-from ..building.outline import INCLUDE, MOST_BYTES, Include, as_utf8
+from ..building.source_text import INCLUDE, MOST_BYTES, Include, as_utf8
 from .archives import is_archive, opened, stem
 from .exports import HandIn, is_export, split_export
 from .tree import Node, Refused

@@ -27,6 +27,14 @@ class Terms:
     consumers: int = 1  # that every queue must take
 
 
+def confined(sandbox: Sandbox, terms: Terms, writable: Path, readable: Sequence[Path],
+             cwd: Path) -> list[str]:
+    """The words to put before any command that handles a submission."""
+    readable = [*readable, *(ROOT / part for part in PARTS)]
+    return [*sandbox.launcher(writable, readable, cwd), process.require("prlimit"),
+            f"--as={terms.memory_bytes}", "--core=0", f"--fsize={MAX_FILE_BYTES}"]
+
+
 @dataclass(frozen=True)
 class Room:
     """The compiler may write in all of `place`, and the submission's code only in `scratch`."""
@@ -42,9 +50,7 @@ class Room:
         return self.place / "scratch"
 
     def _launcher(self, writable: Path, readable: Sequence[Path], cwd: Path) -> list[str]:
-        readable = [*readable, self.sources, *(ROOT / part for part in PARTS)]
-        return [*self.sandbox.launcher(writable, readable, cwd), process.require("prlimit"),
-                f"--as={self.terms.memory_bytes}", "--core=0", f"--fsize={MAX_FILE_BYTES}"]
+        return confined(self.sandbox, self.terms, writable, [*readable, self.sources], cwd)
 
     def launcher(self, program: Path) -> list[str]:
         self.scratch.mkdir(exist_ok=True)

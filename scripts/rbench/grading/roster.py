@@ -6,7 +6,7 @@ Ruby writes that file, always in block style, so this reads only that much of YA
 import base64
 import re
 
-from ..building.outline import as_utf8
+from ..building.source_text import as_utf8
 from .tree import decoded
 
 FILE_NAME = "submission_metadata.yml"

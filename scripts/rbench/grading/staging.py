@@ -4,7 +4,7 @@ import errno
 from pathlib import Path, PurePosixPath
 from typing import Sequence
 
-from ..building.outline import MOST_BYTES
+from ..building.source_text import MOST_BYTES
 from ..building.projects import NOT_A_SOURCE
 from .archives import Allowance, opened
 from .tree import Node, Refused

@@ -2,16 +2,20 @@
 
 import os
 import tempfile
+import time
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import Optional, Sequence
 
 from ..building.includes import absolute
+from ..building.probe import Launcher
 from ..building.projects import OWN_MAIN, Found, Project, find_projects
 from ..building.sources import copy_project, gather
 from ..errors import UsageError
 from ..suffixes import HEADER_SUFFIXES, SUFFIXES
 from ..text import one_line, slug
+from ..workers import run_jobs
 from .exports import HandIn
 from .layouts import hand_ins_of
 from .staging import Stage
@@ -20,6 +24,7 @@ from .tree import Node, Refused, as_text, read_disk
 MAX_SUBMISSIONS = 2000
 MOST_SOURCES = 500  # of one student
 MOST_PROJECTS = 50
+MOST_SECONDS = 300  # to find out what one student's sources define
 
 NO_SOURCE = "no C or C++ source was handed in"
 
@@ -73,6 +78,54 @@ def _with_course_headers(stage: Stage) -> dict[Path, str]:
     return {**headers, **own} if headers else {}
 
 
+class _Reading:
+    """The sources of one hand-in, and what they turn out to be."""
+
+    def __init__(self, hand_in: HandIn, scratch: Path) -> None:
+        self.hand_in = hand_in
+        self.labels: dict[Path, str] = {}
+        self.found = Found()
+        self.refusal: Optional[tuple[str, str]] = None  # of which file, and why
+        try:
+            self.stage = Stage(hand_in.nodes, scratch)
+            self._choose_files(self.stage)
+        except Refused as refusal:
+            self.refusal = hand_in.label, str(refusal)
+
+    def _choose_files(self, stage: Stage) -> None:
+        staged = {path: node.label for path, node in stage.files.items()}
+        if self.hand_in.is_loose:
+            if len(staged) > 2 * MAX_SUBMISSIONS:
+                raise UsageError(f"that is {len(staged)} loose files; the limit is "
+                                 f"{MAX_SUBMISSIONS} submissions")
+            self.labels = _in_place(stage) or staged
+            return
+        # A refused archive does not cost the sources that were handed in beside it.
+        for node, reason in stage.faults:
+            if not staged or not node.is_folder:
+                self.refusal = node.label, reason
+                return
+        if len(staged) > MOST_SOURCES:
+            raise Refused(f"it holds more than the limit of {MOST_SOURCES} sources")
+        self.labels = _with_course_headers(stage) or staged
+
+    def find(self, launcher: Launcher, jobs: int) -> None:
+        is_loose, deadline = self.hand_in.is_loose, time.monotonic() + MOST_SECONDS
+
+        def in_time(writable: Path, readable: Path) -> Sequence[str]:
+            if not is_loose and time.monotonic() > deadline:
+                raise Refused(f"its sources take more than the limit of {MOST_SECONDS} seconds "
+                              "to compile")
+            return launcher(writable, readable)
+
+        try:
+            self.found = find_projects(list(self.labels), is_loose, in_time, jobs)
+            if not is_loose and len(self.found.projects) > MOST_PROJECTS:
+                raise Refused(f"it holds more than the limit of {MOST_PROJECTS} structures")
+        except Refused as refusal:
+            self.refusal = self.hand_in.label, str(refusal)
+
+
 class _Clerk:
     """Enters hand-ins into an Intake."""
 
@@ -106,43 +159,24 @@ class _Clerk:
             if node.label != label:
                 self._skip(student, node.label, f"the hand-in was refused: {reason}")
 
-    def enter(self, hand_in: HandIn) -> None:
-        with tempfile.TemporaryDirectory(prefix="reclaimbench-") as scratch:
-            try:
-                stage = Stage(hand_in.nodes, Path(scratch))
-                if hand_in.is_loose:
-                    self._enter_loose(hand_in, stage)
-                else:
-                    self._enter_student(hand_in, stage)
-            except Refused as refusal:
-                self._refuse(hand_in, hand_in.label, str(refusal))
+    def enter(self, reading: _Reading) -> None:
+        if reading.refusal:
+            self._refuse(reading.hand_in, *reading.refusal)
+        else:
+            enter = self._enter_loose if reading.hand_in.is_loose else self._enter_student
+            enter(reading.hand_in, reading.stage, reading.found, reading.labels)
 
-    def _enter_student(self, hand_in: HandIn, stage: Stage) -> None:
-        # A refused archive does not cost the sources that were handed in beside it.
-        for node, reason in stage.faults:
-            if not stage.files or not node.is_folder:
-                self._refuse(hand_in, node.label, reason)
-                return
-        if len(stage.files) > MOST_SOURCES:
-            raise Refused(f"it holds more than the limit of {MOST_SOURCES} sources")
-        labels = _with_course_headers(stage) or {path: node.label
-                                                 for path, node in stage.files.items()}
-        found = find_projects(list(labels))
-        if len(found.projects) > MOST_PROJECTS:
-            raise Refused(f"it holds more than the limit of {MOST_PROJECTS} structures")
+    def _enter_student(self, hand_in: HandIn, stage: Stage, found: Found,
+                       labels: dict[Path, str]) -> None:
         for project in found.projects:
             self._submit(hand_in.student, labels[project.anchor], project)
         if not found.projects:
             self._submit(hand_in.student, hand_in.label, None, _why_nothing(stage))
         self._account(hand_in.student, stage, found, labels)
 
-    def _enter_loose(self, hand_in: HandIn, stage: Stage) -> None:
-        if len(stage.files) > 2 * MAX_SUBMISSIONS:
-            raise UsageError(f"that is {len(stage.files)} loose files; the limit is "
-                             f"{MAX_SUBMISSIONS} submissions")
-        labels = _in_place(stage) or {path: node.label for path, node in stage.files.items()}
+    def _enter_loose(self, hand_in: HandIn, stage: Stage, found: Found,
+                     labels: dict[Path, str]) -> None:
         given = {node.label for node in stage.files.values()}
-        found = find_projects(list(labels), strays_too=True)
         included = {path for project in found.projects for path in project.headers}
         found.projects = [each for each in found.projects
                           if labels[each.anchor] in given or each.anchor not in included]
@@ -197,12 +231,24 @@ def _by_folder(paths: Sequence[Path], into: Path) -> list[list[Node]]:
     return list(groups.values())
 
 
-def take_in(paths: Sequence[Path], into: Path) -> Intake:
-    """The same input gives the same result, in the same order, with the same paths under `into`."""
+def take_in(paths: Sequence[Path], into: Path, launcher: Launcher, jobs: int = 1) -> Intake:
+    """The same input gives the same result, in the same order, with the same paths under `into`.
+
+    The sources are compiled behind `launcher`, about `jobs` at a time.
+    """
     clerk = _Clerk(into)
-    for nodes in _by_folder(paths, into):
-        for hand_in in hand_ins_of(nodes):
-            clerk.enter(hand_in)
+    hand_ins = (each for nodes in _by_folder(paths, into) for each in hand_ins_of(nodes))
+    while True:
+        with tempfile.TemporaryDirectory(prefix="reclaimbench-") as scratch:
+            readings = [_Reading(hand_in, Path(scratch, str(number)))
+                        for number, hand_in in enumerate(islice(hand_ins, 4 * jobs))]
+            if not readings:
+                break
+            run_jobs(readings, lambda each: each.find(launcher, jobs if each.hand_in.is_loose else
+                                                      max(1, jobs // len(readings))),
+                     lambda *_: None, jobs)
+            for reading in readings:
+                clerk.enter(reading)
     intake = clerk.intake
     if not any(each.project for each in intake.submissions):
         causes = [*(each.problem for each in intake.submissions),
