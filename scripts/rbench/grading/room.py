@@ -8,6 +8,7 @@ from typing import Sequence
 
 from .. import ROOT, process
 from ..building.kit import PARTS, Kit
+from ..building.toolchain import compiler_folders
 from ..results.run import Run
 from ..running.measure import record_of, without_record
 from .sandbox import Sandbox
@@ -30,7 +31,7 @@ class Terms:
 def confined(sandbox: Sandbox, terms: Terms, writable: Path, readable: Sequence[Path],
              cwd: Path) -> list[str]:
     """The words to put before any command that handles a submission."""
-    readable = [*readable, *(ROOT / part for part in PARTS)]
+    readable = [*readable, *(ROOT / part for part in PARTS), *compiler_folders()]
     return [*sandbox.launcher(writable, readable, cwd), process.require("prlimit"),
             f"--as={terms.memory_bytes}", "--core=0", f"--fsize={MAX_FILE_BYTES}"]
 
