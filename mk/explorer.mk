@@ -12,7 +12,7 @@ EXPLORER_SOURCES := $(filter-out src/explore/compile/% %/tested.c src/sync/fence
     $(addprefix src/program/,options.c output.c record.c))
 SOURCES_programs := $(filter-out src/explore/scenarios/%,$(EXPLORER_SOURCES))
 SOURCES_structures := $(filter-out src/explore/programs/%,$(EXPLORER_SOURCES)) \
-    $(filter-out %/jostle.c %/recorder.c,$(wildcard src/check/*.c))
+    $(filter-out %/jostle.c %/recorder.c,$(wildcard src/check/*.c)) src/adapt/seen_keys.c
 
 # A C++ exception may pass through a stand-in.
 $(OBJ)/explorer/%.o: %.c $(RULES)

@@ -176,7 +176,7 @@ def test_a_program_may_have_its_own_allocator(tmp_path):
     (tmp_path / "a.cpp").write_text(
         "#include <cassert>\n#include <cstdlib>\n#include <string>\n#include <thread>\n"
         "alignas(16) static char pool[1 << 16]; static int used;\n"
-        "void *operator new(size_t n) { return pool + __sync_fetch_and_add(&used, n + 15 & ~15); }\n"
+        "void *operator new(size_t n) { return pool + __sync_fetch_and_add(&used, n * 16); }\n"
         "void operator delete(void *) noexcept {}\n"
         'extern "C" void *calloc(size_t, size_t) noexcept { abort(); }\n'
         "int main() { assert(!used); delete[] new int[3]; assert(used);\n"

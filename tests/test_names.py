@@ -50,7 +50,8 @@ def test_we_know_the_names_of_all_our_binaries():
 def test_a_clash_is_refused_and_leaves_no_binary(tmp_path, files, complaint):
     assert complaint in build(tmp_path, files, status=2).stderr
     assert not [name for parent, _, names in os.walk(tmp_path / "mine") for name in names
-                if os.access(path := f"{parent}/{name}", os.X_OK) and not os.path.islink(path)]
+                if os.access(path := f"{parent}/{name}", os.X_OK) and not os.path.islink(path)
+                and not name.startswith("libexplore")]
     assert all((tmp_path / name).read_text() == text for name, text in files.items())
 
 
@@ -73,7 +74,7 @@ def test_earlier_binaries_keep_their_name_and_survive_a_refusal(tmp_path, suffix
     assert (tmp_path / "mine" / binary).read_bytes() == before
     build(tmp_path, {f"a{suffix}": text})
     assert not (tmp_path / "ran").exists()
-    assert [path.name for path in (tmp_path / "mine/explore").iterdir()] == [binary]
+    assert set(os.listdir(tmp_path / "mine/explore")) == {binary, "lib"}
 
 
 def test_a_file_named_like_ours_gives_its_binaries_the_name_inside(tmp_path):

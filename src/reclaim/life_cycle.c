@@ -80,6 +80,7 @@ void rb_drain(struct rb_thread *self)
         self->domain->scheme->drain(self);
 }
 
+#ifndef RB_EXPLORED /* The explorer has its own. */
 void rb_guard_out_of_range(unsigned guard, unsigned guards)
 {
     rb_warn("guard %u is out of range: this structure has %u guards, numbered from 0. For more, "
@@ -87,6 +88,7 @@ void rb_guard_out_of_range(unsigned guard, unsigned guards)
             guard, guards);
     abort();
 }
+#endif
 
 struct rb_totals rb_domain_totals(const struct rb_domain *domain)
 {

@@ -1,4 +1,4 @@
-"""Finds the calls that go into a library which could order threads without the explorer's seeing."""
+"""Finds the calls into libraries that could order threads unseen by the explorer."""
 
 import re
 from pathlib import Path
@@ -8,8 +8,8 @@ from .. import process
 from .toolchain import SECONDS, run_tool, symbols
 
 # The explorer knows the languages' own libraries. A test framework's locks guard only its own data.
-KNOWN = re.compile(r"lib(c|m|pthread|rt|dl|atomic|gcc\w*|unwind|(std|sup)?c\+\+\w*|gtest\w*|gmock\w*"
-                   r"|Catch2\w*|boost_(unit_test|test_exec|prg_exec)\w*)[.-]")
+KNOWN = re.compile(r"lib(c|m|pthread|rt|dl|atomic|gcc\w*|unwind|(std|sup)?c\+\+\w*"
+                   r"|gtest\w*|gmock\w*|Catch2\w*|boost_(unit_test|test_exec|prg_exec)\w*)[.-]")
 SYNCHRONISING = re.compile(r"pthread_(create|mutex|cond|rwlock|spin|barrier)|sem_|syscall$")
 INSTRUCTIONS = "lock|mfence|dmb|ldaxr|stlxr|lwarx|ldarx|lwsync|hwsync"
 
@@ -20,6 +20,7 @@ def _symbols(file: Path, which: str) -> dict[str, str]:
 
 def _inputs(words: Sequence[str], driver: Sequence[str]) -> Iterator[Path]:
     folders = [word.partition("-L")[2] for word in words if word.startswith(("-L", "-Wl,-L"))]
+    words = [*words, *(["-lgomp", "-lomp"] if "-fopenmp" in words else [])]
     for before, word in zip(["", *words], words):
         if word.startswith("-l") and not KNOWN.match(f"lib{word[2:]}."):
             names = [word[3:]] if word[2:3] == ":" else [f"lib{word[2:]}.so", f"lib{word[2:]}.a"]

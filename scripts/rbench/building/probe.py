@@ -10,7 +10,7 @@ from typing import Callable, Mapping, NamedTuple, Optional, Sequence
 
 from .. import ROOT, process, untrusted
 from ..errors import ResourceError
-from . import toolchain
+from . import steps, toolchain
 from .dwarf import definitions_in
 from .forms import ENTRIES, MARKS
 from .includes import absolute, copy_files
@@ -112,6 +112,7 @@ class _Probe:
             f"{ROOT}/src/adapt/include", *(f"-iquote{each}" for each in near), "-pthread",
             f"-iquote{ROOT}", f'-DRB_SCHEME_HEADER="{scheme}"',
             *shlex.split(f"{os.environ.get('CPPFLAGS', '')} {os.environ.get('CFLAGS', '')}"),
+            *steps.system_flags(language.is_cxx, False),
             "-O1", "-gdwarf-4", "-g2", "-fno-lto", "-Wno-error", f"-std={language.standard}",
             *language.flags, "-x", "c++" if language.is_cxx else "c", PROBE]
 

@@ -35,10 +35,8 @@ class Flags:
                                  "in its own way")
             is_for_linker = re.match(r"-l|-L|-Wl,|[^-].*\.(a|o|so[.\d]*)$", word)
             (flags.linking if is_for_linker else flags.compiling).append(word)
-            if word.startswith("-stdlib="):
+            if word.startswith("-stdlib=") or word == "-fopenmp":
                 flags.linking.append(word)
-        if "-fopenmp" in words:
-            flags.linking.append("-lgomp")
         return flags
 
 

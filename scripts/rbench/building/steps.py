@@ -1,4 +1,4 @@
-"""The commands that compile and link code for the explorer. The steps are in src/explore/compile."""
+"""The commands that compile and link code for the explorer, by src/explore/compile."""
 
 import functools
 from pathlib import Path

@@ -11,22 +11,30 @@ from ..errors import ResourceError, note
 SECONDS = 600
 STEPS = ROOT / "src/explore/compile"
 EXPLORER = "libexplore-programs.so"
+MAKES_OWN = ("MAKEFLAGS", "CFLAGS", "CPPFLAGS", "LDFLAGS", "LDLIBS", "SANITIZE", "BIN", "BUILD")
 COMPANIONS = {"clang": "clang++", "gcc": "g++", "cc": "c++"}
 
 
+def explorer_folder() -> Path:
+    """Where `make` leaves the explorer of programs."""
+    return Path(os.environ.get("RECLAIMBENCH_BIN") or ROOT / "bin").absolute() / "explore/lib"
+
+
+def has_explorer() -> bool:
+    return all((explorer_folder() / name).exists() for name in (EXPLORER, "start.o", "hidden.map"))
+
+
 def prebuilt() -> Path:
-    """The folder in which `make` leaves the explorer of programs."""
-    own = os.environ.get("RECLAIMBENCH_BIN")
-    folder = Path(own or ROOT / "bin").absolute() / "explore/lib"
-    files = [folder / name for name in (EXPLORER, "start.o", "hidden.map")]
-    if not own and (ROOT / "Makefile").exists() and not all(map(Path.exists, files)):
+    """That folder, with the explorer in it."""
+    if not (has_explorer() or os.environ.get("RECLAIMBENCH_BIN")) and (ROOT / "Makefile").exists():
         note("building the explorer, once")
-        process.run(["env", "--unset=MAKEFLAGS", process.require("make"), "-s",
-                     f"-j{machine.cores()}", f"CC={shlex.join(compiler(False))}", "program-kit"],
-                    SECONDS, ROOT)
-    if not all(map(Path.exists, files)):
+        # A project's build may call us in several jobs at once, and with flags of its own.
+        alone = ["flock", "Makefile", "env", *(f"--unset={name}" for name in MAKES_OWN)]
+        process.run([*alone, process.require("make"), "-s", f"-j{machine.cores()}",
+                     f"CC={shlex.join(compiler(False))}", "program-kit"], SECONDS, ROOT)
+    if not has_explorer():
         raise ResourceError("the explorer is not built; `make` builds it")
-    return folder
+    return explorer_folder()
 
 
 def _named(variable: str) -> list[str]:

@@ -8,18 +8,19 @@ import shlex
 import shutil
 import tempfile
 from pathlib import Path
-from typing import Sequence
+from typing import Iterable, Sequence
 
 from .. import process
 from ..errors import Failure, ResourceError
 from . import library_cache, program
-from .toolchain import EXPLORER, SECONDS, STEPS, compiler, prebuilt
+from .projects import Project
+from .toolchain import EXPLORER, SECONDS, STEPS, compiler, has_explorer, prebuilt
 
 
 def _receipt(driver: Sequence[str], flags: Sequence[str]) -> Path:
     """The file that is there if this compiler has passed with this explorer."""
     files = [prebuilt() / EXPLORER, *sorted(STEPS.iterdir()),
-             *(Path(place) for place in map(shutil.which, driver) if place)]
+             *(Path(place) for word in driver if (place := shutil.which(word)))]
     about = process.run([*driver, "-v"], SECONDS).stderr
     state = [driver, flags, about, [(str(file), file.stat().st_mtime_ns) for file in files]]
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
@@ -55,9 +56,17 @@ def require(is_cxx: bool, flags: Sequence[str] = ()) -> None:
         fault = _fault(is_cxx, flags, Path(folder))
     if fault:
         raise ResourceError(
-            f"unsupported: the explorer does not work with {shlex.join([*driver, *flags])}, so "
-            f"your code was not judged. In our own trial, {fault}. "
+            f"unsupported: the explorer does not work with {shlex.join([*driver, *flags])}, "
+            f"through no fault of your code. In our own trial, {fault}. "
             f"Set {'CXX' if is_cxx else 'CC'} to another compiler")
     with contextlib.suppress(OSError):  # It is then tried again next time.
         receipt.parent.mkdir(parents=True, exist_ok=True)
         receipt.touch()
+
+
+def require_for(projects: Iterable[Project]) -> None:
+    """Structures have an explorer of their own, so the one for this trial may not be built."""
+    if has_explorer():
+        for is_cxx in sorted({False, *(unit.language.is_cxx for project in projects
+                                       for unit in project.units)}):
+            require(is_cxx)

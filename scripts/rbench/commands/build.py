@@ -12,11 +12,11 @@ import sys
 from pathlib import Path
 from typing import Sequence
 
-from ..building import make_progress
+from ..building import make_progress, trial
 from ..building.kit import MAX_CONSUMERS, Kit, Order, diagnostics, our_schemes, our_structures
 from ..building.projects import Form, Project, find_projects
 from ..building.sources import copy_project, gather
-from ..errors import Failure, UsageError, note
+from ..errors import Failure, ResourceError, UsageError, note
 from ..readers import names, whole
 from ..running.catalog import check_known, describe
 from ..suffixes import SUFFIXES
@@ -97,6 +97,10 @@ def run(args: argparse.Namespace) -> int:
     check_known("--structures", args.structures, our_structures())
     given = by_file_name(_projects_in(args.files, args.out), args.files)
     order = Order(args.consumers, args.structures, args.schemes)
+    try:
+        trial.require_for(given.values())
+    except ResourceError as error:  # The benchmarks may work all the same.
+        note(f"warning: {error}")
     kit = Kit(args.out, run=make_progress.run)
     kit.use_cache()
     build = functools.partial(_compile, kit, order, set())

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Sequence
 
+from ..building import trial
 from ..building.kit import OWN_SCHEME, Kit, Order, diagnostics
 from ..building.projects import Form, Project
 from ..building.units import NOTHING_FOUND
@@ -65,6 +66,7 @@ class Examiner:
 
     def prepare(self) -> None:
         """Builds our own part first, so that its failure is never blamed on a submission."""
+        trial.require_for([])
         self._libraries = Kit(self._folder / "bin")
         self._libraries.use_cache()
         if (finished := self._libraries.make(["libraries"])).status:
@@ -86,6 +88,7 @@ class Examiner:
         return describe(path, room.launcher(path), 10 * room.terms.seconds)
 
     def _build(self, room: Room, project: Project, name: str) -> tuple[Mark, list[Binary]]:
+        trial.require_for([project])
         pairs = self._pairs(project, name)
         targets = [f"bin/{folder}{pair}" for pair in pairs for folder in ("", "explore/")]
         finished = room.new_kit(self._libraries).build({name: project}, targets,

@@ -19,7 +19,8 @@ class Names(NamedTuple):
         return self.schemes if is_scheme else self.structures
 
     def has_pair(self, structure: str, scheme: str) -> bool:
-        return structure in self.structures and (not scheme or scheme in self.schemes)
+        """None of ours has the scheme "own", which is that of a user's plain functions."""
+        return structure in self.structures and (not scheme or scheme in self.schemes - {"own"})
 
 
 @functools.lru_cache

@@ -15,14 +15,6 @@ _Bool rbx_fails_spuriously(void);
 void rbx_compiler_barrier(void); /* source.awk puts in the calls */
 #endif
 
-/* Code that hides from race detectors, since they misread fences, must not hide from us. */
-#define no_sanitize(...) no_sanitize("address")
-#define __no_sanitize__(...) __no_sanitize__("address")
-#define no_sanitize_thread no_sanitize_address
-#define __no_sanitize_thread__ __no_sanitize_address__
-#define disable_sanitizer_instrumentation no_sanitize_address
-#define __disable_sanitizer_instrumentation__ __no_sanitize_address__
-
 /* A __sync builtin is a full barrier, which is more than a seq_cst update is. */
 #define RBX_FENCED(update) (rbx_fence_next_update(), update)
 #define __sync_fetch_and_add(...) RBX_FENCED(__sync_fetch_and_add(__VA_ARGS__))

@@ -8,6 +8,13 @@
          "rbx_compiler_barrier()")
 }
 
+# Code that hides from race detectors must not hide from us, and no flag overrides its attribute.
+/no_sanitize|disable_sanitizer/ {
+    gsub(/no_sanitize_thread|disable_sanitizer_instrumentation/, "no_sanitize_address")
+    gsub(/no_sanitize[ \t]*\( *"[^()]*\)/, "no_sanitize(\"address\")")
+    gsub(/__no_sanitize__[ \t]*\([^()]*\)/, "__no_sanitize__(\"address\")")
+}
+
 # libc++ has no macro that would compile std::string into the program, where we can see it.
 /^extern template.*; *$/ && file ~ /\/c\+\+\/v1\/string"/ { $0 = "" }
 

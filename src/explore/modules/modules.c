@@ -46,9 +46,9 @@ struct rbx_span rbx_sealed_part(const struct rbx_module *module)
 
 struct rbx_relocations rbx_relocations_of(const struct rbx_module *module, bool of_calls)
 {
-    size_t size = number_in(module, of_calls ? DT_PLTRELSZ : DT_RELASZ);
-    return (struct rbx_relocations){address_in(module, of_calls ? DT_JMPREL : DT_RELA),
-                                    size / sizeof(ElfW(Rela))};
+    const ElfW(Rela) *entries = address_in(module, of_calls ? DT_JMPREL : DT_RELA);
+    size_t size = entries ? number_in(module, of_calls ? DT_PLTRELSZ : DT_RELASZ) : 0;
+    return (struct rbx_relocations){entries, size / sizeof *entries};
 }
 
 const char *rbx_name_in(const struct rbx_module *module, const ElfW(Rela) * relocation)
@@ -114,8 +114,10 @@ static int add_module(struct dl_phdr_info *loaded, size_t size, void *unused)
     module->constructors = address_in(module, DT_INIT_ARRAY);
     module->destructors = address_in(module, DT_FINI_ARRAY);
     module->destructor_count = number_in(module, DT_FINI_ARRAYSZ) / sizeof(void *);
-    if (!(number_in(module, DT_FLAGS_1) & DF_1_INITFIRST)) /* or the loader has run them */
-        module->constructor_count = number_in(module, DT_INIT_ARRAYSZ) / sizeof(void *);
+    if (number_in(module, DT_FLAGS_1) & DF_1_INITFIRST)
+        return 0; /* The loader has run its constructors. */
+    module->first_constructor = (rbx_constructor *)address_in(module, DT_INIT);
+    module->constructor_count = number_in(module, DT_INIT_ARRAYSZ) / sizeof(void *);
     return 0;
 }
 
@@ -166,8 +168,11 @@ void rbx_construct(enum rbx_module_kind first, enum rbx_module_kind last, char *
         argc++;
     for (size_t n = 0; n < rbx_module_count; n++) {
         const struct rbx_module *module = rbx_modules[n];
-        for (size_t i = 0;
-             first <= module->kind && module->kind <= last && i < module->constructor_count; i++)
+        if (module->kind < first || module->kind > last)
+            continue;
+        if (module->first_constructor)
+            module->first_constructor(argc, argv, environment);
+        for (size_t i = 0; i < module->constructor_count; i++)
             module->constructors[i](argc, argv, environment);
     }
 }

@@ -29,13 +29,16 @@ enum rbx_module_kind {
     RBX_TESTED_MODULE,   /* the same, with instrumentation */
 };
 
+typedef void rbx_constructor(int argc, char **argv, char **environment);
+
 struct rbx_module {
     enum rbx_module_kind kind;
     struct dl_phdr_info loaded;
     const ElfW(Dyn) * dynamic;
-    struct rbx_span thread_locals;         /* the first thread's */
-    struct rbx_span initial_thread_locals; /* those after these start as zeros */
-    void (**constructors)(int argc, char **argv, char **environment), (**destructors)(void);
+    struct rbx_span thread_locals;                      /* the first thread's */
+    struct rbx_span initial_thread_locals;              /* those after these start as zeros */
+    rbx_constructor *first_constructor, **constructors; /* the first may be NULL */
+    void (**destructors)(void);
     size_t constructor_count, destructor_count;
 };
 

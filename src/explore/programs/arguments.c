@@ -47,7 +47,8 @@ char **rbx_take_arguments(char **argv)
     }
     for (; *argv; argv++)
         add(&arguments, *argv);
-    const char *text = getenv(FLAGS) ? getenv(FLAGS) : "";
+    const char *text = getenv(FLAGS);
+    text = text ? text : "";
     char *rest = memcpy(rb_malloc(strlen(text) + 1), text, strlen(text) + 1);
     struct words given = {0};
     do

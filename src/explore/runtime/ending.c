@@ -112,7 +112,7 @@ void standin_abort(void)
     rbx_found(RBX_ASSERTION, "%s called abort()", rbx_calls[rbx_self()].thread);
 }
 
-void standin_rb_guard_out_of_range(unsigned guard, unsigned guards)
+void rb_guard_out_of_range(unsigned guard, unsigned guards)
 {
     RBX_HOOK;
     rbx_note(rbx_here(), "names that guard");

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { CACHE_SIZE = 1024, LONGEST_TEXT = 160, FOLDERS_UP = 6 };
+enum { CACHE_SIZE = 8192, LONGEST_TEXT = 160, FOLDERS_UP = 6 };
 
 struct cached_lines {
     const void *address;

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "explore/source/dwarf.h"
+#include "sync/random.h"
 
 #define APPEND(text, ...) snprintf((text) + strlen(text), sizeof(text) - strlen(text), __VA_ARGS__)
 
@@ -147,7 +148,10 @@ bool rbx_local_variable(const void *code, const void *frame, const void *address
            name_in_scope(&scopes.of[0], frame, address, size, field);
 }
 
+enum { CACHE_SIZE = 1 << 14 };
+
 struct guess {
+    const void *code;
     size_t block_size;
     int line;      /* of the code */
     int best_line; /* of the best declaration so far, or -1 */
@@ -200,13 +204,12 @@ static void consider_scope(Dwarf_Die *scope, struct guess *guess)
             consider(&child, (int)rbx_number_of(&child, DW_AT_decl_line), guess);
 }
 
-bool rbx_field_of_block(const void *code, size_t block_size, size_t offset, size_t size,
-                        struct rbx_field *field)
+static struct guess guess_at(const void *code, size_t block_size)
 {
     struct rbx_scopes scopes;
-    struct guess guess = {.block_size = block_size, .best_line = -1};
+    struct guess guess = {.code = code, .block_size = block_size, .best_line = -1};
     if (!rbx_scopes_of_call(code, &scopes))
-        return false;
+        return guess;
     dwarf_lineno(dwarf_getsrc_die(&scopes.unit, scopes.pc), &guess.line);
     for (size_t i = scopes.count; i-- > 0;) {
         consider_scope(&scopes.of[i], &guess);
@@ -217,6 +220,17 @@ bool rbx_field_of_block(const void *code, size_t block_size, size_t offset, size
             break;
         guess.line = (int)rbx_number_of(&scopes.of[i], DW_AT_call_line);
     }
+    return guess;
+}
+
+bool rbx_field_of_block(const void *code, size_t block_size, size_t offset, size_t size,
+                        struct rbx_field *field)
+{
+    static struct guess cache[CACHE_SIZE];
+    struct guess *known = &cache[rb_mix((uintptr_t)code + (block_size << 40)) % CACHE_SIZE];
+    if (known->code != code || known->block_size != block_size)
+        *known = guess_at(code, block_size);
+    struct guess guess = *known;
     if (guess.best_line < 0)
         return false;
 
