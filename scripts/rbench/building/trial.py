@@ -20,7 +20,7 @@ from .toolchain import EXPLORER, SECONDS, STEPS, compiler, has_explorer, prebuil
 def _receipt(driver: Sequence[str], flags: Sequence[str]) -> Path:
     """The file that is there if this compiler has passed with this explorer."""
     files = [prebuilt() / EXPLORER, *sorted(STEPS.iterdir()),
-             *(Path(place) for word in driver if (place := shutil.which(word)))]
+             *[Path(place) for word in driver if (place := shutil.which(word))]]
     about = process.run([*driver, "-v"], SECONDS).stderr
     state = [driver, flags, about, [(str(file), file.stat().st_mtime_ns) for file in files]]
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
@@ -35,9 +35,9 @@ def _fault(is_cxx: bool, flags: Sequence[str], folder: Path) -> str:
         explorer = program.build({source: Path(source.name)}, flags, folder)
     except Failure as failure:
         return " ".join(str(failure).splitlines()[:2])
-    for kind, arguments, expected in ("right", [], "none"), ("racy", ["--arg=race"], "data-race"):
+    for kind, expected in ("right", "none"), ("racy", "data-race"):
         finished = process.run([*program.command(explorer), "--schedules=300", "--format=json",
-                                *arguments], SECONDS)
+                                *["--arg=race"] * (kind == "racy")], SECONDS)
         if not finished.stdout.startswith("{"):
             return finished.how_it_ended()
         if (finding := json.loads(finished.stdout)["finding"]) != expected:

@@ -18,11 +18,14 @@ struct rbx_narration {
 
 void rbx_narrate_in_full(const struct rbx_narration *access);
 
-static inline void rbx_narrate(struct rbx_narration access)
+/* Only the copy needs an address, so a search does not even fill in the record. */
+RB_INLINE void rbx_narrate(struct rbx_narration access)
 {
     rbx_result.oddities += access.passed || access.spurious;
-    if (RB_UNLIKELY(rbx_tracing))
-        rbx_narrate_in_full(&access);
+    if (RB_UNLIKELY(rbx_tracing)) {
+        struct rbx_narration copy = access;
+        rbx_narrate_in_full(&copy);
+    }
 }
 
 #endif

@@ -163,7 +163,7 @@ static void report_race(rbx_site earlier, const char *earlier_verb, const volati
                    rbx_calls[rbx_self()].thread, verb, is_new ? name : object);
 }
 
-static void check_word(struct access **list, uintptr_t word, unsigned bytes, unsigned traits)
+RB_INLINE void check_word(struct access **list, uintptr_t word, unsigned bytes, unsigned traits)
 {
     const struct rbx_view *view = rbx_own_view();
     struct access **link = list;
@@ -193,6 +193,29 @@ static void check_word(struct access **list, uintptr_t word, unsigned bytes, uns
     *list = access;
 }
 
+RB_INLINE struct chunk *chunk_for(uintptr_t address, unsigned traits)
+{
+    struct chunk *chunk = find_chunk(address);
+    return chunk || rbx_alone || traits & RBX_FREE ? chunk : make_chunk(address);
+}
+
+/* Nearly every access lies within one word, and does not come here. */
+static __attribute__((noinline)) void check_words(uintptr_t start, uintptr_t end, unsigned traits)
+{
+    for (uintptr_t from = start, to; from < end; from = to) {
+        to = end_in_chunk(from, end);
+        struct chunk *chunk = chunk_for(from, traits);
+        for (uintptr_t word = from / WORD * WORD; chunk && word < to; word += WORD) {
+            unsigned bytes = 0xff;
+            if (word < from)
+                bytes &= bytes << (from - word);
+            if (word + WORD > to)
+                bytes &= 0xffU >> (word + WORD - to);
+            check_word(&chunk->accesses[word % CHUNK / WORD], word, bytes, traits);
+        }
+    }
+}
+
 void rbx_check_access(const volatile void *address, size_t size, unsigned traits)
 {
     const struct rbx_block *block = rbx_block_at(address);
@@ -204,19 +227,15 @@ void rbx_check_access(const volatile void *address, size_t size, unsigned traits
         RB_UNLIKELY(!rbx_is_ordered(rbx_own_view(), block->allocator, block->allocated_at)))
         report_race(block->allocation, allocates, address, size, traits);
 
-    uintptr_t end = (uintptr_t)address + size;
-    for (uintptr_t from = (uintptr_t)address, to; from < end; from = to) {
-        to = end_in_chunk(from, end);
-        struct chunk *chunk = rbx_alone || traits & RBX_FREE ? find_chunk(from) : make_chunk(from);
-        for (uintptr_t word = from / WORD * WORD; chunk && word < to; word += WORD) {
-            unsigned bytes = 0xff;
-            if (word < from)
-                bytes &= bytes << (from - word);
-            if (word + WORD > to)
-                bytes &= 0xffU >> (word + WORD - to);
-            check_word(&chunk->accesses[word % CHUNK / WORD], word, bytes, traits);
-        }
+    uintptr_t start = (uintptr_t)address, inside = start % WORD;
+    if (RB_UNLIKELY(!size || size > WORD - inside)) {
+        check_words(start, start + size, traits);
+        return;
     }
+    struct chunk *chunk = chunk_for(start, traits);
+    if (chunk)
+        check_word(&chunk->accesses[start % CHUNK / WORD], start - inside,
+                   ((1U << size) - 1) << inside, traits);
 }
 
 void rbx_forget_accesses(const void *address, size_t size)
