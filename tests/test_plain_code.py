@@ -19,6 +19,7 @@ BROKEN = {
 # C++ in a .c file, whose functions take a capacity and the thread's number.
 NUMBERED = "#include <cassert>\n" + STACK.replace("stack_new(void)", "stack_new(int most)").replace(
     "calloc(1, sizeof *stack)", "(struct stack *)calloc(most > 0, sizeof *stack)").replace(
+    "= malloc(", "= (struct node *)malloc(").replace(
     "long value)\n{", "long value, int tid)\n{ static int turns[8]; assert(++turns[tid] > 0);")
 
 
