@@ -9,7 +9,7 @@ from random_programs import PLACES, as_litmus, straight_program, waiting_program
 from rbench.building import program
 from rbench.exploring import litmus, outcomes, translation
 from rc11 import Instruction
-from support import EVERY_PAIR, record
+from support import EVERY_PAIR, FIXTURES, record
 
 SEEDS = range(int(os.environ.get("RANDOM_PROGRAMS", 100 if EVERY_PAIR else 12)))
 
@@ -77,3 +77,18 @@ def test_the_reduction_loses_no_outcome(seed, tmp_path):
         assert search("--schedules 2000")[1] <= found
     else:
         assert "another thread tries" in reduced["search"] and "trylock" in waiting_program(seed)
+
+
+@pytest.mark.parametrize("access", ["ATOMIC", "VOLATILE", "LOCKED"])
+@pytest.mark.parametrize("loop", ["STORAGE=static", "STORAGE=auto", "FLICKERS"])
+def test_a_loop_is_not_set_aside_while_its_stores_can_be_seen(access, loop, tmp_path):
+    source = FIXTURES / "programs/quiet_loop.c"
+
+    def explorer(*flags):
+        return program.command(
+            program.build({source: source}, [f"-D{access}", f"-D{loop}", *flags], tmp_path))
+
+    wrong = explorer()
+    for search in ["--exhaustive"] + ["--no-reduction"] * (access != "LOCKED"):  # or it is too long
+        assert record(wrong, search, status=1)["finding"] == "assertion"
+    assert record(explorer("-DLIMIT=4"), "--exhaustive --schedules 20000")["finding"] == "none"

@@ -89,7 +89,30 @@ void rbx_progress(void);
 /* The calling fiber has changed something outside its own stack. */
 void rbx_effect(void);
 
-/* How often it has. */
+/* For every store. It is an effect if it `changes` something outside the fiber's own stack. */
+static inline void rbx_stored(const volatile void *address, size_t size, bool changes,
+                              bool is_atomic)
+{
+    bool is_effect = changes && rbx_stack_owner(address) != rbx_self();
+    if (is_effect)
+        rbx_effect();
+    if (!RB_UNLIKELY(rbx_is_systematic()) || rbx_alone)
+        return;
+    if (is_effect)
+        rbx_strategy->disturbed(address, size);
+    else
+        rbx_strategy->stored_quietly(address, size, is_atomic);
+}
+
+/* For every access. */
+static inline void rbx_accessed(const volatile void *address, size_t size)
+{
+    if (RB_UNLIKELY(rbx_is_systematic()) && rbx_stack_owner(address) < RBX_MAX_FIBERS &&
+        rbx_stack_owner(address) != rbx_self())
+        rbx_strategy->disturbed(address, size);
+}
+
+/* How many effects each has had. */
 extern uint64_t rbx_effects[RBX_MAX_FIBERS];
 
 /* Adds notes on what a deadlocked fiber is waiting for. */

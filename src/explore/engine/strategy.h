@@ -4,6 +4,7 @@
 #define RB_EXPLORE_ENGINE_STRATEGY_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 /* What a fiber is about to do at a step. */
@@ -72,6 +73,13 @@ struct rbx_strategy {
 
     /* That leaves out the newest store, or all of them; in which case it does not return. */
     void (*lacks_newest)(bool lacks_all);
+
+    /* A store that is no effect, as it leaves the value as it was or goes to the fiber's own stack.
+     */
+    void (*stored_quietly)(const volatile void *address, size_t size, bool is_atomic);
+
+    /* A store that is an effect, or any access to another fiber's stack. */
+    void (*disturbed)(const volatile void *address, size_t size);
 
     /* No fiber can run. It may wake some. */
     void (*stuck)(void);

@@ -111,6 +111,7 @@ static struct rbx_store *choose_store(struct rbx_location *location, enum rbx_or
 static struct rbx_location *arrive(struct rbx_atomic *at, enum rbx_action action)
 {
     rbx_arrive(rbx_step_on(at->address, action));
+    rbx_accessed(at->address, at->size);
     if (at->fenced)
         rbx_fence(RBX_SEQ_CST);
     if (rbx_alone)
@@ -188,8 +189,10 @@ static void put_value(struct rbx_atomic at, struct rbx_store *store, __uint128_t
         rbx_forget_locations(at.address, at.size);
     if (!store || !store->newer)
         rbx_set_value_at(at.address, at.size, value);
-    if (value != before && rbx_stack_owner(at.address) != rbx_self())
-        rbx_effect();
+    /* Nothing can come between an update and what it read, so one that changes nothing is a read.
+     */
+    if (value != before || !store || !store->is_update)
+        rbx_stored(at.address, at.size, value != before, true);
 }
 
 __uint128_t rbx_atomic_load(struct rbx_atomic at)

@@ -57,8 +57,7 @@ void rbx_settle_now(void)
     } else if (pending.kind == OPEN_STORE) {
         rbx_atomic_end_store(&pending.store, value);
     } else {
-        if (value != pending.before)
-            rbx_effect();
+        rbx_stored(pending.address, pending.size, value != pending.before, false);
         rbx_narrate((struct rbx_narration){"writes", RBX_WRITE_DEED, pending.address, pending.size,
                                            pending.before, value, .is_plain = true});
     }
@@ -76,6 +75,7 @@ static void access(const volatile void *address, size_t size, unsigned traits)
     else
         rbx_tick();
     rbx_note_other_access();
+    rbx_accessed(address, size);
     rbx_check_access(address, size, traits);
 }
 
@@ -145,13 +145,14 @@ void rbx_plain_write(const volatile void *address, size_t size)
     }
     access(address, size, RBX_PLAIN | RBX_WRITE);
     rbx_forget_locations(address, size);
-    if (rbx_stack_owner(address) == rbx_self())
-        return;
-    if (is_number(size)) {
+    bool is_own = rbx_stack_owner(address) == rbx_self();
+    if (is_number(size) && !is_own) {
         leave_pending(PLAIN_WRITE, address, size);
         return;
     }
-    rbx_effect();
+    rbx_stored(address, size, true, false);
+    if (is_own)
+        return;
     rbx_narrate(
         (struct rbx_narration){"writes", RBX_WRITE_DEED, address, size, 0, 0, .is_plain = true});
 }

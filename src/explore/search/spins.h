@@ -19,4 +19,10 @@ void rbx_forget_visits(unsigned fiber);
 enum rbx_spin rbx_visit(struct rbx_step step, unsigned deviations,
                         unsigned (*keep)(unsigned answer));
 
+/* A quiet store is no effect, but another fiber may come to see it, or to store between two of
+ * them. So a turn that makes one is not for nothing once another fiber disturbs that place. The
+ * second returns the fibers whose turns have ceased to count as spins in that way. */
+void rbx_note_quiet_store(const volatile void *address, size_t size, bool is_atomic);
+uint32_t rbx_disturb_spins(const volatile void *address, size_t size);
+
 #endif

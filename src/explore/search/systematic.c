@@ -12,7 +12,8 @@
  * store, because an access to the newest store never makes an execution inconsistent.
  *
  * A thread that comes back to the same state, having changed nothing, is parked: whatever it could
- * go on to do, it does in an execution without that turn of its loop. If only parked threads are
+ * go on to do, it does in an execution without that turn of its loop. Its stores that had no
+ * effect are watched, and it goes on if another thread disturbs one. If only parked threads are
  * left, they are let run, to see whether they are stuck for good. */
 #include "explore/search/systematic.h"
 
@@ -285,6 +286,13 @@ static void park_if_spinning(struct thread *self, struct rbx_step step)
     }
 }
 
+static void disturbed(const volatile void *address, size_t size)
+{
+    uint32_t woken = rbx_disturb_spins(address, size) & walk.parked;
+    walk.parked &= ~woken;
+    rbx_wake(&walk.parked, woken);
+}
+
 static bool has_anything_changed(void)
 {
     uint64_t effects = 0, before = walk.effects;
@@ -383,5 +391,7 @@ const struct rbx_strategy rbx_systematic = {
     .stored = stored,
     .first_wanted_store = first_wanted_store,
     .lacks_newest = lacks_newest,
+    .stored_quietly = rbx_note_quiet_store,
+    .disturbed = disturbed,
     .stuck = stuck,
 };
