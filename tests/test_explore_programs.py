@@ -65,6 +65,7 @@ def test_a_long_read_is_no_livelock(explorer_of):
     ("wrong.c", "a_double_free", "double-free", r"(?s)frees it\n.*frees it again\n"),
     ("wrong.c", "a_leak", "leak", r"in open_account\(\):  .*calloc"),
     ("wrong.c", "a_deadlock", "deadlock", r"waits for `locks\[\d\]`, which thread \d holds"),
+    ("wrong.c", "a_destroyed_lock", "corrupt", r"(?s)after it was destroyed.*trylock"),
     ("wrong.c", "a_livelock", "livelock", r"in defer\(\):  while"),
     ("wrong.c", "a_bounded_loop", "assertion", "tries != 4"),
     ("wrong.c", "a_weak_swap", "assertion", "SPURIOUSLY"),
@@ -170,6 +171,27 @@ def test_arguments_stay_as_they_are_and_are_fresh_in_each_schedule(tmp_path):
     assert result["schedules"] == 3 and "second thread" in result["note"]
     found = reclaimbench("explore --arg", ["a b"], tmp_path / "a.c", status=1).stdout
     assert "'--arg=a b'" in found.partition("To see it again")[2]
+
+
+def test_the_model_follows_the_standard_of_cxx_and_a_replay_keeps_it(tmp_path):
+    source = tmp_path / "a.cpp"
+    source.write_text("#include <atomic>\n#include <thread>\nstd::atomic<int> stage; int data;\n"
+                      "int main() { std::thread t([] { data = 1; stage = 1;\n"
+                      "stage.store(2, std::memory_order_relaxed); });\n"
+                      "if (stage) data++;\nt.join(); }\n")
+    found = explore("--exhaustive", source, status=1)
+    assert (found["finding"], found["model"]) == ("data-race", "c++20")
+    assert explore("--model c11 --replay", found["replay_id"], source, status=1)["model"] == "c++20"
+    assert explore("--exhaustive --model c11", source)["complete"]
+    assert explore("--exhaustive", source, "-- -std=c++17")["model"] == "c11"
+
+
+@pytest.mark.parametrize("search", ["--schedules 20000", "--exhaustive"])
+def test_what_is_found_past_a_race_obeys_the_fences(search):
+    words = [search, "--prefer assertion", FIXTURES / "programs/plain_flags.c"]
+    fenced = explore(*words, "-- -DORDER=memory_order_seq_cst", status=1)
+    assert (fenced["finding"], fenced["complete"]) == ("data-race", False)
+    assert explore(*words, "-- -DORDER=memory_order_acq_rel", status=1)["finding"] == "assertion"
 
 
 def test_a_program_may_have_its_own_allocator(tmp_path):

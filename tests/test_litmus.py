@@ -55,9 +55,31 @@ def test_the_forms_of_state_and_condition(tmp_path):
                "~exists (1:r0=x \\/ x=9)": (True, False),
                "forall (1:r0=x \\/ 1:r0=y)": (True, True),
                "forall (~(1:r0=x))": (True, False),
+               "exists (x=9 /\\ x=8 => x=1)": (False, False),
+               "exists (x=1 \\/ x=1 => x=9)": (True, True),
+               "": (True, True),
                "filter (1:r0=y) exists (1:r0!=y)": (False, False)}
     results = explore(tmp_path, *(TWO_STORES + ending for ending in endings))
     assert [(each["reachable"], each["holds"]) for each in results] == list(endings.values())
+
+
+def test_parameters_may_be_const_or_wide(tmp_path):
+    [result] = explore(tmp_path, "C t\n{}\nP0 (const int* x, int128_t* const y) {\n"
+                       "int128_t r0 = *x + atomic_load(y); }\n"
+                       "P1 (int* x, int128_t* y) { *x = 1; atomic_store(y, 2); }\n"
+                       "exists (0:r0=3)")
+    assert result["reachable"]
+
+
+@pytest.mark.parametrize("model, second, finding", [
+    ("c11", "store", "none"), ("c++20", "store", "data-race"), ("c++20", "exchange", "none")])
+def test_what_continues_a_release_sequence(tmp_path, model, second, finding):
+    text = two_threads(f"*x = 1; atomic_store_explicit(y, 1, memory_order_release);\n"
+                       f"atomic_{second}_explicit(y, 2, memory_order_relaxed);",
+                       "int r0 = 1; if (atomic_load_explicit(y, memory_order_acquire)) r0 = *x;",
+                       "exists (1:r0=0)")
+    [result] = explore(tmp_path, text, flags=f"--model {model}")
+    assert (result["finding"], result["model"]) == (finding, model)
 
 
 def test_a_race_is_flagged_and_the_search_goes_on(tmp_path):
@@ -91,11 +113,12 @@ def test_files_as_windows_saves_them(tmp_path):
     ("X86 SB\n{}\n P0 | P1 ;", "only tests in C"),
     ("C t\n{}\nexists (x=1)", "expected 1 to 31 threads"),
     (two_threads("", "{", "exists (x=1)"), "is not closed"),
-    (two_threads("", "", ""), "expected a condition"),
+    (two_threads("", "", "perhaps (x=1)"), "expected a condition"),
     (two_threads("", "", "exists (x=1 /\\)"), "where a test should be"),
     (two_threads("", "", "exists (w=1)"), "no variable"),
     (two_threads("", "", "exists (0:r9=1)"), "no register of P0"),
-    (two_threads("smp_mb();", "", "exists (x=1)"), "bad.litmus:4"),
+    (two_threads("barrier();", "", "exists (x=1)"), "bad.litmus:4"),
+    (two_threads("WRITE_ONCE(*x, 1);", "", "exists (x=1)"), "Linux kernel's memory model"),
 ])
 def test_what_is_no_litmus_test_gets_one_message(tmp_path, text, message):
     (tmp_path / "bad.litmus").write_text(text)

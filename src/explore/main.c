@@ -16,7 +16,7 @@
  * steps, so that it takes seconds and not hours. */
 #define DEFAULT_WORK 300000000
 
-enum { C11, SC };
+enum { C11, CXX20, SC };
 
 static struct {
     uint64_t schedules, seed, threads, operations;
@@ -47,6 +47,7 @@ static void parse_flags(char **argv)
 {
     static const struct rb_choice models[] = {
         [C11] = {"c11", NULL, "RC11: stale reads, reordered stores and spurious failures"},
+        [CXX20] = {"c++20", NULL, "the same, but only updates continue a release sequence"},
         [SC] = {"sc", NULL, "every atomic access is seq_cst, and nothing is spurious"},
         {0},
     };
@@ -57,7 +58,7 @@ static void parse_flags(char **argv)
          .number = &settings.schedules, .min = 1, .max = UINT64_C(1) << 40},
         {'S', {"seed"}, "S", "Each seed gives other schedules. Default: 1.",
          .number = &settings.seed, .max = INT64_MAX},
-        {0, {"model"}, "NAME", "The memory model. Default: c11.",
+        {0, {"model"}, "NAME", "The memory model. Default: c++20 for a program in C++20 or later, or else c11.",
          .choice = &settings.model, .choices = models},
         {0, {"replay"}, "ID", "Run the one schedule that a report named, and show its trace.",
          .text = &settings.replay},
@@ -89,6 +90,7 @@ static void parse_flags(char **argv)
     int argc = 0;
     while (argv[argc])
         argc++;
+    settings.model = subject.is_cxx20 ? CXX20 : C11;
     rb_options_parse(&options, argc, argv);
     settings.exhaustive |= settings.unreduced;
     if (settings.weaken && (settings.replay || settings.model == SC))
@@ -104,7 +106,8 @@ static struct rbx_search plan_search(void)
     struct rbx_search search = {
         .first = {.algorithm = settings.algorithm,
                   .seed = settings.seed,
-                  .sc = settings.model == SC},
+                  .sc = settings.model == SC,
+                  .cxx20 = settings.model == CXX20},
         .most_schedules = settings.schedules,
         .most_work = UINT64_MAX,
         .prefer = settings.prefer,

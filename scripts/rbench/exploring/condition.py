@@ -67,12 +67,6 @@ class _Parser:
     def accept(self, token: str) -> bool:
         return bool(self.tokens) and self.tokens[-1] == token and bool(self.tokens.pop())
 
-    def implication(self, depth: int) -> Condition:
-        left = self.either(depth)
-        if self.accept("=>"):
-            return Joined("any", (Joined("none", (left,)), self.implication(depth + 1)))
-        return left
-
     def either(self, depth: int) -> Condition:
         parts = [self.both(depth)]
         while self.accept("\\/"):
@@ -80,10 +74,17 @@ class _Parser:
         return Joined("any", tuple(parts))
 
     def both(self, depth: int) -> Condition:
-        parts = [self.single(depth)]
+        parts = [self.implication(depth)]
         while self.accept("/\\"):
-            parts.append(self.single(depth))
+            parts.append(self.implication(depth))
         return Joined("all", tuple(parts))
+
+    def implication(self, depth: int) -> Condition:
+        """In herd it binds tighter than the other two."""
+        left = self.single(depth)
+        if self.accept("=>"):
+            return Joined("any", (Joined("none", (left,)), self.implication(depth + 1)))
+        return left
 
     def single(self, depth: int) -> Condition:
         if not self.tokens or depth > DEEPEST:
@@ -94,7 +95,7 @@ class _Parser:
         if token in ("true", "false"):
             return ALWAYS if token == "true" else Joined("any", ())
         if token == "(":
-            inner = self.implication(depth + 1)
+            inner = self.either(depth + 1)
             if not self.accept(")"):
                 raise ValueError("a bracket in the condition is not closed")
             return inner
@@ -106,7 +107,7 @@ class _Parser:
 def parse(text: str) -> Condition:
     """Raises ValueError."""
     parser = _Parser(text)
-    condition = parser.implication(0)
+    condition = parser.either(0)
     if parser.tokens:
         raise ValueError("the condition goes on after its end")
     return condition

@@ -14,6 +14,8 @@ MOST_BYTES = 1 << 20
 MOST_THREADS = 31
 MOST_OBSERVED = 64
 
+KERNELS = re.compile(r"\b((?:READ|WRITE)_ONCE|smp_\w+|s?rcu_\w+|synchronize_s?rcu\w*|spin_\w+"
+                     r"|(?:cmp)?xchg\w*|atomic_(?:read|set|inc|dec|add|sub|(?:cmp)?xchg)\w*)\s*\(")
 THREAD = re.compile(r"\s*(?:void\s+)?P(\d+)\s*\(([^()]*)\)\s*\{")
 DECLARATION = re.compile(r"(?s)(?:(.*?[\s*]))?\s*(P?\d+\s*:\s*\w+|\[\s*\w+\s*\]|[A-Za-z_]\w*)\s*"
                          r"(?:\[(\d+)\])?\s*(?:=\s*(.+))?")
@@ -94,12 +96,12 @@ def _read_parameters(test: Litmus, text: str) -> dict[str, str]:
     parameters = {}
     items = [] if text.strip() in ("", "void") else text.split(",")
     for item in map(str.strip, items):
-        found = re.fullmatch(r"(?s)(.*)\*\s*([A-Za-z_]\w*)", item)
+        found = re.fullmatch(r"(?s)(.*)\*\s*(?:const\s+)?([A-Za-z_]\w*)", item)
         if not found:
             raise ValueError(f"the parameter {item[:40]!r} is not a pointer")
         parameters[found[2]] = found[1].strip()
         variable = test.variables.setdefault(found[2], Variable())
-        variable.type = variable.type or found[1].strip()
+        variable.type = variable.type or re.sub(r"\bconst\b", "", found[1]).strip()
     return parameters
 
 
@@ -118,7 +120,7 @@ def _read_threads(test: Litmus, text: str, at: int) -> int:
 
 def _read_final(test: Litmus, text: str) -> None:
     found = FINAL.fullmatch(text)
-    if not found or not (found["quantifier"] or found["locations"]):
+    if not found:
         raise ValueError("expected a condition after the threads, such as exists (0:r0=1)")
     if found["quantifier"]:
         test.quantifier = re.sub(r"\s", "", found["quantifier"])
@@ -146,6 +148,9 @@ def _parse(path: Path, text: str) -> Litmus:
     heading = re.match(r"\s*(\S+)[ \t]+(\S+)", text)
     if not heading or heading[1] != "C":
         raise ValueError("expected 'C' and a name on the first line; only tests in C are read")
+    if found := KERNELS.search(text):
+        raise ValueError(f"{found[1]}() belongs to the Linux kernel's memory model, and only C11's "
+                         "is supported")
     test = Litmus(path, heading[2])
     start = text.find("{", heading.end()) + 1
     if not start or re.search(r"\bP0\s*\(", text[:start]):

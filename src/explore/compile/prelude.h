@@ -15,6 +15,10 @@ _Bool rbx_fails_spuriously(void);
 void rbx_compiler_barrier(void); /* source.awk puts in the calls */
 #endif
 
+#if defined(__cplusplus) && __cplusplus > 201703L
+extern "C" __attribute__((weak, visibility("default"))) const char rbx_has_cxx20 = 1;
+#endif
+
 /* A __sync builtin is a full barrier, which is more than a seq_cst update is. */
 #define RBX_FENCED(update) (rbx_fence_next_update(), update)
 #define __sync_fetch_and_add(...) RBX_FENCED(__sync_fetch_and_add(__VA_ARGS__))

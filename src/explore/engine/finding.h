@@ -24,6 +24,7 @@ enum rbx_finding {
 struct rbx_result {
     enum rbx_finding finding;
     bool raced;         /* there was a data race, whatever came after it */
+    bool plain_is_weak; /* plain accesses have a history, as in a litmus test */
     bool involves_free; /* the race was with a free, or with what took a freed block's place */
     bool met_reuse;     /* a swap succeeded on an address that was reused during its operation */
     bool met_barrier, met_volatile; /* while other threads were about */

@@ -33,6 +33,7 @@ struct rbx_schedule {
     unsigned threads, operations; /* of a scenario that is kept small, or 0 */
     enum rbx_barriers barriers;
     bool sc;             /* every atomic access is seq_cst */
+    bool cxx20;          /* only updates continue a release sequence */
     bool tolerate_races; /* a data race is noted, and the schedule goes on */
 };
 

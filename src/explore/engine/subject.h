@@ -12,6 +12,7 @@ struct rbx_subject {
     struct rb_choice algorithms[RB_MAX_CHOICES];
     bool is_on_request[RB_MAX_CHOICES]; /* that algorithm takes no turn unless -x names it */
     bool has_scenarios;                 /* as a structure has, and a program has not */
+    bool is_cxx20;                      /* some of it was compiled as C++20 or later */
 
     /* Once for each algorithm, before its first schedule. It may run schedules of its own. */
     void (*prepare)(unsigned algorithm);

@@ -26,8 +26,10 @@ static bool is_known(const struct rbx_store *store, enum rbx_order order)
     RBX_EACH (reader, store->readers)
         if (rbx_is_visible(view, reader, store->read_at[reader]))
             return true;
-    if (rbx_sc.is_exact)
-        return !rbx_graph_is_whole();
+    if (rbx_sc.is_exact && !rbx_graph_is_whole())
+        return true;
+    if (!rbx_sc_is_quick())
+        return false;
     if (is_sc(order))
         return store->sc_number || rbx_is_visible(&rbx_sc.fenced, store->fiber, store->time);
     return store->sc_number && store->sc_number <= view->sc_stores;
@@ -155,8 +157,9 @@ static void read_from(struct rbx_store *store, enum rbx_order order)
     }
 }
 
-/* A store releases what its fiber knew at its last release fence or release store to the variable.
- * An update also passes on what it read, so that a release sequence runs through it. */
+/* A store releases what its fiber knew at its last release fence, or before C++20 at its last
+ * release store to the variable. An update also passes on what it read, so that a release sequence
+ * runs through it. */
 static struct rbx_store *write_after(struct rbx_location *location, struct rbx_store *older,
                                      enum rbx_order order, bool is_update)
 {
@@ -168,8 +171,9 @@ static struct rbx_store *write_after(struct rbx_location *location, struct rbx_s
     store->sc_number = is_sc(order) ? ++rbx_sc.stores : 0;
     if (order == RBX_NOT_ATOMIC)
         return store;
-    struct rbx_view *head = rbx_release_head(location, rbx_releases(order));
-    if (rbx_releases(order))
+    struct rbx_view *head =
+        rbx_schedule.cxx20 ? NULL : rbx_release_head(location, rbx_releases(order));
+    if (head && rbx_releases(order))
         rbx_view_copy(head, &clocks->now);
     rbx_view_copy(&store->released, rbx_releases(order) ? &clocks->now : &clocks->released);
     if (head && !rbx_releases(order))

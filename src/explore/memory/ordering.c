@@ -25,11 +25,11 @@ void rbx_note_other_access(void)
 
 static void fence_sc(struct rbx_view *now)
 {
-    if (rbx_sc.is_exact) {
+    if (rbx_sc.is_exact)
         rbx_graph_add((struct rbx_access){.is_sc = true}, 0);
-        return;
-    }
     rbx_view_reveal(&rbx_sc.fenced, now);
+    if (!rbx_sc_is_quick())
+        return;
     rbx_view_reveal(now, &rbx_sc.fenced);
     now->sc_stores = rbx_sc.stores;
 }

@@ -6,6 +6,7 @@
 #ifndef RB_EXPLORE_MEMORY_ORDERING_H
 #define RB_EXPLORE_MEMORY_ORDERING_H
 
+#include "explore/engine/finding.h"
 #include "explore/memory/location.h"
 
 /* As the compiler numbers them, and one more for a plain access that may be stale. */
@@ -31,11 +32,17 @@ static inline bool rbx_releases(enum rbx_order order)
 
 struct rbx_sc_state {
     bool is_exact;
-    struct rbx_view fenced; /* under the quick rule, all that came before any seq_cst fence */
+    struct rbx_view fenced; /* all that came before any seq_cst fence */
     uint32_t stores;
 };
 
 extern struct rbx_sc_state rbx_sc;
+
+/* After a race both rules hold, as the graph has no plain access in it. */
+static inline bool rbx_sc_is_quick(void)
+{
+    return !rbx_sc.is_exact || (rbx_result.raced && !rbx_result.plain_is_weak);
+}
 
 void rbx_ordering_reset(void);
 

@@ -15,13 +15,11 @@ static struct {
 
 static const void *shared_volatile;
 
-static bool plain_is_weak RBX_PER_SCHEDULE;
-
 bool rbx_unsettled;
 
 void rbx_weaken_plain_accesses(void)
 {
-    plain_is_weak = true;
+    rbx_result.plain_is_weak = true;
 }
 
 void rbx_plain_reset(void)
@@ -120,7 +118,8 @@ void rbx_volatile_write(volatile void *address, size_t size)
 
 static bool has_history(const volatile void *address, size_t size)
 {
-    return RB_UNLIKELY(plain_is_weak) && is_number(size) && rbx_place_among_statics(address);
+    return RB_UNLIKELY(rbx_result.plain_is_weak) && is_number(size) &&
+           rbx_place_among_statics(address);
 }
 
 void rbx_plain_read(const volatile void *address, size_t size)

@@ -163,6 +163,17 @@ static void report_race(rbx_site earlier, const char *earlier_verb, const volati
                    rbx_calls[rbx_self()].thread, verb, is_new ? name : object);
 }
 
+/* A plain access acts on memory itself, and has no history by which fences could order it. So from
+ * here on, we allow only what would be allowed however it was fenced: see ordering.h too. */
+static void go_past_race(const struct access *old)
+{
+    if (rbx_result.plain_is_weak || !rbx_result.raced)
+        return;
+    rbx_result.gap = "what may follow a data race is only sampled";
+    if (old->traits & RBX_WRITE)
+        rbx_view_reveal(rbx_own_view(), &rbx_clocks[old->fiber].now);
+}
+
 RB_INLINE void check_word(struct access **list, uintptr_t word, unsigned bytes, unsigned traits)
 {
     const struct rbx_view *view = rbx_own_view();
@@ -170,9 +181,11 @@ RB_INLINE void check_word(struct access **list, uintptr_t word, unsigned bytes, 
     for (struct access *old; (old = *link);) {
         bool ordered = rbx_is_ordered(view, old->fiber, old->time);
         unsigned both = old->traits | traits, shared = old->bytes & bytes;
-        if (RB_UNLIKELY(!ordered && shared && both & RBX_WRITE && both & RBX_PLAIN))
+        if (RB_UNLIKELY(!ordered && shared && both & RBX_WRITE && both & RBX_PLAIN)) {
             report_race(old->site, verb_for(old->traits), (char *)word + __builtin_ctz(shared),
                         (size_t)__builtin_popcount(shared), traits);
+            go_past_race(old);
+        }
         if (ordered && shared == old->bytes && both == traits) {
             *link = old->next;
             old->next = shadow.spare;

@@ -20,6 +20,8 @@ void rbx_outcome(unsigned count);
 
 #define volatile
 #define _Atomic
+typedef __int128_t int128_t;
+typedef __uint128_t uint128_t;
 typedef int atomic_int;
 typedef unsigned atomic_uint;
 typedef long atomic_long;

@@ -17,6 +17,8 @@
 
 #define PROBED_STEPS 100000
 
+extern const char rbx_has_cxx20 __attribute__((weak)); /* compile/prelude.h defines it */
+
 static rbx_main *program_main;
 
 /* Other threads may still be running. A systematic search lets them go as far as they can, since
@@ -126,6 +128,7 @@ struct rbx_subject rbx_subject(char ***argv, rbx_main *body)
                                  .usual_steps = 16};
     rbx_on_exit = on_exit_call;
     return (struct rbx_subject){.algorithms = {{.name = "main"}},
+                                .is_cxx20 = &rbx_has_cxx20 != NULL,
                                 .prepare = prepare,
                                 .play = play,
                                 .conclude = rbx_name_the_test,

@@ -1,5 +1,5 @@
 /* Stand-ins for mutexes, spinlocks and reader-writer locks. The first int of each holds 0 when it
- * is free, the number of its readers, or EXCLUSIVE. A static initialiser leaves it 0. */
+ * is free, the number of its readers, EXCLUSIVE or DESTROYED. A static initialiser leaves it 0. */
 #include "explore/runtime/locks.h"
 
 #include <errno.h>
@@ -9,7 +9,13 @@
 #include "explore/runtime/hook.h"
 #include "explore/runtime/time.h"
 
-enum { EXCLUSIVE = -1, MOST_READERS = 1 << 20, MUTEX_TYPE_BITS = 3, KNOWN_LOCKS = 256 };
+enum {
+    EXCLUSIVE = -1,
+    DESTROYED = -2,
+    MOST_READERS = 1 << 20,
+    MUTEX_TYPE_BITS = 3,
+    KNOWN_LOCKS = 256
+};
 
 /* While tracing: who last took each lock. */
 static struct known_lock {
@@ -58,8 +64,9 @@ static void touch(int *state, size_t size, enum rbx_action action)
     if (*state >= EXCLUSIVE && *state <= MOST_READERS)
         return;
     rbx_note(rbx_here(), "uses it");
-    rbx_found(RBX_CORRUPT, "the lock %s was never initialised, or has been overwritten",
-              rbx_name_of(state, size));
+    rbx_found(RBX_CORRUPT, "the lock %s %s", rbx_name_of(state, size),
+              *state == DESTROYED ? "is used after it was destroyed"
+                                  : "was never initialised, or has been overwritten");
 }
 
 static bool is_held(int state, bool shared)
@@ -118,7 +125,10 @@ static int clear(void *lock, size_t size)
 static int destroy(int *state, size_t size)
 {
     rbx_plain_write(state, size);
-    return *state ? EBUSY : 0;
+    if (*state && *state != DESTROYED)
+        return EBUSY;
+    *state = DESTROYED;
+    return 0;
 }
 
 void rbx_inner_lock(int *lock)

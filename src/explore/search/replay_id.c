@@ -22,6 +22,8 @@ const char *rbx_format_id(const struct rbx_schedule *schedule, const struct rb_c
         fprintf(out, ".t%" PRIx64, schedule->trims);
     if (schedule->sc)
         fputs(".s", out);
+    if (schedule->cxx20)
+        fputs(".x", out);
     if (schedule->tolerate_races)
         fputs(".r", out);
     if (schedule->weakened)
@@ -68,8 +70,12 @@ static bool parse_parts(const char *text, struct rbx_schedule *schedule)
             schedule->path = text;
             return *text && !text[strspn(text, "0123456789abcdef:,u")];
         }
-        if (!length && (letter == 's' || letter == 'r'))
-            *(letter == 's' ? &schedule->sc : &schedule->tolerate_races) = true;
+        bool *on = letter == 's'   ? &schedule->sc
+                   : letter == 'x' ? &schedule->cxx20
+                   : letter == 'r' ? &schedule->tolerate_races
+                                   : NULL;
+        if (!length && on)
+            *on = true;
         else if (!length || length > 16 ||
                  !parse_number(letter, strtoull(text, NULL, 16), schedule))
             return false;
