@@ -194,6 +194,28 @@ def test_what_is_found_past_a_race_obeys_the_fences(search):
     assert explore(*words, "-- -DORDER=memory_order_acq_rel", status=1)["finding"] == "assertion"
 
 
+@pytest.mark.parametrize("search", ["--schedules 3000", "--exhaustive"])
+def test_each_race_is_listed_once_and_hides_nothing(search):
+    words = [search, "--races warn", FIXTURES / "programs/plain_flags.c"]
+    passed = explore(*words)
+    assert (passed["finding"], passed["complete"]) == ("none", False)
+    assert sorted(re.search("`(.*)`", each["detail"])[1] for each in passed["warnings"]) == [
+        "is_inside", "is_sent"]
+    found = reclaimbench("explore", *words, "-- -DORDER=memory_order_acq_rel", status=1).stdout
+    assert re.match(r"Warning: data-race at plain_flags.c:\d+ and plain_flags.c:\d+: ", found)
+    again = run(COMMAND, shlex.split(found.partition("To see it again: ")[2])[1:], status=1).stdout
+    assert "`saw_inside || saw_closed` failed" in found and "saw_closed` failed" in again
+
+
+def test_a_leak_may_be_a_warning_while_a_race_is_not(explorer_of):
+    leaky = record(explorer_of("wrong.c"), "--leaks warn -n 50", env={"CASE": "a_leak"})
+    assert leaky["schedules"] == 50 and [each["finding"] for each in leaky["warnings"]] == ["leak"]
+    for flag, case, finding in [("--leaks", "a_race_on_a_stack", "data-race"),
+                                ("--races", "a_leak", "leak")]:
+        result = record(explorer_of("wrong.c"), flag, "warn", env={"CASE": case}, status=1)
+        assert (result["finding"], result["warnings"]) == (finding, [])
+
+
 def test_a_program_may_have_its_own_allocator(tmp_path):
     (tmp_path / "a.cpp").write_text(
         "#include <cassert>\n#include <cstdlib>\n#include <string>\n#include <thread>\n"

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "explore/engine/warnings.h"
 #include "explore/report/finding_names.h"
 #include "explore/report/verdict.h"
 #include "explore/report/weaken.h"
@@ -16,12 +17,13 @@
  * steps, so that it takes seconds and not hours. */
 #define DEFAULT_WORK 300000000
 
+enum { FAIL, WARN };
 enum { C11, CXX20, SC };
 
 static struct {
     uint64_t schedules, seed, threads, operations;
     const char *replay;
-    unsigned algorithm, format, prefer, model;
+    unsigned algorithm, format, prefer, model, races, leaks;
     bool full_trace, exhaustive, unreduced, weaken, past_races, tally;
 } settings = {.schedules = RB_UNSET, .seed = 1, .algorithm = RBX_EVERY_ALGORITHM};
 
@@ -51,6 +53,11 @@ static void parse_flags(char **argv)
         [SC] = {"sc", NULL, "every atomic access is seq_cst, and nothing is spurious"},
         {0},
     };
+    static const struct rb_choice reactions[] = {
+        [FAIL] = {"fail", NULL, "it is the finding"},
+        [WARN] = {"warn", NULL, "list each once, and search on"},
+        {0},
+    };
     /* clang-format off */
     const struct rb_option flags[] = {
         {'n', {"schedules"}, "N",
@@ -65,6 +72,10 @@ static void parse_flags(char **argv)
         {0, {"prefer"}, "FINDING",
          "Search on past other findings for one of this kind, such as not-linearizable for ABA.",
          .choice = &settings.prefer, .choices = rbx_findings},
+        {0, {"races"}, "WHAT", "What a data race does. Default: fail.",
+         .choice = &settings.races, .choices = reactions},
+        {0, {"leaks"}, "WHAT", "What a leak does. Default: fail.",
+         .choice = &settings.leaks, .choices = reactions},
         {0, {"past-races"}, NULL, "Note a data race, and search on.", .on = &settings.past_races},
         {0, {"tally"}, NULL, "After a failure, search on, and list every kind that is met.",
          .on = &settings.tally},
@@ -93,6 +104,8 @@ static void parse_flags(char **argv)
     settings.model = subject.is_cxx20 ? CXX20 : C11;
     rb_options_parse(&options, argc, argv);
     settings.exhaustive |= settings.unreduced;
+    rbx_warnings.kinds = (settings.races == WARN ? RBX_BIT(RBX_DATA_RACE) : 0) |
+                         (settings.leaks == WARN ? RBX_BIT(RBX_LEAK) : 0);
     if (settings.weaken && (settings.replay || settings.model == SC))
         rb_fail(RB_EXIT_USAGE, "--weaken cannot be used with %s",
                 settings.replay ? "--replay; the ID already says what was weakened"

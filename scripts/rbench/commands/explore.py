@@ -23,7 +23,7 @@ from ..readers import whole
 from ..suffixes import C_SUFFIXES, CXX_SUFFIXES, HEADER_SUFFIXES
 
 LITMUS_SUFFIX = ".litmus"
-VALUED_FLAGS = ("schedules", "seed", "replay", "model", "prefer")
+VALUED_FLAGS = ("schedules", "seed", "replay", "model", "prefer", "races", "leaks")
 SWITCHES = ("exhaustive", "no_reduction", "weaken", "full_trace")
 
 
@@ -41,6 +41,9 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--model", choices=("c11", "c++20", "sc"),
         help="default: c++20 for a program in C++20 or later, or else c11, which is RC11")
     add("--prefer", metavar="FINDING", help="search on past other findings for one of this kind")
+    for kind in "races", "leaks":
+        add(f"--{kind}", choices=("fail", "warn"),
+            help="warn lists each once, and searches on; default: fail")
     add("--exhaustive", action="store_true",
         help="go through every execution; the default for litmus tests")
     add("--no-reduction", action="store_true",
@@ -112,6 +115,7 @@ def _weaken_litmus(test: litmus.Litmus, args: argparse.Namespace) -> int:
 def _explore_litmus(args: argparse.Namespace) -> int:
     tests = [litmus.read(file) for file in args.files]
     args.exhaustive = not args.replay
+    args.races = None  # A litmus test flags its race, and goes on.
     if args.weaken or ".w" in (args.replay or ""):
         return max(_weaken_litmus(test, args) for test in tests)
     status = 0

@@ -24,6 +24,7 @@ struct rbx_block {
     uint32_t key;       /* of the operation that allocated it, or 0 */
     unsigned allocator; /* a fiber, and its time */
     uint32_t allocated_at;
+    uint32_t place_key; /* of its allocation: see engine/warnings.h */
     uint64_t allocated_step;
     rbx_site allocation, retirement, release;
     const struct rbx_block *predecessor; /* at the same address */

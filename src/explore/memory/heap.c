@@ -5,6 +5,7 @@
 
 #include "explore/engine/scheduler.h"
 #include "explore/engine/trace.h"
+#include "explore/engine/warnings.h"
 #include "explore/memory/names.h"
 #include "explore/memory/ordering.h"
 
@@ -99,6 +100,7 @@ void *rbx_allocate(size_t size, size_t alignment)
     block->allocator = rbx_self();
     block->allocated_at = rbx_time_of(rbx_self());
     block->allocation = rbx_here();
+    block->place_key = rbx_place_key();
     rbx_effect();
     if (RB_UNLIKELY(rbx_tracing))
         narrate(block, "allocates", " at the address of ", block->predecessor);

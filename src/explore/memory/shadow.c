@@ -5,6 +5,7 @@
 
 #include "explore/engine/scheduler.h"
 #include "explore/engine/trace.h"
+#include "explore/engine/warnings.h"
 #include "explore/memory/names.h"
 #include "explore/source/source.h"
 
@@ -14,7 +15,7 @@
 
 struct access {
     struct access *next;
-    uint32_t time;
+    uint32_t time, place_key;
     rbx_site site;
     uint8_t fiber, bytes, traits;
 };
@@ -139,10 +140,13 @@ static _Noreturn void report_overrun(const struct rbx_block *block, unsigned tra
 
 /* Only the first race of a schedule is told. The C++ library's inline code fills its caches with no
  * lock, as in ctype::narrow(). */
-static void report_race(rbx_site earlier, const char *earlier_verb, const volatile void *address,
-                        size_t size, unsigned traits)
+static void report_race(rbx_site earlier, uint32_t earlier_key, const char *earlier_verb,
+                        const volatile void *address, size_t size, unsigned traits)
 {
-    if (rbx_result.raced || rbx_is_librarys_variable(address))
+    if (rbx_result.finding || rbx_is_librarys_variable(address))
+        return;
+    rbx_result.raced = true;
+    if (rbx_is_only_warning(RBX_DATA_RACE, (uint64_t)earlier_key + rbx_place_key()))
         return;
     const struct rbx_block *block = rbx_block_at(address);
     const char *name = rbx_name_of(address, size), *verb = verb_for(traits);
@@ -182,8 +186,9 @@ RB_INLINE void check_word(struct access **list, uintptr_t word, unsigned bytes, 
         bool ordered = rbx_is_ordered(view, old->fiber, old->time);
         unsigned both = old->traits | traits, shared = old->bytes & bytes;
         if (RB_UNLIKELY(!ordered && shared && both & RBX_WRITE && both & RBX_PLAIN)) {
-            report_race(old->site, verb_for(old->traits), (char *)word + __builtin_ctz(shared),
-                        (size_t)__builtin_popcount(shared), traits);
+            report_race(old->site, old->place_key, verb_for(old->traits),
+                        (char *)word + __builtin_ctz(shared), (size_t)__builtin_popcount(shared),
+                        traits);
             go_past_race(old);
         }
         if (ordered && shared == old->bytes && both == traits) {
@@ -200,9 +205,9 @@ RB_INLINE void check_word(struct access **list, uintptr_t word, unsigned bytes, 
         return;
     struct access *access = shadow.spare ? shadow.spare : rbx_take_scratch(sizeof *access);
     shadow.spare = shadow.spare ? shadow.spare->next : NULL;
-    *access =
-        (struct access){*list,          rbx_time_of(rbx_self()), rbx_here(), (uint8_t)rbx_self(),
-                        (uint8_t)bytes, (uint8_t)traits};
+    *access = (struct access){*list,          rbx_time_of(rbx_self()), rbx_place_key(),
+                              rbx_here(),     (uint8_t)rbx_self(),     (uint8_t)bytes,
+                              (uint8_t)traits};
     *list = access;
 }
 
@@ -238,7 +243,7 @@ void rbx_check_access(const volatile void *address, size_t size, unsigned traits
         report_overrun(block, traits);
     if (block &&
         RB_UNLIKELY(!rbx_is_ordered(rbx_own_view(), block->allocator, block->allocated_at)))
-        report_race(block->allocation, allocates, address, size, traits);
+        report_race(block->allocation, block->place_key, allocates, address, size, traits);
 
     uintptr_t start = (uintptr_t)address, inside = start % WORD;
     if (RB_UNLIKELY(!size || size > WORD - inside)) {

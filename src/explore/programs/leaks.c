@@ -3,6 +3,7 @@
 #include "explore/programs/leaks.h"
 
 #include "explore/engine/scheduler.h"
+#include "explore/engine/warnings.h"
 #include "explore/memory/names.h"
 #include "explore/runtime/threads.h"
 
@@ -57,7 +58,8 @@ void rbx_look_for_leaks(void)
     mark_reachable(count);
     const struct rbx_block *first = NULL;
     for (size_t i = 0; i < count; i++) {
-        if (marks.blocks[i].freed || marks.reached[i])
+        if (marks.blocks[i].freed || marks.reached[i] ||
+            rbx_is_only_warning(RBX_LEAK, marks.blocks[i].place_key))
             continue;
         first = first ? first : &marks.blocks[i];
         lost++;

@@ -7,6 +7,7 @@
 #include "explore/report/diagnosis.h"
 #include "explore/report/finding_names.h"
 #include "explore/report/story.h"
+#include "explore/report/warning_list.h"
 #include "explore/runtime/files.h"
 #include "explore/runtime/outcomes.h"
 #include "explore/search/replay_id.h"
@@ -52,10 +53,7 @@ static void tell_story(const struct rbx_verdict *verdict)
 /* The line of the first note, or NULL. */
 static const char *location(void)
 {
-    struct rbx_spot spot = rbx_spot_of(rbx_story.note_count ? rbx_story.notes[0].site : 0);
-    struct rbx_line line = spot.user.file     ? spot.user
-                           : spot.scheme.file ? spot.scheme
-                                              : spot.support;
+    struct rbx_line line = rbx_line_of(rbx_story.note_count ? rbx_story.notes[0].site : 0);
     return line.file ? rbx_line_name(line) : NULL;
 }
 
@@ -108,6 +106,7 @@ int rbx_report(const struct rbx_verdict *verdict)
     const struct rbx_schedule *schedule = &verdict->found.last.schedule;
     enum rbx_finding finding = verdict->found.last.result.finding;
     bool is_replay = verdict->seed == RB_NO_COUNT;
+    char *warnings = rbx_list_warnings(verdict->format == RB_TEXT ? stdout : stderr);
     if (finding || is_replay)
         tell_story(verdict);
     const char *where = finding ? location() : NULL,
@@ -145,6 +144,7 @@ int rbx_report(const struct rbx_verdict *verdict)
     rb_put_text(&record, "findings", "All findings", *kinds ? kinds : NULL);
     bool is_alone = !subject->has_scenarios && rbx_most_threads == 1;
     rb_put_text(&record, "note", "Note", is_alone ? RBX_ONE_THREAD : NULL);
+    rb_put_json(&record, "warnings", warnings);
     rb_record_print(&record, verdict->format);
     if (finding && verdict->format == RB_TEXT)
         print_replay(verdict, id);
@@ -152,5 +152,6 @@ int rbx_report(const struct rbx_verdict *verdict)
     warn_of_volatile();
     free(scenario);
     free(outcomes);
+    free(warnings);
     return (int)rb_outcome_status(outcome_of(finding));
 }

@@ -1,6 +1,7 @@
 #include "explore/scenarios/stage.h"
 
 #include "explore/engine/trace.h"
+#include "explore/engine/warnings.h"
 #include "explore/memory/heap.h"
 #include "explore/memory/memory.h"
 #include "explore/memory/names.h"
@@ -197,7 +198,8 @@ static void look_for_leaks(void)
     size_t count, nodes = 0, others = 0;
     const struct rbx_block *blocks = rbx_blocks(&count), *first = NULL;
     for (const struct rbx_block *block = blocks + lasting_blocks; block < blocks + count; block++) {
-        if (block->freed || (block->retired && rbx_tested_scheme->leaks))
+        if (block->freed || (block->retired && rbx_tested_scheme->leaks) ||
+            rbx_is_only_warning(RBX_LEAK, block->place_key))
             continue;
         *(block->use == RBX_NODE ? &nodes : &others) += 1;
         first = first ? first : block;

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <unistd.h>
 
+#include "explore/engine/warnings.h"
 #include "explore/search/systematic.h"
 #include "sync/fail.h"
 
@@ -38,8 +39,8 @@ static struct rbx_schedule nth_schedule(const struct rbx_search *search, uint64_
     if (schedule.algorithm == RBX_EVERY_ALGORITHM)
         schedule.algorithm = search->algorithms[n % search->algorithm_count];
     schedule.seed = rb_random_seeded(schedule.seed, search->exhaustive ? 0 : n).state;
-    schedule.tolerate_races =
-        search->past_races || (search->prefer && search->prefer != RBX_DATA_RACE);
+    schedule.tolerate_races = search->past_races || rbx_warnings.kinds & RBX_BIT(RBX_DATA_RACE) ||
+                              (search->prefer && search->prefer != RBX_DATA_RACE);
     return schedule;
 }
 

@@ -4,6 +4,7 @@
 
 #include "explore/engine/signals.h"
 #include "explore/engine/trace.h"
+#include "explore/engine/warnings.h"
 #include "explore/modules/binding.h"
 #include "explore/runtime/files.h"
 #include "explore/search/sampler.h"
@@ -48,8 +49,14 @@ static void run(const struct rbx_strategy *strategy, struct rbx_schedule schedul
     rbx_schedule = schedule;
     subject_out = explanation;
     rbx_trace_reset(explanation != NULL, first_traced_step);
-    rbx_run(schedule.path ? &rbx_systematic : strategy, play);
+    strategy = schedule.path ? &rbx_systematic : strategy;
+    rbx_warnings.count = rbx_warnings.settled; /* A schedule that only prepares has no replay. */
+    rbx_run(strategy, play);
     rbx_files_end();
+    for (; rbx_warnings.settled < rbx_warnings.count; rbx_warnings.settled++) {
+        schedule.path = strategy == &rbx_systematic ? rbx_systematic_path() : NULL;
+        rbx_warnings.list[rbx_warnings.settled].schedule = schedule;
+    }
 }
 
 struct rbx_trial rbx_try(struct rbx_schedule schedule)

@@ -85,6 +85,12 @@ struct rbx_spot rbx_spot_of(rbx_site site)
     return spot;
 }
 
+struct rbx_line rbx_line_of(rbx_site site)
+{
+    struct rbx_spot spot = rbx_spot_of(site);
+    return spot.user.file ? spot.user : spot.scheme.file ? spot.scheme : spot.support;
+}
+
 bool rbx_is_tested_code(const void *address)
 {
     const struct cached_lines *found = lines_at(address);

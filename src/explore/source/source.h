@@ -22,6 +22,9 @@ struct rbx_spot {
 
 struct rbx_spot rbx_spot_of(rbx_site site);
 
+/* The one of those lines that a reader would look at first. */
+struct rbx_line rbx_line_of(rbx_site site);
+
 /* Whether the address is in code that the user or a scheme wrote, or that is inlined there. */
 bool rbx_is_tested_code(const void *address);
 

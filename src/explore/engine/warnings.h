@@ -1,0 +1,36 @@
+/* Races and leaks that the user has asked to have listed, so that the search goes on past them. */
+#ifndef RB_EXPLORE_ENGINE_WARNINGS_H
+#define RB_EXPLORE_ENGINE_WARNINGS_H
+
+#include "explore/engine/finding.h"
+#include "explore/engine/schedule.h"
+
+#define RBX_MAX_WARNINGS 256
+
+struct rbx_warning {
+    enum rbx_finding finding;
+    uint64_t key;                 /* made of the places in the code that it involves */
+    struct rbx_schedule schedule; /* that first met it */
+};
+
+struct rbx_warnings {
+    uint32_t kinds;                    /* of finding, as a set of bits */
+    const struct rbx_warning *telling; /* if set, this one is a finding all the same */
+    size_t count, settled;             /* only the first `settled` have their schedule */
+    struct rbx_warning list[RBX_MAX_WARNINGS];
+};
+
+extern struct rbx_warnings rbx_warnings;
+
+uint32_t rbx_hash_of_place(void);
+
+/* Stands for where the calling fiber is. It is worked out only if there can be warnings. */
+static inline uint32_t rbx_place_key(void)
+{
+    return RB_UNLIKELY(rbx_warnings.kinds) ? rbx_hash_of_place() : 0;
+}
+
+/* If so, it is listed, and the schedule is to go on. */
+bool rbx_is_only_warning(enum rbx_finding finding, uint64_t key);
+
+#endif
