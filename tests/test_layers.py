@@ -116,9 +116,11 @@ def test_the_layers_form_no_circle():
 
 
 def test_no_files_include_or_call_each_other_in_a_circle(files):
-    objects = {module(path): BUILD / "obj/src" / f"{module(path)}.o" for path in files}
+    objects = {module(path): BUILD / ("obj/explorer/src" if path.startswith("explore/") else
+                                      "obj/src") / f"{module(path)}.o" for path in files}
     calls = call_uses({name: path for name, path in objects.items() if path.exists()})
-    assert ("program/watchdog", "program/task") in calls
+    assert {("program/watchdog", "program/task"),
+            ("explore/search/trial", "explore/modules/binding")} <= calls
     assert not circle(include_uses(files) | calls)
 
 

@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "explore/engine/warnings.h"
+#include "explore/engine/schedule.h"
 
 struct rbx_result rbx_result;
 struct rbx_story rbx_story;
@@ -64,7 +64,7 @@ void rbx_found_race(const char *format, ...)
     record(RBX_DATA_RACE, format, arguments);
     va_end(arguments);
     rbx_result.raced = notes_are_old = true;
-    if (!rbx_schedule.tolerate_races || rbx_warnings.telling)
+    if (!rbx_schedule.tolerate_races)
         rbx_fibers_end();
 }
 

@@ -165,6 +165,8 @@ static void report_race(rbx_site earlier, uint32_t earlier_key, const char *earl
     rbx_found_race("%s %s %s, %s %s %s, and nothing orders the two", rbx_site_thread(earlier),
                    earlier_verb, is_new ? rbx_block_name(block) : name,
                    rbx_calls[rbx_self()].thread, verb, is_new ? name : object);
+    if (rbx_warnings.telling)
+        rbx_fibers_end();
 }
 
 /* A plain access acts on memory itself, and has no history by which fences could order it. So from
