@@ -74,6 +74,10 @@ def _ours(kind: Type) -> str:
     return "long" if kind.base == "parameter" else kind.name
 
 
+def _unknown_argument(function: Declared, parameter: Parameter) -> Unclear:
+    return Unclear(f"it is not clear what to pass to {function.name}() as `{parameter.name}`")
+
+
 def _frees_its_argument(function: Declared) -> bool:
     handle = handle_of(function)
     return bool(handle) and any(step.name == "free" and handle and "->" not in step.words
@@ -99,8 +103,7 @@ class Writer:
 
     def _spare_argument(self, parameter: Parameter, function: Declared) -> str:
         if not parameter.type.is_number:
-            raise Unclear(f"it is not clear what to pass to {function.name}() as "
-                          f"`{parameter.name}`")
+            raise _unknown_argument(function, parameter)
         if not THREAD.fullmatch(parameter.name):
             if VARIANT.fullmatch(parameter.name) or parameter.name in function.switches \
                     or self._variant is not None:
@@ -114,7 +117,7 @@ class Writer:
         known = dict(zip(map(id, operands(function)), given))
         if handle := handle_of(function):
             if handle.type.name != handle_type(self._candidate.first):
-                self._spare_argument(handle, function)
+                raise _unknown_argument(function, handle)
             known[id(handle)] = {0: "*", 1: ""}.get(handle.type.stars, "&") + "adapted"
         arguments = [known.get(id(each)) or self._spare_argument(each, function)
                      for each in function.needed]

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Iterator, Optional, Sequence
 
 from .adapter import USUAL_HEADERS, Adapter, Unclear, Writer
-from .declarations import Declarations, Declared, read_declarations
+from .declarations import Declarations, read_declarations
 from .forms import ENTRIES, Form
 from .probe import Language, Unit
 from .roles import Candidate, find_candidates, handle_of, is_single_producer, operands
@@ -58,11 +58,9 @@ class Binder:
         languages = {path: _lenient(survey.units[path]) for path in self._sources}
         self.declarations = (read_declarations(languages, self._files, survey.launcher)
                              if languages else Declarations())
-
-    def _drivers(self) -> list[Declared]:
         functions = self.declarations.functions
-        files = {each.file for each in functions if each.name == "main"}
-        return [each for each in functions if each.file in files and not each.is_member]
+        mains = {each.file for each in functions if each.name == "main"}
+        self._drivers = [each for each in functions if each.file in mains and not each.is_member]
 
     def _attempts(self, candidate: Candidate, set_up: SetUp) -> Iterator[Binding]:
         """Its own file comes first. One that includes it may give it what it lacks."""
@@ -80,8 +78,8 @@ class Binder:
                 yield Binding(candidate.form, source, each, unit)
 
     def _bind(self, candidate: Candidate) -> Binding:
-        home, mains = candidate.first.file, {each.file for each in self._drivers()}
-        set_up = SetUp(candidate, self.declarations.functions, self._drivers(),
+        home, mains = candidate.first.file, {each.file for each in self._drivers}
+        set_up = SetUp(candidate, self.declarations.functions, self._drivers,
                        self._survey.words(path for path in self._files if path not in mains))
         if _has_our_names(candidate) and _fits_as_it_is(candidate, set_up):
             return Binding(candidate.form, home)
@@ -102,7 +100,7 @@ class Binder:
                       f"{error.partition('error: ')[2][:200]}")
 
     def bindings(self) -> Iterator[Binding]:
-        for candidate in find_candidates(self.declarations, self._drivers()):
+        for candidate in find_candidates(self.declarations, self._drivers):
             try:
                 yield self._bind(candidate)
             except Unclear as unclear:

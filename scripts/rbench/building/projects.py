@@ -39,6 +39,14 @@ class Project:
     def files(self) -> tuple[Path, ...]:
         return (*self.sources, *self.headers)
 
+    @property
+    def adapter_suffix(self) -> str:
+        return ".cpp" if self.units[0].language.is_cxx else ".c"
+
+    def write_adapter(self, path: Path) -> None:
+        assert self.adapter
+        path.write_text(self.adapter.as_file(self.anchor), "utf-8", "surrogateescape")
+
     def errors(self, of_drivers: bool = False) -> str:
         """Of the sources that do not compile."""
         return "".join(f"{unit.error.rstrip()}\n" for path, unit in zip(self.sources, self.units)

@@ -27,6 +27,10 @@ def is_header(path: Path) -> bool:
     return path.suffix in HEADER_SUFFIXES
 
 
+def _unfinished(path: Path, error: TimeoutError) -> Unit:
+    return Unit(error=f"{path.name}: error: the compiler did not finish: {error}")
+
+
 class Survey:
     """Every source is compiled, and a header if it may be a structure or a scheme by itself."""
 
@@ -71,7 +75,7 @@ class Survey:
             unit = probe([path, *sorted(self.reached[path])], like.language, self.launcher,
                          (before, after))
         except TimeoutError as error:
-            unit = Unit(error=f"{path.name}: error: the compiler did not finish: {error}")
+            unit = _unfinished(path, error)
         return replace(unit, switches=like.switches)
 
     def _included_by(self, path: Path) -> set[Path]:
@@ -122,7 +126,7 @@ class Survey:
                     return replace(unit, switches=switches)
                 failures.append(unit)
         except TimeoutError as error:
-            failures = [Unit(error=f"{path.name}: error: the compiler did not finish: {error}")]
+            failures = [_unfinished(path, error)]
         # The language with the fewest errors is taken for its own. All else can only be guessed.
         return replace(min(failures, key=lambda unit: unit.error.count(" error: ")),
                        homes={name: file for file in reversed(files) for name in self._guess(file)},

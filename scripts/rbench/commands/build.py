@@ -117,9 +117,8 @@ def run(args: argparse.Namespace) -> int:
     projects = {settled[name]: project for name, project in fit.items()}
     for name, project in projects.items():
         if project.adapter:
-            suffix = ".cpp" if project.units[0].language.is_cxx else ".c"
-            adapter = args.out / f"{name}.adapter{suffix}"
-            adapter.write_text(project.adapter.as_file(project.anchor), "utf-8", "surrogateescape")
+            adapter = args.out / f"{name}.adapter{project.adapter_suffix}"
+            project.write_adapter(adapter)
             note(f"{name} is called through '{adapter}'")
     build(projects, ())
     for name, project in projects.items():

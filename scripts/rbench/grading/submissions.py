@@ -46,8 +46,7 @@ class Submission:
         """The one that we wrote for it."""
         if not self.project or not self.project.adapter:
             return None
-        suffix = ".cpp" if self.project.units[0].language.is_cxx else ".c"
-        return self.project.anchor.with_name(f"rb-adapter{suffix}")
+        return self.project.anchor.with_name(f"rb-adapter{self.project.adapter_suffix}")
 
 
 @dataclass(frozen=True)
@@ -173,9 +172,8 @@ class _Clerk:
                     and not (project and path in project.files):
                 path.unlink()
         submission = Submission(student, label, folder, project, problem)
-        if project and project.adapter and submission.adapter_file:
-            submission.adapter_file.write_text(project.adapter.as_file(project.anchor), "utf-8",
-                                               "surrogateescape")
+        if project and submission.adapter_file:
+            project.write_adapter(submission.adapter_file)
         self.intake.submissions.append(submission)
 
     def _skip(self, student: str, file: str, reason: str) -> None:
@@ -271,6 +269,11 @@ def _without_course(nodes: Sequence[Node], course: Course) -> list[Node]:
             if not (node.on_disk and course.owns(node.on_disk))]
 
 
+def hand_ins_in(paths: Sequence[Path], into: Path, course: Course = Course()) -> Iterator[HandIn]:
+    for nodes in _by_folder(paths, into):
+        yield from hand_ins_of(_without_course(nodes, course))
+
+
 def _for_an_adapter(hand_in: HandIn, is_one_student: bool) -> Iterator[HandIn]:
     """It binds one structure, so each loose source is a student's, with all of the headers."""
     sources = [node for node in hand_in.nodes
@@ -290,8 +293,7 @@ def take_in(paths: Sequence[Path], into: Path, launcher: Launcher, jobs: int = 1
     The sources are compiled behind `launcher`, about `jobs` at a time.
     """
     clerk = _Clerk(into)
-    hand_ins = (each for nodes in _by_folder(paths, into)
-                for each in hand_ins_of(_without_course(nodes, course)))
+    hand_ins = hand_ins_in(paths, into, course)
     if course.adapter:
         hand_ins = (each for whole in hand_ins for each in _for_an_adapter(whole, is_one_student))
     while True:

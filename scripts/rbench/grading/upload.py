@@ -6,16 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Mapping, NamedTuple, Sequence
 
-from ..building.includes import absolute
 from ..tables import write_bytes, write_table
 from ..text import one_line, plural
 from .class_list import ClassList, Enrolled
-from .layouts import hand_ins_of
 from .marks import Grade
 from .matching import Matcher
 from .out_folder import OutFolder
 from .roster import Person
-from .tree import Node, read_disk
+from .submissions import hand_ins_in
 
 # For each name in the `student` column, the people of each hand-in that has that name.
 Owners = Mapping[str, set[tuple[Person, ...]]]
@@ -42,14 +40,10 @@ class Upload:
 
 def read_owners(paths: Sequence[Path], folder: OutFolder) -> Owners:
     """From the names of the files in an export, and from its roster."""
-    side_by_side: dict[Path, list[Node]] = defaultdict(list)
-    for path in paths:
-        side_by_side[absolute(path).parent].append(read_disk(path, folder.sources.resolve()))
     owners: dict[str, set[tuple[Person, ...]]] = defaultdict(set)
-    for nodes in side_by_side.values():
-        for hand_in in hand_ins_of(nodes):
-            if hand_in.people:
-                owners[hand_in.student].add(hand_in.people)
+    for hand_in in hand_ins_in(paths, folder.sources):
+        if hand_in.people:
+            owners[hand_in.student].add(hand_in.people)
     return dict(owners)
 
 

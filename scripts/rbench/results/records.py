@@ -57,10 +57,15 @@ def json_record(line: str) -> Optional[Mapping[str, Any]]:
     return record if isinstance(record, dict) and "outcome" in record else None
 
 
+def last_json_line(stdout: str) -> str:
+    """A binary's last record or description, or nothing. A user's code may print around it."""
+    start = stdout.rfind('{"format_version"')
+    return stdout[start:].partition("\n")[0] if start >= 0 else ""
+
+
 def parse_record(stdout: str) -> Optional[Run]:
     """The last of a binary's JSON records."""
-    start = stdout.rfind('{"format_version"')
-    record = json_record(stdout[start:].partition("\n")[0]) if start >= 0 else None
+    record = json_record(last_json_line(stdout))
     if not record or record["outcome"] not in OUTCOME_WORDS:
         return None
     return Run({name: _cell(value) for name, value in record.items()})

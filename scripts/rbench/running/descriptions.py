@@ -6,15 +6,14 @@ import os
 from pathlib import Path
 
 from .. import process
+from ..results.records import last_json_line
 from ..tables import write_file
 
 FILE_NAME = ".descriptions.json"
 
 
 def description_in(stdout: str) -> str:
-    """A user's code may print before it, and after."""
-    start = stdout.rfind('{"format_version"')
-    return stdout[start:].partition("\n")[0] if start >= 0 else stdout
+    return last_json_line(stdout) or stdout
 
 
 def ask(command: list[str], seconds: float) -> str:
