@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+from rbench.building.course import Course
 from rbench.building.projects import Form, find_projects
 from rbench.grading.marks import Grade, Mark
 from support import FIXTURES, FRESH, ROOT, reclaimbench, rows
@@ -43,6 +44,18 @@ def only(folder, name, text):
     ("a.cpp", "struct Stack { void push(int) {} int pop() { return 0; } };\n"
      "struct Queue { Stack in; void enqueue(int) {} bool dequeue(int *) { return 0; } };",
      Form.QUEUE, "typedef Queue adapted_type"),
+    ("a.hpp", "template <class T> struct N {};\ntemplate <class T> struct List { bool add(T) "
+     "{ return 1; } bool remove(T) { return 1; } bool find(T, N<T> *&at) { return 1; } };",
+     Form.SET, "find((long)key, adapted_find_1)"),
+    ("a.hpp", "struct ThreadEpoch {};\nstruct Stack { void push(int, ThreadEpoch &) {}\n"
+     "int pop(ThreadEpoch &) { return 0; } };", Form.STACK, "adapted_own = new ThreadEpoch()"),
+    ("a.c", "void *s_new(void) { return 0; }\n" + (SET % ("", "", "")).replace("struct s", "void"),
+     Form.SET, "s_add(adapted, key)"),
+    ("a.c", NODE + "struct s *s_new(int threads) { return 0; }\n" + SET % ("", "", ""), Form.SET,
+     "s_new(RB_MOST_THREADS)"),
+    ("a.hpp", "#include <condition_variable>\ntemplate <class T> struct Queue { T item; "
+     "std::condition_variable c; std::mutex m; void push(T) {} T pop() { std::unique_lock l(m); "
+     "c.wait(l, [&] { return item; }); return item; } };", Form.QUEUE, "rb_item_claim"),
 ])
 def test_a_structure_is_found_by_its_usual_names(tmp_path, name, text, form, call):
     project = only(tmp_path, name, text)
@@ -51,9 +64,8 @@ def test_a_structure_is_found_by_its_usual_names(tmp_path, name, text, form, cal
 
 @pytest.mark.parametrize("text, doubt", [
     ("void put(int x) {}\nint take(void) { return 0; }", "a stack's or a queue's"),
-    (NODE + (SET % ("", "", "")).replace("int s_add", "void s_add").replace("return 1;", "", 1),
+    (NODE + (SET % ("", "", "")).replace("int s_", "void s_").replace("return 1;", ""),
      "does not say whether it succeeded"),
-    ("void spsc_enqueue(int x) {}\nint spsc_dequeue(void) { return 0; }", "one producer"),
     ("void a_enq(int x) {}\nint a_deq(void) { return 0; }\n"
      "void b_enq(int x) {}\nint b_deq(void) { return 0; }", "which is meant"),
     ("void lock(void) {}\nvoid enq(int x) {}\nint deq(void) { return 0; }\n"
@@ -63,6 +75,31 @@ def test_a_structure_is_found_by_its_usual_names(tmp_path, name, text, form, cal
 def test_what_is_unclear_is_said(tmp_path, text, doubt):
     project = only(tmp_path, "a.c", text)
     assert project.form is Form.UNKNOWN and doubt in project.doubt
+
+
+def test_headers_that_include_each_other_are_read(tmp_path):
+    lay_out(tmp_path, {
+        "q.hpp": '#pragma once\nstruct Queue { void push(int); int pop(); };\n#include "q.tpp"\n',
+        "q.tpp": '#include "q.hpp"\nvoid Queue::push(int) {}\nint Queue::pop() { return 0; }\n'})
+    [project] = find_projects(sorted(tmp_path.iterdir())).projects
+    assert project.form is Form.QUEUE
+
+
+def test_the_course_lends_a_source_but_never_replaces_a_students(tmp_path):
+    table = ('#include "../../lists/lazy/set.h"\n'
+             + SET.replace("1", "set_add(0, key)") % ("", "", ""))
+    lay_out(tmp_path, {
+        "course/lists/lazy/set.h": NODE + "int set_add(void *set, long key);\n",
+        "course/lists/lazy/set.c": "int set_add(void *set, long key) { return 1; }\n",
+        "ann/table.c": table, "ann/set.h": "", "bob/table.c": table,
+        "bob/mine.c": "static int set_add(void *set, long key) { return no; }\n"})
+    course = Course.read(None, [tmp_path / "course"])
+    for student, helper in ("ann", "set.c"), ("bob", "mine.c"):
+        own = sorted((tmp_path / student).iterdir())
+        lent = course.files_for(own)
+        [project] = find_projects(own + lent, lent=lent).projects
+        assert helper in [path.name for path in project.sources]
+        assert bool(project.errors()) == (student == "bob")
 
 
 def grade(folder, flags=""):
@@ -81,6 +118,8 @@ def lay_out(folder, files):
 def graded(tmp_path_factory):
     folder = tmp_path_factory.mktemp("other-names")
     ring, delayed = (SAMPLES / "ring.c").read_text(), (SAMPLES / "delayed.c").read_text()
+    waiting, bag, spsc = ((SAMPLES / f"{name}.c").read_text()
+                          for name in ("waiting", "bag", "one_producer"))
     lay_out(folder / "class", {
         "ring/a.c": ring, "misnamed/a.c": ring.replace("fifo", "stack"),
         "small/a.c": ring.replace(", capacity, 0, 0}", ", 20, 0, 0}"),
@@ -92,6 +131,14 @@ def graded(tmp_path_factory):
             "free(list->waiting[i]);",
             "for (struct node *n; (n = list->waiting[i]); free(n)) list->waiting[i] = n->older;"
         ),
+        "waits/a.c": waiting, "sleeps/a.c": waiting.replace("pthread_cond_signal(&filled);", ""),
+        "no-result/a.c": bag, "no-result-unlocked/a.c": f"#define LOCKED(call) call\n{bag}",
+        "drivers-lock/a.c": f"#define WRITING pthread_rwlock_wrlock\n{bag}",
+        "drivers-read-lock/a.c": f"#define WRITING pthread_rwlock_rdlock\n{bag}",
+        "transactions/a.c": '#include "tm.h"\n#define LOCKED(call) TX_START(NL); call; TX_END\n'
+                            + bag,
+        "named-spsc/spsc.c": spsc, "unnamed-spsc/a.c": spsc,
+        "relaxed-spsc/spsc.c": spsc.replace("memory_order_release", "memory_order_relaxed"),
         "unknown/a.c": "int frobnicate(int x) { return x; }"})
     return folder, grade(folder)
 
@@ -104,6 +151,20 @@ def test_each_gets_its_verdict(graded, student, summary, reclaims):
     row = graded[1][student]
     assert row["summary"].startswith(summary) and row["reclaims"] == reclaims
     assert (float(row["score"]) > 90) == (student != "late")
+
+
+@pytest.mark.parametrize("student, summary", [
+    ("waits", "correct, but dequeue() waits"), ("sleeps", "deadlock"),
+    ("no-result", "correct, but bag_insert() has no result"), ("no-result-unlocked", ""),
+    ("drivers-lock", "correct, but"), ("drivers-read-lock", ""),
+    ("transactions", "correct, but bag_insert() has no result, so two calls of it with one key "
+                     "never ran at once; its transactions ran one at a time"),
+    ("named-spsc", "correct, but it is for one producer"), ("relaxed-spsc", ""),
+    ("unnamed-spsc", "review: it passes with one producer")])
+def test_what_an_adapter_adds_hides_no_fault(graded, student, summary):
+    row = graded[1][student]
+    assert row["summary"].startswith(summary)
+    assert row["schedules"] == {"correct": "pass", "review:": "review"}.get(summary[:7], "fail")
 
 
 def test_an_adapter_that_we_wrote_can_be_mended_and_given_back(graded, tmp_path):

@@ -4,15 +4,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Iterator, Optional, Sequence
 
-from .adapter import USUAL_HEADERS, Adapter, Unclear, Writer
+from .adapter import USUAL_HEADERS, Adapter, Writer
+from .calls import Unclear
 from .declarations import Declarations, read_declarations
 from .forms import ENTRIES, Form
 from .probe import Language, Unit
-from .roles import Candidate, find_candidates, handle_of, is_single_producer, operands
+from .roles import (Candidate, find_candidates, handle_of, is_single_producer, needs_an_item,
+                    only_loads_and_stores, operands)
 from .set_up import SetUp
 from .survey import Survey, is_header
 
 MOST_FILES_TRIED = 3
+ONE_PRODUCER = ("it passes with one producer at a time, but cannot serve more: it has no lock and "
+                "no compare-and-swap")
 NO_STRUCTURE = "no set, stack or queue was recognised among its functions"
 
 
@@ -39,7 +43,9 @@ def _fits_as_it_is(candidate: Candidate, set_up: SetUp) -> bool:
     take = candidate.roles.get("take")
     if take and (operands(take)[0].type.spelling != "long *" or min(take.returns, default=0) < 0):
         return False
-    return not set_up.calls and all(len(each.needed) <= 2 for each in candidate.roles.values())
+    if set_up.calls or set_up.locks or candidate.needs_item or candidate.has_one_producer:
+        return False
+    return all(len(each.needed) <= 2 for each in candidate.roles.values())
 
 
 def _lenient(unit: Unit) -> Language:
@@ -62,16 +68,24 @@ class Binder:
         mains = {each.file for each in functions if each.name == "main"}
         self._drivers = [each for each in functions if each.file in mains and not each.is_member]
 
-    def _attempts(self, candidate: Candidate, set_up: SetUp) -> Iterator[Binding]:
-        """Its own file comes first. One that includes it may give it what it lacks."""
-        home, is_usual = candidate.first.file, _has_our_names(candidate)
+    def _users(self, home: Path) -> list[Path]:
         users = [path for path in self._sources if home in self._survey.reached[path]]
-        users.sort(key=lambda path: (bool(self._survey.units[path].error), is_header(path)))
-        sources = [home, *users] if is_header(home) or not users else [*users, home]
-        for source in sources[:MOST_FILES_TRIED]:
-            like = self._survey.units[source if source in self._survey.units else users[0]]
+        return sorted(users, key=lambda path: (bool(self._survey.units[path].error),
+                                               is_header(path)))
+
+    def _files_to_try(self, home: Path) -> list[Path]:
+        """One that includes its file may give that what it lacks."""
+        users = self._users(home)
+        return ([home, *users] if is_header(home) else [*users, home])[:MOST_FILES_TRIED]
+
+    def _attempts(self, candidate: Candidate, set_up: SetUp) -> Iterator[Binding]:
+        home, is_usual = candidate.first.file, _has_our_names(candidate)
+        units = self._survey.units
+        for source in self._files_to_try(home):
+            like = units[source if source in units else self._users(home)[0]]
             writer = Writer(candidate, set_up, self._survey.variant(self._files))
-            adapter = Adapter(writer.text(source, is_usual), not is_usual)
+            adapter = writer.adapter(source, self._survey.words(self._survey.reached[source]),
+                                     is_usual)
             more = "".join(f"#include <{name}>\n" for name in USUAL_HEADERS)
             for each in [adapter] + [replace(adapter, before=more)] * like.language.is_cxx:
                 unit = self._survey.probe_with(source, like, each.before, each.after)
@@ -79,21 +93,25 @@ class Binder:
 
     def _bind(self, candidate: Candidate) -> Binding:
         home, mains = candidate.first.file, {each.file for each in self._drivers}
+        own = [path for path in self._files if path not in mains]
         set_up = SetUp(candidate, self.declarations.functions, self._drivers,
-                       self._survey.words(path for path in self._files if path not in mains))
+                       self._survey.words(own))
+        words = self._survey.words([*own, home])
+        candidate.needs_item = needs_an_item(candidate, self.declarations.functions)
+        candidate.has_one_producer = is_single_producer(candidate)
+        doubt = ""
+        if candidate.form is Form.QUEUE and only_loads_and_stores(words) and not (
+                candidate.has_one_producer or _has_our_names(candidate)):
+            candidate.has_one_producer, doubt = True, ONE_PRODUCER
         if _has_our_names(candidate) and _fits_as_it_is(candidate, set_up):
             return Binding(candidate.form, home)
         if candidate.doubt:
             raise Unclear(candidate.doubt)
-        if is_single_producer(candidate):
-            raise Unclear(f"{candidate.title} is for one producer, and a queue here has many")
         if set_up.thread_starters:
             raise Unclear(f"its driver starts a thread for it, by {set_up.thread_starters[0]}()")
-        if lock := set_up.locks_outside():
-            raise Unclear(f"its driver calls {lock}() around each operation")
         for binding in self._attempts(candidate, set_up):
-            if binding.unit and not binding.unit.error:
-                return binding
+            if binding.adapter and binding.unit and not binding.unit.error:
+                return replace(binding, adapter=replace(binding.adapter, doubt=doubt))
         said = binding.unit.error if binding.unit else ""
         error = next((line for line in said.split("\n") if "error: " in line), "")
         raise Unclear(f"the adapter for {candidate.title} does not compile: "
@@ -104,7 +122,10 @@ class Binder:
             try:
                 yield self._bind(candidate)
             except Unclear as unclear:
-                yield Binding(Form.UNKNOWN, candidate.first.file, doubt=str(unclear))
+                source = self._files_to_try(candidate.first.file)[0]
+                is_better = source in self._survey.units and not self._survey.units[source].error
+                yield Binding(Form.UNKNOWN, source if is_better else candidate.first.file,
+                              doubt=str(unclear))
 
     def doubt_of_the_rest(self) -> str:
         """If it found nothing: why a person should look, or nothing if there is no code to see."""

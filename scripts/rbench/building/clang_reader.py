@@ -89,11 +89,19 @@ def is_global(cursor: Any) -> bool:
                 and variable.linkage == cindex.LinkageKind.EXTERNAL)
 
 
+def callee(call: Any) -> str:
+    """In a template, the compiler may not know yet which function it is."""
+    function = next(call.get_children(), None)
+    if call.spelling or function is None or kind_of(function) != Kind.MEMBER_REF_EXPR:
+        return str(call.spelling)
+    return "".join([token.spelling for token in function.get_tokens()][-1:])
+
+
 def steps(nodes: list[Any]) -> Iterator[dict[str, object]]:
     for node in nodes:
-        if kind_of(node) == Kind.CALL_EXPR and node.spelling:
+        if kind_of(node) == Kind.CALL_EXPR and (name := callee(node)):
             arguments = list(node.get_arguments())
-            yield {"name": node.spelling, "constants": list(map(constant, arguments)),
+            yield {"name": name, "constants": list(map(constant, arguments)),
                    "words": [word.spelling for each in arguments for word in each.get_tokens()]}
         elif kind_of(node) == Kind.BINARY_OPERATOR and len(sides := list(node.get_children())) == 2:
             if is_global(sides[0]) and type_of(sides[0].type)["base"] == "integer":

@@ -51,7 +51,7 @@ class Resolver:
         includer = absolute(includer)
         if (exact := absolute(includer.parent / wanted)) in self._exact and exact != includer:
             return self._exact[exact]
-        tail = [_folded(part) for part in wanted.parts]
+        tail = [_folded(part) for part in wanted.parts if part != ".."]
 
         def has_tail(path: Path) -> bool:
             return [_folded(part) for part in path.parts[-len(tail):]] == tail

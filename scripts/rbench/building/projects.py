@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Iterable, Optional, Sequence
+from typing import Collection, Iterable, Optional, Sequence
 
 from .. import machine
 from ..suffixes import C_SUFFIXES, SUFFIXES
@@ -91,7 +91,8 @@ def _form(survey: Survey, path: Path) -> Form:
 
 def _anchors(survey: Survey, keep_included: bool) -> dict[Path, Form]:
     """A file that another includes is part of it, and so is a container that another calls."""
-    whole = {path: form for path in survey.units if (form := _form(survey, path)) != Form.UNKNOWN}
+    whole = {path: form for path in survey.units
+             if path not in survey.lent and (form := _form(survey, path)) != Form.UNKNOWN}
     marks = {path: survey.mark(path) for path in whole}
     absorbed: set[Path] = set()
     for path in whole:
@@ -130,8 +131,8 @@ def _next_helper(survey: Survey, form: Form, members: Sequence[Path], spare: Seq
 
     fitting = list(filter(fits, spare))
     included = set().union(*(survey.reached[path] for path in fitting))
-    fitting.sort(key=lambda path: (bool(survey.units[path].error), _is_driver(survey, path),
-                                   path in included))
+    fitting.sort(key=lambda path: (path in survey.lent, bool(survey.units[path].error),
+                                   _is_driver(survey, path), path in included))
     return fitting[0] if fitting else None
 
 
@@ -141,6 +142,7 @@ def _project(survey: Survey, anchor: Path, form: Form, others: Sequence[Path], n
     members = [anchor]
     spare = [path for path in others if path != anchor and form != Form.SCHEME
              and (path.parent not in near or path.parent == anchor.parent)]
+    spare += [path for path in survey.lent if not _is_driver(survey, path)]
     while path := _next_helper(survey, form, members, spare, among_strangers):
         members.append(path)
         spare.remove(path)
@@ -214,31 +216,36 @@ def _by_other_names(survey: Survey, files: Sequence[Path],
     projects: list[Project] = []
     doubt = ""
     for group in [[path] for path in alone] + [[path for path in files if path not in alone]]:
+        if any(group and set(group) <= set(project.files) for project in projects):
+            continue
         binder = Binder(survey, group)
         taken = {project.anchor for project in projects}
         projects += [_bound(survey, binding, group) for binding in binder.bindings()
                      if (binding.unit or binding.doubt) and binding.source not in taken]
         doubt = doubt or binder.doubt_of_the_rest()
-    return projects, doubt
+    helpers = {path for project in projects for path in project.helpers}
+    return [each for each in projects if not (each.doubt and each.anchor in helpers)], doubt
 
 
 def find_projects(files: Sequence[Path], strays_too: bool = False,
                   launcher: Optional[Launcher] = None, jobs: int = 0,
-                  adapter: Optional[Path] = None) -> Found:
+                  adapter: Optional[Path] = None, lent: Collection[Path] = ()) -> Found:
     """Files that each define a whole structure are separate projects, and may share the others.
 
     A source that is part of none becomes a project of an unknown form if there is no other project,
     or with `strays_too`, so that its author learns what is wrong with it. The files are compiled
     behind `launcher`, `jobs` at a time. If one of them is the `adapter`, it is the only structure.
+    Those that are `lent` by the course are never one.
     """
     survey = Survey([path for path in files if path.suffix in SUFFIXES], launcher,
-                    jobs or machine.cores())
+                    jobs or machine.cores(), set(lent) - {adapter})
+    own = [path for path in survey.units if path not in survey.lent]
     anchors = _anchors(survey, keep_included=strays_too)
     if adapter:
         anchors = {adapter: MARKS.get(survey.mark(adapter), Form.UNKNOWN)}
         strays_too = False
     taken = set(anchors).union(*(survey.reached[anchor] for anchor in anchors))
-    others = [path for path in survey.units
+    others = [path for path in own
               if not is_header(path) and not (path in taken and survey.mark(path))]
     near = set() if adapter else {anchor.parent for anchor in anchors}
     among_strangers = strays_too and len(anchors) != 1
@@ -256,7 +263,7 @@ def find_projects(files: Sequence[Path], strays_too: bool = False,
 
     doubt = ""
     if not anchors or strays_too:
-        rest = [path for path in survey.units if path not in used and not is_test(path)]
+        rest = [path for path in own if path not in used and not is_test(path)]
         bound, doubt = _by_other_names(survey, rest, strays_too)
         found.projects += bound
         used.update(path for project in bound for path in project.files)
@@ -273,9 +280,10 @@ def find_projects(files: Sequence[Path], strays_too: bool = False,
             found.projects.append(replace(project, doubt=doubt))
             used.update(found.projects[-1].files)
     if doubt and not found.projects:
-        header = next(iter(survey.units))
+        header = own[0]
         found.projects.append(_bound(survey, Binding(Form.UNKNOWN, header, doubt=doubt), []))
         used.update(found.projects[0].files)
-    found.unused = {path: _why_unused(survey, path) for path in files if path not in used}
+    found.unused = {path: _why_unused(survey, path) for path in files
+                    if path not in used and path not in survey.lent}
     found.projects.sort(key=lambda project: project.anchor)
     return found

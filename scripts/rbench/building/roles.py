@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from typing import Callable, Iterable, Optional, Sequence
+from typing import Callable, Collection, Iterable, Optional, Sequence
 
 from .declarations import Class, Declarations, Declared, Parameter, words_of
 from .forms import Form
@@ -23,7 +23,10 @@ WORDS = {
 QUEUE_WORDS = re.compile(r"(?i)queue|fifo|ring|(?<![a-z])(enq|deq|offer|poll)")
 STACK_WORDS = re.compile(r"(?i)stack|lifo|treiber")
 THREAD = re.compile(r"(?i).*(tid|thread|thr_|rank|worker|proc).*|id|me|self|pid|my_?id|who")
+OPAQUE_HANDLE = re.compile(r"(?i)set|list|tree|table|queue|stack|handle|self|[slq]")
 TEST = re.compile(r"(?i)test|bench")
+WAIT = re.compile(r"(?i)(?!sem_)(\w+_)?(timed)?wait(_for|_until)?")
+UPDATES = re.compile(r"(?i)exchange|fetch|swap|xchg|cas|lock(?!_?free|less)|mutex|mtx|sem_|asm")
 SLOWER = {"wait", "blocking", "unsafe", "all", "bulk", "batch", "timed", "helper", "internal"}
 
 
@@ -35,6 +38,8 @@ class Candidate:
     roles: dict[str, Declared]
     owner: Optional[Class] = None
     doubt: str = ""  # why it cannot be bound
+    needs_item: bool = False  # its take must not be called when it is empty
+    has_one_producer: bool = False
 
     @property
     def first(self) -> Declared:
@@ -49,6 +54,8 @@ def handle_of(function: Declared) -> Optional[Parameter]:
     """The parameter that is the structure, unless that is a global or the function a member."""
     records = [each for each in function.needed
                if each.type.base == "record" and (each.type.stars or each.type.is_reference)]
+    records += [each for each in function.needed[:1]
+                if each.type.spelling == "void *" and OPAQUE_HANDLE.fullmatch(each.name)]
     return records[0] if records and not function.is_member else None
 
 
@@ -125,7 +132,9 @@ def _makes(function: Declared, handle: str, first: Declared) -> bool:
         words = _stem(first) | {"list", "queue", "stack"}
         return not handle_type(function) and function.result.base != "record" and (
             function.file == first.file and _stem(function) <= words)
-    return handle in (handle_type(function), function.result.name)
+    if handle == "void" and not function.needed:
+        return function.result.stars == 1 and "node" not in function.words
+    return handle == handle_type(function) or handle == function.result.name != "void"
 
 
 def _life_cycle(first: Declared, functions: Sequence[Declared],
@@ -243,6 +252,22 @@ def find_candidates(declarations: Declarations, drivers: Sequence[Declared]) -> 
     return chosen
 
 
+def needs_an_item(candidate: Candidate, functions: Sequence[Declared]) -> bool:
+    """Its take waits or exits if there is none. A wait that its put makes too is a lock's."""
+    take = candidate.roles.get("take")
+    if not take or (take.name in ("stack_pop", "queue_dequeue") and 0 in take.returns):
+        return False
+    of_put = reached_from(Candidate(candidate.form, {"put": candidate.first}), functions)
+    of_take = reached_from(Candidate(candidate.form, {"take": take}), functions)
+    return (take.calls("exit") and not take.returns) or any(
+        WAIT.fullmatch(step.name) for each in of_take if each not in of_put for step in each.steps)
+
+
 def is_single_producer(candidate: Candidate) -> bool:
     names = f"{candidate.title} {handle_type(candidate.first)} {candidate.first.file.name}"
     return any(word.startswith(("spsc", "spmc")) for word in words_of(names))
+
+
+def only_loads_and_stores(words: Collection[str]) -> bool:
+    """With atomics, but no lock and no update, a queue can serve only one producer."""
+    return any("atomic" in word.lower() for word in words) and not any(map(UPDATES.search, words))

@@ -3,6 +3,7 @@
 import re
 from typing import Collection, Optional, Sequence
 
+from .calls import Unclear
 from .declarations import Declared, Step
 from .roles import THREAD, Candidate, is_driven, reached_from
 
@@ -10,6 +11,7 @@ STARTS = re.compile(r"(?i)init|set_?up|start|register|attach")
 ENDS = re.compile(r"(?i)(un|de)_?(register|init)|detach|clean_?up|fini|shutdown|stop|exit|destroy")
 OF_A_THREAD = re.compile(r"(?i)register|attach|detach|thread(?!s)")
 LOCKS = re.compile(r"(?i)(?<![bc])lock|sem_wait|rcu|critical|synchronized")
+DRIVERS_LOCKS = ("pthread_mutex_lock", "pthread_rwlock_rdlock", "pthread_rwlock_wrlock")
 OPERATIONS = ("add", "remove", "contains", "put", "take")
 
 # Synchrobench's RCU needs these even if its driver was not handed in.
@@ -39,6 +41,9 @@ class SetUp:
         self.variables: list[str] = []
         self._operations = {each.name for role, each in candidate.roles.items()
                             if role in OPERATIONS}
+        rivals = {each.file for each in functions if each.name == candidate.first.name
+                  and each.file != candidate.first.file}
+        drivers = [each for each in drivers if each.file not in rivals]
         self._users = [each for each in drivers if each not in candidate.roles.values()
                        and any(map(each.calls, self._operations))]
         reached = reached_from(candidate, functions)
@@ -56,6 +61,7 @@ class SetUp:
         made = candidate.roles.get("new")
         for function in dict.fromkeys([*mains, *self._users]):
             self._read(function, made.name if made else "")
+        self.locks = self._locks(candidate.roles)
         for name in WELL_KNOWN:
             if name in self._known:
                 self._add(self._known[name], None, False)
@@ -85,10 +91,19 @@ class SetUp:
             f"{function.scope}{'::' * bool(function.scope)}{function.name}"
             f"({_arguments(function, step, of_thread)});")
 
-    def locks_outside(self) -> str:
-        """The name of a lock that the driver takes just before an operation, if it always does."""
-        before = [one.name for function in self._users if function.name != "main"
+    def _locks(self, roles: dict[str, Declared]) -> dict[str, Step]:
+        """The lock that the driver takes just before each operation, if it always takes one."""
+        before = [(role, one) for function in self._users if function.name != "main"
                   for one, other in zip(function.steps, function.steps[1:])
-                  if other.name in self._operations]
-        takes = [name for name in before if LOCKS.search(name) and "unlock" not in name.lower()]
-        return takes[0] if before and len(takes) == len(before) else ""
+                  for role in OPERATIONS if role in roles and other.name == roles[role].name]
+        takes = [(role, step) for role, step in before
+                 if LOCKS.search(step.name) and "unlock" not in step.name.lower()]
+        locks = dict(takes)
+        if len(takes) < len(before):
+            return {}
+        for role, step in takes:
+            is_global = len(step.words) == 2 and step.words[0] == "&"
+            if step.name not in DRIVERS_LOCKS or not is_global or step != locks[role] \
+                    or len(locks) < len(self._operations):
+                raise Unclear(f"its driver calls {step.name}() around each operation")
+        return locks

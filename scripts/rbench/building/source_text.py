@@ -6,7 +6,7 @@ The text may be anything, so every pattern here takes linear time.
 import codecs
 import re
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Sequence
 
 MOST_BYTES = 4 << 20  # of a file that is looked at
 
@@ -20,7 +20,8 @@ INCLUDE = re.compile(r'(?m)^[ \t]*#[ \t]*include[ \t]*("[^"\n]{1,300}"|<[^>\n]{1
 CONDITION = re.compile(r"(?m)^[ \t]*#[ \t]*(if[ \t]+0\b|if|el|endif)")
 
 # Synchrobench's own make files define these.
-SWITCH = re.compile(r"(?:ifdef|ifndef|defined)[ \t(]{1,9}(MUTEX|LOCKFREE)\b")
+SWITCH = re.compile(r"(?:ifdef|ifndef|defined)[ \t(]{1,9}(MUTEX|LOCKFREE|STM|TINY10B|MICROBENCH|"
+                    r"NO_UNITLOADS|NO_MAINTENANCE|INTEL)\b")
 
 # Its drivers pass this to each operation, to choose an algorithm.
 VARIANT = re.compile(r"#[ \t]{0,9}define[ \t]{1,9}DEFAULT_(?:LOCKTYPE|ELASTICITY)"
@@ -89,3 +90,16 @@ class SourceText:
         """A guess, which only decides whose errors are shown or what to ask the compiler."""
         found = {*LIKE_A_FUNCTION.findall(self._text), *LIKE_A_VARIABLE.findall(self._text)}
         return found - {"if", "for", "while", "switch", "catch"}
+
+
+def switches_of(texts: Sequence[SourceText]) -> tuple[str, ...]:
+    """The macros to define for a source, which is read with all that it includes."""
+    names = {include.name for text in texts for include in text.includes}
+    if any(name.startswith("structure/") for name in names):
+        return ()
+    switches = {switch for text in texts for switch in text.switches}
+    if "tm.h" not in names or "LOCKFREE" in switches:
+        switches &= {"MUTEX", "LOCKFREE", "INTEL"}
+    if "intel_defns.h" not in names:
+        switches -= {"INTEL"}
+    return tuple(sorted(switches))

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Iterable, Iterator, Optional, Sequence
+from typing import Collection, Iterable, Iterator, Optional, Sequence
 
 from ..suffixes import CXX_SUFFIXES, HEADER_SUFFIXES
 from ..workers import run_jobs
 from .forms import MARKS
 from .includes import Resolver
 from .probe import Language, Launcher, Unit, probe
-from .source_text import SourceText
+from .source_text import SourceText, switches_of
 
 CXX_HEADER_SUFFIXES = (".hh", ".hpp", ".hxx", ".H", ".HPP", ".tpp", ".ipp", ".tcc")
 
@@ -32,9 +32,14 @@ def _unfinished(path: Path, error: TimeoutError) -> Unit:
 
 
 class Survey:
-    """Every source is compiled, and a header if it may be a structure or a scheme by itself."""
+    """Every source is compiled, and a header if it may be a structure or a scheme by itself.
 
-    def __init__(self, files: Sequence[Path], launcher: Optional[Launcher], jobs: int) -> None:
+    The `lent` sources are the course's. They only supply what the others lack.
+    """
+
+    def __init__(self, files: Sequence[Path], launcher: Optional[Launcher], jobs: int,
+                 lent: Collection[Path] = ()) -> None:
+        self.lent = [path for path in files if path in lent and not is_header(path)]
         self.launcher, self._jobs = launcher, jobs
         self._texts = {path: SourceText(path) for path in files}
         self._guesses: dict[Path, set[str]] = {}
@@ -43,7 +48,9 @@ class Survey:
                                if (target := resolver.resolve(path, include))]
                         for path, text in self._texts.items()}
         self.reached = {path: self._included_by(path) for path in files}
-        included = set().union(*self.reached.values())
+        # Of headers that include each other, the first stands for them all.
+        included = {each for path in files for each in self.reached[path]
+                    if path not in self.reached[each] or path < each}
         self.units: dict[Path, Unit] = {}
         self.adapted: set[Path] = set()  # whose units have an adapter in them
         self.compile(path for path in files if not is_header(path) or path not in included
@@ -116,9 +123,7 @@ class Survey:
     def _unit(self, path: Path, as_cxx: bool) -> Unit:
         files = [path, *sorted(self.reached[path])]
         texts = [self._texts[file] for file in files]
-        is_ours = any(include.name.startswith("structure/")
-                      for text in texts for include in text.includes)
-        switches = () if is_ours else tuple(sorted(set().union(*(t.switches for t in texts))))
+        switches = switches_of(texts)
         failures = []
         try:
             for unit in self._attempts(files, as_cxx, tuple(f"-D{name}" for name in switches)):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Mapping
 
 from ..folders import link, write_if_changed
-from .adapter import LAZY_VARIANT
+from .calls import LAZY_VARIANT
 from .forms import ADAPTED, ENTRIES, Entry, Form
 from .probe import Function, Unit
 from .projects import Project

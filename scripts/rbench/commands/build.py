@@ -46,7 +46,8 @@ def _projects_in(paths: Sequence[Path], out: Path, course: Course) -> list[Proje
     files = [file for file in gather(paths)
              if file in paths or not file.absolute().is_relative_to(out.absolute() / ".build")]
     files = [file for file in files if not any(map(course.owns, (file, *file.parents)))]
-    found = find_projects(files + course.files_for(files), adapter=course.adapter,
+    lent = course.files_for(files)
+    found = find_projects(files + lent, adapter=course.adapter, lent=lent,
                           strays_too=not any(path.is_dir() for path in paths))
     used = {file for project in found.projects for file in project.files}
     # A header that is named by itself is a scheme, even if a macro hides that.

@@ -26,7 +26,6 @@ __all__ = ["Examiner", "Terms"]
 REFERENCES = {"set": "lazy-list", "stack": "stack", "queue": "ltqueue"}
 
 SYNCHROBENCH_HEADERS = ("atomic_ops.h", "urcu.h")
-STM_WORDS = {"TX_START", "TM_ARGDECL"}
 LACK = re.compile(r"error: (#error .*|.*(No such file or directory|file not found))")
 
 # A scheme is tried under these structures of ours.
@@ -52,9 +51,6 @@ def _is_synchrobenchs(project: Project) -> bool:
 
 def _doubt_about(project: Project) -> str:
     """Why it is not even built. Code that no build could compile is in no doubt."""
-    texts = [SourceText(file) for file in project.files]
-    if any(text.words() & STM_WORDS for text in texts) and not any(t.switches for t in texts):
-        return "it is written for a transactional memory, and there is none here"
     if not project.errors():
         return project.doubt and f"{project.doubt}; --adapter can say how to call it"
     is_guess = (project.adapter.is_guess if project.adapter
@@ -64,6 +60,14 @@ def _doubt_about(project: Project) -> str:
     if is_guess and _is_synchrobenchs(project):
         return "it does not compile without the flags of Synchrobench's make files"
     return ""
+
+
+def _limits_of(project: Project) -> tuple[str, ...]:
+    limits = project.adapter.limits if project.adapter else ()
+    if not any("LOCKFREE" in unit.switches for unit in project.units) and any(
+            "TX_START" in SourceText(file).words() for file in project.sources):
+        return *limits, "its transactions ran one at a time"
+    return limits
 
 
 def _for_review(why: str, shown: Mark = Mark(1, "")) -> dict[str, Mark]:
@@ -176,7 +180,10 @@ class Examiner:
                          if len(binaries) > 1 and (not mark.credit or mark.is_undecided) else mark
                          for criterion, mark in marks.items()})
         room.tidy()
-        return {CRITERIA[0]: built, **_worst(each)}
+        marks = {CRITERIA[0]: replace(built, limits=_limits_of(project)), **_worst(each)}
+        if project.adapter and project.adapter.doubt and marks.get("schedules", Mark(0, "")).credit:
+            marks["schedules"] = Mark.undecided(project.adapter.doubt, marks["schedules"].command)
+        return marks
 
     def time(self, submission: Submission, name: str) -> Mark:
         """The throughput of one whose every check has credit. Nothing else may run meanwhile."""

@@ -1,7 +1,7 @@
 """What a submission earned: a mark for each criterion, and the grade that they add up to."""
 
 from dataclasses import dataclass
-from typing import Mapping, Optional
+from typing import Mapping, Optional, Sequence
 
 from ..tables import Row
 from ..text import one_line
@@ -34,6 +34,7 @@ class Mark:
     warnings: str = ""  # the compiler's or the explorer's, which cost nothing
     overlaps: Optional[int] = None  # operations of the checked history that overlapped another
     is_implied: bool = False  # by the explorer's finding, which another mark tells
+    limits: Sequence[str] = ()  # what the checks could not try, from how the code is called
 
     @property
     def lightness(self) -> int:
@@ -89,7 +90,10 @@ class Grade:
             text = one_line(self.failures[0].summary).strip() or "failed"
             misleads = text.lower().startswith((CORRECT, REVIEW, UNFINISHED))
             return f"failed: {text}" if misleads else text
-        return f"{REVIEW}: {one_line(self.doubts[0].summary)}" if self.doubts else CORRECT
+        if self.doubts:
+            return f"{REVIEW}: {one_line(self.doubts[0].summary)}"
+        limits = "; ".join(limit for mark in self.marks.values() for limit in mark.limits)
+        return f"{CORRECT}, but {one_line(limits)}" if limits else CORRECT
 
     def cell(self, criterion: str) -> str:
         mark = self.marks.get(criterion)

@@ -93,6 +93,7 @@ class _Reading:
     def __init__(self, hand_in: HandIn, scratch: Path, course: Course) -> None:
         self.hand_in = hand_in
         self.adapter: Optional[Path] = None
+        self.lent: list[Path] = []
         self.labels: dict[Path, str] = {}
         self.found = Found()
         self.refusal: Optional[tuple[str, str]] = None  # of which file, and why
@@ -133,6 +134,7 @@ class _Reading:
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(file, copy)
             self.labels[copy] = self.hand_in.label
+            self.lent.append(copy)
             self.adapter = copy if file == course.adapter else self.adapter
 
     def find(self, launcher: Launcher, jobs: int) -> None:
@@ -145,7 +147,8 @@ class _Reading:
             return launcher(writable, readable)
 
         try:
-            self.found = find_projects(list(self.labels), is_loose, in_time, jobs, self.adapter)
+            self.found = find_projects(list(self.labels), is_loose, in_time, jobs, self.adapter,
+                                       self.lent)
             if not is_loose and len(self.found.projects) > MOST_PROJECTS:
                 raise Refused(f"it holds more than the limit of {MOST_PROJECTS} structures")
         except Refused as refusal:

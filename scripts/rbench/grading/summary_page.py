@@ -44,7 +44,7 @@ def _cell(text: str) -> Content:
 
 def _overview(grades: Sequence[Grade]) -> Iterator[str]:
     scores = [float(grade.score) for grade in grades]
-    correct = sum(grade.summary == CORRECT for grade in grades)
+    correct = sum(grade.summary.startswith(CORRECT) for grade in grades)
     to_review = [grade for grade in grades if grade.doubts]
     both = sum(bool(grade.failures) for grade in to_review)
     failing = len(grades) - correct - len(to_review)
