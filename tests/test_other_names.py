@@ -131,7 +131,7 @@ def graded(tmp_path_factory):
             "free(list->waiting[i]);",
             "for (struct node *n; (n = list->waiting[i]); free(n)) list->waiting[i] = n->older;"
         ),
-        "waits/a.c": waiting, "sleeps/a.c": waiting.replace("pthread_cond_signal(&filled);", ""),
+        "waits/a.c": waiting, "waits-once/a.c": waiting.replace("while (!head)", "if (!head)"),
         "no-result/a.c": bag, "no-result-unlocked/a.c": f"#define LOCKED(call) call\n{bag}",
         "drivers-lock/a.c": f"#define WRITING pthread_rwlock_wrlock\n{bag}",
         "drivers-read-lock/a.c": f"#define WRITING pthread_rwlock_rdlock\n{bag}",
@@ -154,7 +154,7 @@ def test_each_gets_its_verdict(graded, student, summary, reclaims):
 
 
 @pytest.mark.parametrize("student, summary", [
-    ("waits", "correct, but dequeue() waits"), ("sleeps", "deadlock"),
+    ("waits", "correct, but dequeue() waits"), ("waits-once", "crash"),
     ("no-result", "correct, but bag_insert() has no result"), ("no-result-unlocked", ""),
     ("drivers-lock", "correct, but"), ("drivers-read-lock", ""),
     ("transactions", "correct, but bag_insert() has no result, so two calls of it with one key "

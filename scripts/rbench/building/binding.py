@@ -9,8 +9,8 @@ from .calls import Unclear
 from .declarations import Declarations, read_declarations
 from .forms import ENTRIES, Form
 from .probe import Language, Unit
-from .roles import (Candidate, find_candidates, handle_of, is_single_producer, needs_an_item,
-                    only_loads_and_stores, operands)
+from .roles import (THREAD, Candidate, find_candidates, handle_of, is_single_producer,
+                    needs_an_item, only_loads_and_stores, operands)
 from .set_up import SetUp
 from .survey import Survey, is_header
 
@@ -41,11 +41,14 @@ def _has_our_names(candidate: Candidate) -> bool:
 
 def _fits_as_it_is(candidate: Candidate, set_up: SetUp) -> bool:
     take = candidate.roles.get("take")
-    if take and (operands(take)[0].type.spelling != "long *" or min(take.returns, default=0) < 0):
+    if take and ([each.type.spelling for each in operands(take)[:1]] != ["long *"]
+                 or min(take.returns, default=0) < 0):
         return False
     if set_up.calls or set_up.locks or candidate.needs_item or candidate.has_one_producer:
         return False
-    return all(len(each.needed) <= 2 for each in candidate.roles.values())
+    return all(len(each.needed) <= 2 or (len(each.needed) == 3 and len(operands(each)) == 1
+                                         and THREAD.fullmatch(each.needed[2].name))
+               for each in candidate.roles.values())
 
 
 def _lenient(unit: Unit) -> Language:
@@ -91,6 +94,13 @@ class Binder:
                 unit = self._survey.probe_with(source, like, each.before, each.after)
                 yield Binding(candidate.form, source, each, unit)
 
+    def _is_named_by_macro(self, candidate: Candidate) -> bool:
+        unit = self._survey.units.get(candidate.first.file)
+        ours = [entry.function for entry in ENTRIES.get(candidate.form, [])[:2]]
+        new = candidate.roles.get("new")
+        return bool(unit and ours and set(ours) <= unit.functions.keys()
+                    and candidate.first.name != ours[0] and new and not handle_of(new))
+
     def _bind(self, candidate: Candidate) -> Binding:
         home, mains = candidate.first.file, {each.file for each in self._drivers}
         own = [path for path in self._files if path not in mains]
@@ -103,7 +113,8 @@ class Binder:
         if candidate.form is Form.QUEUE and only_loads_and_stores(words) and not (
                 candidate.has_one_producer or _has_our_names(candidate)):
             candidate.has_one_producer, doubt = True, ONE_PRODUCER
-        if _has_our_names(candidate) and _fits_as_it_is(candidate, set_up):
+        if (_has_our_names(candidate) or self._is_named_by_macro(candidate)) \
+                and _fits_as_it_is(candidate, set_up):
             return Binding(candidate.form, home)
         if candidate.doubt:
             raise Unclear(candidate.doubt)

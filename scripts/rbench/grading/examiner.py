@@ -180,7 +180,8 @@ class Examiner:
                          if len(binaries) > 1 and (not mark.credit or mark.is_undecided) else mark
                          for criterion, mark in marks.items()})
         room.tidy()
-        marks = {CRITERIA[0]: replace(built, limits=_limits_of(project)), **_worst(each)}
+        marks = {CRITERIA[0]: replace(built, limits="; ".join(_limits_of(project))),
+                 **_worst(each)}
         if project.adapter and project.adapter.doubt and marks.get("schedules", Mark(0, "")).credit:
             marks["schedules"] = Mark.undecided(project.adapter.doubt, marks["schedules"].command)
         return marks

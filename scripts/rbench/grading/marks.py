@@ -1,7 +1,7 @@
 """What a submission earned: a mark for each criterion, and the grade that they add up to."""
 
 from dataclasses import dataclass
-from typing import Mapping, Optional, Sequence
+from typing import Mapping, Optional
 
 from ..tables import Row
 from ..text import one_line
@@ -34,7 +34,7 @@ class Mark:
     warnings: str = ""  # the compiler's or the explorer's, which cost nothing
     overlaps: Optional[int] = None  # operations of the checked history that overlapped another
     is_implied: bool = False  # by the explorer's finding, which another mark tells
-    limits: Sequence[str] = ()  # what the checks could not try, from how the code is called
+    limits: str = ""  # what the checks could not try, from how the code is called
 
     @property
     def lightness(self) -> int:
@@ -92,7 +92,7 @@ class Grade:
             return f"failed: {text}" if misleads else text
         if self.doubts:
             return f"{REVIEW}: {one_line(self.doubts[0].summary)}"
-        limits = "; ".join(limit for mark in self.marks.values() for limit in mark.limits)
+        limits = "".join(mark.limits for mark in self.marks.values())
         return f"{CORRECT}, but {one_line(limits)}" if limits else CORRECT
 
     def cell(self, criterion: str) -> str:
