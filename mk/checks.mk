@@ -109,6 +109,11 @@ schedules-to-find: ## Measure how many schedules the explorer needs for each see
 	@$(MAKE) -s $(SUBMAKE_FLAGS) all
 	@$(WHERE) PYTHONPATH=scripts $(PYTHON) tests/schedules_to_find.py
 
+.PHONY: explanations
+explanations: ## Measure how well the stories of the seeded bugs lead to their lines
+	@$(MAKE) -s $(SUBMAKE_FLAGS) all
+	@$(WHERE) PYTHONPATH=scripts $(PYTHON) tests/explanations.py
+
 C_FILES = $(shell find src tests peers $(wildcard examples) -name '*.[ch]' -o -name '*.cpp')
 SHELL_FILES = .ci/run .ci/install-compilers scripts/install-packages $(INSTRUMENT) $(LINK_EXPLORER) \
     src/explore/compile/system-flags src/adapt/redirect src/adapt/count-guards \

@@ -10,7 +10,7 @@ EXPLORER_SOURCES := $(filter-out src/explore/compile/% %/tested.c src/sync/fence
     $(if $(LIBDW),%/without_libdw.c,$(NEEDS_LIBDW)) \
     $(if $(ZYDIS),%/without_zydis.c,%/runtime/decoder.c),\
     $(wildcard src/explore/*.c src/explore/*/*.c src/sync/*.c) \
-    $(addprefix src/program/,options.c output.c record.c))
+    $(addprefix src/program/,escaping.c options.c output.c record.c))
 SOURCES_programs := $(filter-out src/explore/scenarios/%,$(EXPLORER_SOURCES))
 SOURCES_structures := $(filter-out src/explore/programs/%,$(EXPLORER_SOURCES)) \
     $(filter-out %/jostle.c %/recorder.c,$(wildcard src/check/*.c)) src/adapt/seen_keys.c
@@ -19,6 +19,8 @@ SOURCES_structures := $(filter-out src/explore/programs/%,$(EXPLORER_SOURCES)) \
 $(OBJ)/explorer/%.o: %.c $(RULES)
 	@mkdir -p $(@D)
 	$(call SAY,CC) $(COMPILE) -fno-lto -fexceptions -fPIC -fno-semantic-interposition -fno-plt $< -o $@
+
+$(OBJ)/explorer/src/explore/page/page.o: $(addprefix src/explore/page/page.,css js)
 
 $(OBJ)/libexplore-programs.so: $(SOURCES_programs:%.c=$(OBJ)/explorer/%.o)
 $(OBJ)/libexplore-structures.so: $(SOURCES_structures:%.c=$(OBJ)/explorer/%.o)

@@ -76,7 +76,7 @@ def test_a_crash_names_its_caller():
 # What the opening of a finding must say.
 TELLINGS = {
     "a node retired twice": [r"(?s)retires it\n.*rb_retire\(.*retires it again\n.*rb_retire\("],
-    "a node never retired": [r"allocates node \d.*\n +lazy_list\.c:\d+.*rb_alloc\("],
+    "a node never retired": [r"allocates node [A-Z].*\n +lazy_list\.c:\d+.*rb_alloc\("],
     "some threads take their locks in the wrong order": [
         r"(?s)(waits for `lock` of [^\n]*, which thread \d holds.*took that lock.*){2}"],
     "hazard pointers without the heavy fence": [

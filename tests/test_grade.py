@@ -131,6 +131,16 @@ def test_the_replay_command_works_as_given(graded):
     assert "deadlock" in run(command, cwd=graded, status=1).stdout
 
 
+def test_the_feedback_leads_to_the_explorers_page(graded):
+    pages = list((graded / "feedback").glob("*.finding.html"))
+    assert pages
+    for page in pages:
+        name = page.name.removesuffix(".finding.html")
+        assert f"]({page.name})" in page.with_name(f"{name}.md").read_text()
+        assert f'href="{page.name}"' in page.with_name(f"{name}.html").read_text()
+        assert "The schedule" in page.read_text() and str(graded) not in page.read_text()
+
+
 def test_grades_are_never_overwritten(graded):
     assert "already" in reclaimbench("grade", EXAMPLES, "--out", graded, status=2).stderr
 

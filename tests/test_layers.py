@@ -13,7 +13,8 @@ PROGRAM = {"sync", "program"}
 HARNESS = STRUCTURE | {"check", "program"}
 # From the bottom up.
 EXPLORER = ["explore/modules", "explore/engine", "explore/source", "explore/memory",
-            "explore/runtime", "explore/search", "explore/report", "explore"]
+            "explore/runtime", "explore/search", "explore/story", "explore/page",
+            "explore/report", "explore"]
 
 # Besides its own headers. A folder that is not named here goes by the nearest one above it that
 # is, and failing that it is a structure.

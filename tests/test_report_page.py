@@ -1,25 +1,15 @@
 """report.html in headless Chromium: on a desktop and a phone, with scripts and without."""
 
-import html
-import json
-import os
-import re
 import shutil
 
 import pytest
 
+import browser
 from in_process import reclaimbench
 from made_up import DOZEN, check, folder_of, sweep
-from support import ROOT, run
 
 TRACE = "thread 1 reads <node 2>, which is FREED"
 OTHERS = [f"structure-{number}" for number in range(9)]
-
-# The page needs no network, and with the last flag Chromium can look up no host of its own.
-FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
-         "--disable-background-networking", "--disable-component-update",
-         "--allow-file-access-from-files", "--virtual-time-budget=60000", "--dump-dom",
-         "--host-resolver-rules=MAP * ~NOTFOUND"]
 
 
 def results(folder):
@@ -36,22 +26,13 @@ def results(folder):
 
 @pytest.fixture(scope="module")
 def views(tmp_path_factory):
-    browser = shutil.which("chromium") or shutil.which("chromium-browser")
-    assert browser, "Chromium is missing; `scripts/install-packages test` adds it"
     folder = tmp_path_factory.mktemp("page")
     reclaimbench("plot", results(folder / "results"), "--out", folder / "plots")
     # Alone in a folder, the page can lean on no other file.
     alone = folder / "alone"
     alone.mkdir()
     shutil.copy(folder / "plots/report.html", alone)
-    shutil.copy(ROOT / "tests/report_probe.html", alone)
-    flags = [*FLAGS, f"--user-data-dir={folder / 'profile'}"]
-    if os.geteuid() == 0:
-        flags.append("--no-sandbox")
-    dom = run([browser, *flags, (alone / "report_probe.html").as_uri()]).stdout
-    seen = json.loads(html.unescape(re.search(r'<pre id="seen">(.*?)</pre>', dom)[1]))
-    assert "error" not in seen, seen["error"]
-    return seen
+    return browser.probe("report_probe.html", alone)
 
 
 @pytest.fixture(params=["desktop", "desktopWithoutScripts", "phoneWithoutScripts"])

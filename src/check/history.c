@@ -87,8 +87,9 @@ static size_t rank_of(const struct rb_event *const *events, size_t count, uint64
     return rank;
 }
 
-void rb_print_events(FILE *out, enum rb_kind kind, const struct rb_event *const *events,
-                     size_t count, const struct rb_event *culprit)
+void rb_print_events(FILE *out, const struct rb_history *history,
+                     const struct rb_event *const *events, size_t count,
+                     const struct rb_event *culprit)
 {
     count = count < RB_MAX_SHOWN ? count : RB_MAX_SHOWN;
     if (count)
@@ -104,7 +105,9 @@ void rb_print_events(FILE *out, enum rb_kind kind, const struct rb_event *const 
         if (events[i]->scan)
             rb_print_scan(out, events[i]->scan, events[i]->op.key);
         else
-            rb_print_operation(out, kind, events[i]->op, true);
+            rb_print_operation(out, history->kind, events[i]->op, true);
         fputs(events[i] == culprit ? "   <-- cannot be explained\n" : "\n", out);
+        if (history->note_shown)
+            history->note_shown(events[i], events[i] == culprit);
     }
 }

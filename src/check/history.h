@@ -34,6 +34,9 @@ struct rb_history {
     struct rb_event *events;
     size_t count;
     struct rb_contents *before, *after;
+
+    /* Optional. It is told of each operation that the explanation of a violation shows. */
+    void (*note_shown)(const struct rb_event *event, bool is_culprit);
 };
 
 enum rb_answer { RB_LINEARIZABLE, RB_UNDECIDED, RB_NOT_LINEARIZABLE };
@@ -49,8 +52,9 @@ void rb_print_operation(FILE *out, enum rb_kind kind, struct rb_operation op, bo
 #define RB_MAX_SHOWN 14
 
 /* Draws up to RB_MAX_SHOWN events on a time line, and points at `culprit` if it is among them. */
-void rb_print_events(FILE *out, enum rb_kind kind, const struct rb_event *const *events,
-                     size_t count, const struct rb_event *culprit);
+void rb_print_events(FILE *out, const struct rb_history *history,
+                     const struct rb_event *const *events, size_t count,
+                     const struct rb_event *culprit);
 
 void rb_print_value(FILE *out, uint64_t value);
 

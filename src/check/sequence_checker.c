@@ -310,7 +310,7 @@ static void explain(const struct search *search, FILE *out)
 {
     const struct rb_history *history = search->history;
     fputs("No order of the operations fits. This is where the best one stops.\n", out);
-    rb_print_events(out, history->kind, search->shown, search->shown_count, search->culprit);
+    rb_print_events(out, history, search->shown, search->shown_count, search->culprit);
     fprintf(out, "At that point, from the %s would be",
             history->kind == RB_STACK ? "top, the stack" : "front, the queue");
     print_elements(out, search->model, search->model_size);

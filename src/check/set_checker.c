@@ -77,8 +77,8 @@ static const struct rb_event *find_culprit(struct sweep *sweep, const struct rb_
 }
 
 /* Shows the culprit and the last few updates of its key that began before it ended. */
-static void explain(FILE *out, const struct rb_event *events, size_t count,
-                    const struct rb_event *culprit, bool at_first, bool at_last)
+static void explain(FILE *out, const struct rb_history *history, const struct rb_event *events,
+                    size_t count, const struct rb_event *culprit, bool at_first, bool at_last)
 {
     enum { UPDATES_SHOWN = 6 };
     const struct rb_event *shown[UPDATES_SHOWN + 1];
@@ -95,7 +95,7 @@ static void explain(FILE *out, const struct rb_event *events, size_t count,
         fprintf(out, "It was %s at first. ", at_first ? "present" : "absent");
     fprintf(out, "Below are %s that changed it.\n",
             updates <= UPDATES_SHOWN ? "all of the updates" : "the latest updates");
-    rb_print_events(out, RB_SET, shown, used, culprit);
+    rb_print_events(out, history, shown, used, culprit);
     if (culprit && culprit->scan)
         fprintf(out,
                 "The scan %s the key, so it must have been %s at some moment of the scan, and no "
@@ -200,7 +200,7 @@ enum rb_answer rb_check_set(const struct rb_history *history, FILE *out)
         answer = RB_NOT_LINEARIZABLE;
         if (out) {
             fprintf(out, "Key %" PRIu64 " is not linearizable. ", key);
-            explain(out, of_key, count, culprit, at_first, !sweep.present);
+            explain(out, history, of_key, count, culprit, at_first, !sweep.present);
         }
     }
     rb_scan_lookups_end(&lookups);

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "explore/engine/warnings.h"
+#include "explore/page/page.h"
 #include "explore/report/finding_names.h"
 #include "explore/report/verdict.h"
 #include "explore/report/weaken.h"
@@ -22,7 +23,7 @@ enum { FAIL, WARN, NOT_SAID };
 
 static struct {
     uint64_t schedules, seed, threads, operations;
-    const char *replay, *suppressions;
+    const char *replay, *suppressions, *page;
     unsigned algorithm, format, prefer, model, races, leaks;
     bool full_trace, exhaustive, unreduced, weaken, past_races, tally;
 } settings = {
@@ -53,6 +54,10 @@ static void parse_flags(char **argv)
         [WARN] = {"warn", NULL, "list each once, and search on"},
         {0},
     };
+    static const struct rb_choice formats[] = {
+        [RB_TEXT] = {.name = "text"},    [RB_CSV] = {.name = "csv"},
+        [RB_JSON] = {.name = "json"},    [RBX_JUNIT] = {.name = "junit"},
+        [RBX_SARIF] = {.name = "sarif"}, {0}};
     /* clang-format off */
     const struct rb_option flags[] = {
         {'n', {"schedules"}, "N",
@@ -84,7 +89,10 @@ static void parse_flags(char **argv)
         {0, {"weaken"}, NULL, "Try each memory order a step weaker, and say which are needed.",
          .on = &settings.weaken},
         {0, {"full-trace"}, NULL, "Show every access in the trace.", .on = &settings.full_trace},
-        rb_format_option(&settings.format),
+        {0, {"html"}, "FILE", "Also write the finding as a page, with a picture of each step.",
+         .text = &settings.page},
+        {0, {"format"}, "text|csv|json|junit|sarif", "How to print the result. Default: text.",
+         .choice = &settings.format, .choices = formats},
     };
     /* clang-format on */
     struct rb_options options = {
@@ -101,6 +109,8 @@ static void parse_flags(char **argv)
     settings.model = subject.is_cxx20 ? RBX_CXX20 : RBX_C11;
     rb_options_parse(&options, argc, argv);
     settings.exhaustive |= settings.unreduced;
+    if (settings.page)
+        settings.page = rbx_check_page_path(settings.page);
     if (settings.races == NOT_SAID)
         settings.races = settings.model == RBX_TSO ? WARN : FAIL;
     if (settings.suppressions)
@@ -183,7 +193,7 @@ static int explore(char **argv, rbx_main *body)
     parse_flags(argv);
     rbx_trials_setup(&subject);
     if (subject.has_served_as_tool && settings.format == RB_TEXT && !settings.replay &&
-        subject.has_served_as_tool()) {
+        !settings.page && subject.has_served_as_tool()) {
         rb_flush_output();
         rb_warn(RBX_ONE_THREAD);
         return RB_EXIT_OK;
@@ -192,6 +202,7 @@ static int explore(char **argv, rbx_main *body)
     static struct rbx_verdict verdict;
     verdict = (struct rbx_verdict){.subject = &subject,
                                    .format = settings.format,
+                                   .page = settings.page,
                                    .full_trace = settings.full_trace,
                                    .program = argv[0]};
     if (settings.replay) {

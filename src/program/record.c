@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "program/escaping.h"
+
 static struct rb_field *append(struct rb_record *record, const char *name, const char *label)
 {
     if (record->count == RB_MAX_FIELDS)
@@ -83,18 +85,6 @@ static void print_csv(const struct rb_record *record)
     }
 }
 
-static void write_json_string(const char *text, FILE *out)
-{
-    fputc('"', out);
-    for (; *text; text++) {
-        if ((unsigned char)*text < ' ')
-            fprintf(out, "\\u%04x", (unsigned)*text);
-        else
-            fprintf(out, *text == '"' || *text == '\\' ? "\\%c" : "%c", *text);
-    }
-    fputc('"', out);
-}
-
 void rb_record_write_json(const struct rb_record *record, FILE *out)
 {
     for (size_t i = 0; i < record->count; i++) {
@@ -103,7 +93,7 @@ void rb_record_write_json(const struct rb_record *record, FILE *out)
         if (field->text && field->is_json)
             fputs(field->text, out);
         else if (field->text)
-            write_json_string(field->text, out);
+            rb_write_json_string(field->text, out);
         else
             fputs(field->literal[0] ? field->literal : "null", out);
     }

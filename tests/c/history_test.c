@@ -81,7 +81,7 @@ static void agrees_with_brute_force(enum rb_kind kind)
         bool expected = some_order_fits(&trial, &trial.before, 0);
         struct rb_contents before = {trial.before.size, 0, trial.before.elements};
         struct rb_contents after = {trial.after.size, 0, trial.after.elements};
-        struct rb_history history = {kind, trial.events, trial.count, &before, &after};
+        struct rb_history history = {kind, trial.events, trial.count, &before, &after, NULL};
         assert_int_equal(rb_check_history(&history, UINT64_MAX, out),
                          expected ? RB_LINEARIZABLE : RB_NOT_LINEARIZABLE);
         linearizable += expected;
@@ -139,7 +139,7 @@ static void a_scan_is_a_lookup_of_each_key(void **state)
         bool expected = some_order_fits(&plain, &plain.before, 0);
         struct rb_contents before = {trial.before.size, 0, trial.before.elements};
         struct rb_contents after = {trial.after.size, 0, trial.after.elements};
-        struct rb_history history = {RB_SET, trial.events, trial.count, &before, &after};
+        struct rb_history history = {RB_SET, trial.events, trial.count, &before, &after, NULL};
         assert_int_equal(rb_check_history(&history, 0, out),
                          expected ? RB_LINEARIZABLE : RB_NOT_LINEARIZABLE);
         tried++;
@@ -156,7 +156,7 @@ static void a_pop_out_of_order_is_explained(void **state)
                                 {{RB_ADD, true, 1, 12}, 3, 4, 1, NULL},
                                 {{RB_REMOVE, true, 1, 11}, 5, 6, 0, NULL}};
     struct rb_contents before = {0}, after = {1, 1, &(struct rb_element){1, 12}};
-    struct rb_history history = {RB_STACK, events, 3, &before, &after};
+    struct rb_history history = {RB_STACK, events, 3, &before, &after, NULL};
     char text[1000] = "";
     FILE *out = fmemopen(text, sizeof text - 1, "w");
     assert_int_equal(rb_check_history(&history, 100, out), RB_NOT_LINEARIZABLE);

@@ -14,6 +14,7 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Optional
 
 from .. import machine
 from ..building import program, trial
@@ -23,7 +24,8 @@ from ..readers import whole
 from ..suffixes import C_SUFFIXES, CXX_SUFFIXES, HEADER_SUFFIXES
 
 LITMUS_SUFFIX = ".litmus"
-VALUED_FLAGS = ("schedules", "seed", "replay", "model", "prefer", "races", "leaks", "suppressions")
+VALUED_FLAGS = ("schedules", "seed", "replay", "model", "prefer", "races", "leaks", "suppressions",
+                "html")
 SWITCHES = ("exhaustive", "no_reduction", "weaken", "full_trace")
 
 
@@ -54,7 +56,10 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--weaken", action="store_true",
         help="try each memory order a step weaker, and say which are needed")
     add("--full-trace", action="store_true", help="show every access in the trace")
-    add("--format", choices=("text", "json"), default="text", help="default: text")
+    add("--html", type=Path, metavar="FILE",
+        help="also write the finding as a page, with a picture of each step")
+    add("--format", choices=("text", "json", "junit", "sarif"), default="text",
+        help="junit and sarif are for a CI; default: text")
 
 
 def _options(args: argparse.Namespace) -> list[str]:
@@ -64,8 +69,10 @@ def _options(args: argparse.Namespace) -> list[str]:
     return options + [f"--{name.replace('_', '-')}" for name in SWITCHES if given[name]]
 
 
-def _check_files(files: list[Path]) -> None:
+def _check_files(files: list[Path], page: Optional[Path]) -> None:
     known = (*C_SUFFIXES, *CXX_SUFFIXES, *HEADER_SUFFIXES, LITMUS_SUFFIX)
+    if page and page.resolve().suffix in known:
+        raise UsageError(f"--html '{page}': that is a source's name; expected one such as bug.html")
     for file in files:
         if not file.is_file():
             raise UsageError(f"'{file}': " + ("expected a file" if file.exists()
@@ -116,6 +123,9 @@ def _weaken_litmus(test: litmus.Litmus, args: argparse.Namespace) -> int:
 
 
 def _explore_litmus(args: argparse.Namespace) -> int:
+    if args.html or args.format in ("junit", "sarif"):
+        raise UsageError(f"{'--html' if args.html else f'--format {args.format}'} shows a finding, "
+                         "and a litmus test has only outcomes; expected a program")
     tests = [litmus.read(file) for file in args.files]
     args.exhaustive = not args.replay
     args.races, args.suppressions = "fail", None  # A litmus test flags its race, and goes on.
@@ -139,7 +149,7 @@ def _explore_litmus(args: argparse.Namespace) -> int:
 
 
 def run(args: argparse.Namespace) -> int:
-    _check_files(args.files)
+    _check_files(args.files, args.html)
     trial.require(any(file.suffix in CXX_SUFFIXES for file in args.files), args.compiler_flags)
     if args.files[0].suffix == LITMUS_SUFFIX:
         return _explore_litmus(args)

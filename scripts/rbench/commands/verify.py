@@ -31,4 +31,6 @@ def run(args: argparse.Namespace) -> int:
     runs = verify(grids, catalog, folder, args.first_seed, args.command_line, args.schedules)
     print(batch.table(runs, SHOWN), *open_questions(runs), f"Table: {folder / 'verify.csv'}",
           sep="\n\n")
+    if any(run.text("trace") for run in runs):
+        print(f"Each finding, in words and as a page: {folder / 'traces'}")
     return int(batch.has_surprise(runs))

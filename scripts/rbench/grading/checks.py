@@ -5,13 +5,15 @@ score, each finding settles every criterion that such a bug might fail on real t
 """
 
 import json
+import html
 import re
 import shlex
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Optional, Sequence
 
-from .. import process, untrusted
+from .. import finding_page, process, untrusted
 from ..results.run import Outcome, Run
 from ..running import valgrind
 from ..running.catalog import Binary
@@ -36,6 +38,7 @@ TOGETHER = ["-t 4 -i 8 -u 50 -n 50000 -S 1 --jostle"]
 LONG_RUN = "-t 1 -i 64 -u 100 -n 200000 -S 1"
 SCANS = " --scan 10 --scan-length 6"
 
+PAGE = Path("finding.html")  # in the scratch folder
 RACE_WARNING = re.compile(r"(?m)^Warning: data-race .*")
 BAD_GUARD = re.compile(r"guard \d+ is out of range: .{0,200}")
 OUR_LIMIT = re.compile(r"the code (has refused an item|takes values of type int).{0,99}")
@@ -128,7 +131,7 @@ class Checks:
     def _explore(self) -> tuple[Mark, list[str]]:
         """Also returns every kind of finding."""
         terms, explorer, flags = self.room.terms, self.binary.explorer, self._explorer_flags
-        explored = read_exploration(self.room.launch(explorer, f"{flags} --tally",
+        explored = read_exploration(self.room.launch(explorer, f"{flags} --tally --html {PAGE}",
                                                      terms.seconds + terms.schedules / 500))
         record = explored.record
         warnings = "\n".join(f"warning: {each}" for each in explored.warnings)
@@ -144,8 +147,10 @@ class Checks:
         if explored.obstacle:
             return Mark.undecided(f"the explorer could not decide ({explored.obstacle}): "
                                   f"{record.detail}", command, story), []
+        page = finding_page.read(self.room.scratch, PAGE) if explored.has_finding else ""
+        page = page.replace(html.escape(str(explorer)), html.escape(self.room.command(explorer, "")))
         return (Mark(0, f"{record.finding}: {record.detail}", command, story, warnings=warnings,
-                     shows_the_fault=explored.has_finding, finding=record.finding),
+                     shows_the_fault=explored.has_finding, finding=record.finding, page=page),
                 record.text("findings").split() or [record.finding])
 
     def _under_valgrind(self, threads: int) -> dict[str, Optional[Mark]]:

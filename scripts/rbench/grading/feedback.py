@@ -20,6 +20,7 @@ class Kind(Enum):
     PARAGRAPH = auto()
     LIST = auto()
     CODE = auto()
+    PICTURE = auto()  # a link to the explorer's page
 
 
 class Part(NamedTuple):
@@ -74,6 +75,8 @@ def _code(text: str) -> Iterator[Part]:
 
 
 def _evidence(mark: Mark) -> Iterator[Part]:
+    if mark.page:
+        yield Part(Kind.PICTURE, "See the failing schedule step by step, with a picture")
     yield from _code(mark.evidence)
     if mark.command:
         yield Part(Kind.PARAGRAPH, "To see it again, in the folder that holds grades.csv:")

@@ -1,7 +1,9 @@
 """Writes a student's feedback as Markdown and as HTML."""
 
 import re
+from pathlib import Path
 from typing import Sequence
+from urllib.parse import quote
 
 from ..pages import Markup, element, page
 from ..text import markdown, one_line
@@ -17,7 +19,13 @@ def _plain(text: str) -> str:
     return re.sub(r"^(\d*)([-+]|[.)](?= |$))", r"\1\\\2", markdown(text).strip())
 
 
-def _as_markdown(part: Part) -> str:
+def _link(grade: Grade) -> str:
+    return quote(finding_name(Path(grade.feedback_file).name))
+
+
+def _as_markdown(part: Part, grade: Grade) -> str:
+    if part.kind is Kind.PICTURE:
+        return f"[{part.text}]({_link(grade)})"
     if part.kind is Kind.CODE:
         return "\n".join("    " + line for line in part.text.split("\n"))
     if part.kind is Kind.LIST:
@@ -27,7 +35,9 @@ def _as_markdown(part: Part) -> str:
     return f"{'#' if part.kind is Kind.TITLE else '##'} {markdown(part.text)}"
 
 
-def _as_html(part: Part) -> str:
+def _as_html(part: Part, grade: Grade) -> str:
+    if part.kind is Kind.PICTURE:
+        return f'<p><a href="{_link(grade)}">{part.text}</a></p>'
     if part.kind is Kind.CODE:
         return element("pre", part.text)
     if part.kind is Kind.LIST:
@@ -36,16 +46,20 @@ def _as_html(part: Part) -> str:
 
 
 def markdown_page(grade: Grade, skipped: Sequence[Skipped] = ()) -> str:
-    return "\n\n".join(map(_as_markdown, parts(grade, skipped))) + "\n"
+    return "\n\n".join(_as_markdown(part, grade) for part in parts(grade, skipped)) + "\n"
 
 
 def html_page(grade: Grade, skipped: Sequence[Skipped] = ()) -> str:
     title, *rest = parts(grade, skipped)
-    return page(one_line(title.text), list(map(_as_html, rest)), STYLE)
+    return page(one_line(title.text), [_as_html(part, grade) for part in rest], STYLE)
 
 
 def html_name(markdown_name: str) -> str:
     return markdown_name.removesuffix(".md") + ".html"
+
+
+def finding_name(markdown_name: str) -> str:
+    return markdown_name.removesuffix(".md") + ".finding.html"
 
 
 def is_feedback(text: str) -> bool:

@@ -8,7 +8,7 @@ from typing import Mapping, Optional, Sequence
 from ..tables import write_file, write_table
 from ..text import one_line
 from .class_list import ClassList
-from .feedback_pages import html_name, html_page, is_feedback, markdown_page
+from .feedback_pages import finding_name, html_name, html_page, is_feedback, markdown_page
 from .marks import COLUMNS, Grade, Mark, unfinished_row
 from .out_folder import OutFolder
 from .submissions import Intake
@@ -56,6 +56,7 @@ class Gradebook:
             for page in self.folder.feedback.glob("*.md"):
                 if is_feedback(page.read_text("utf-8", "replace")):
                     page.with_name(html_name(page.name)).unlink(missing_ok=True)
+                    page.with_name(finding_name(page.name)).unlink(missing_ok=True)
                     page.unlink()
         write_table(self.folder.skipped, SKIPPED_COLUMNS,
                     [dict(zip(SKIPPED_COLUMNS, map(one_line, dataclasses.astuple(each))))
@@ -70,6 +71,8 @@ class Gradebook:
         skipped = [file for file in self.intake.skipped if file.student == each.student]
         write_file(page, markdown_page(grade, skipped))
         write_file(page.with_name(html_name(page.name)), html_page(grade, skipped))
+        if finding := next((mark.page for mark in marks.values() if mark.page), ""):
+            write_file(page.with_name(finding_name(page.name)), finding)
         self._grades[number] = grade
         self._rows[number] = grade.row()
 

@@ -34,6 +34,7 @@ class Mark:
     warnings: str = ""  # the compiler's or the explorer's, which cost nothing
     overlaps: Optional[int] = None  # operations of the checked history that overlapped another
     is_implied: bool = False  # by the explorer's finding, which another mark tells
+    page: str = ""  # the explorer's, as HTML
     limits: str = ""  # what the checks could not try, from how the code is called
 
     @property

@@ -9,7 +9,7 @@ from ..charts.drawing import Drawing
 from ..charts.styles import Style, in_order
 from ..pages import token
 from ..text import joined
-from .blocks import Block, Document, Fold, Items, Section, Table, Words
+from .blocks import Attachment, Block, Document, Fold, Items, Section, Table, Words
 from .filters import classes, filters
 
 _STYLE = (Path(__file__).parent / "report.css").read_text()
@@ -92,6 +92,8 @@ def _fold(fold: Fold) -> str:
 def _block(block: Block) -> str:
     if isinstance(block, Drawing):
         return _figure(block)
+    if isinstance(block, Attachment):
+        return _tag("p", _tag("a", escape(block.words), href=block.name))
     if isinstance(block, Fold):
         return _fold(block)
     if isinstance(block, Items):

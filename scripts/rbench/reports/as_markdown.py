@@ -4,7 +4,7 @@ from typing import Iterator, Sequence, Union
 
 from ..charts.drawing import Drawing
 from ..text import joined, markdown
-from .blocks import Block, Document, Fold, Items, Table, Text, Words
+from .blocks import Attachment, Block, Document, Fold, Items, Table, Text, Words
 
 
 def _words(words: Union[str, Words]) -> str:
@@ -45,6 +45,8 @@ def _paragraphs(blocks: Sequence[Block]) -> Iterator[str]:
             chart = block.marks.chart
             yield f"![{markdown(chart.title)}]({chart.name}.png)"
             yield markdown(chart.caption)
+        elif isinstance(block, Attachment):
+            yield f"[{markdown(block.words)}]({block.name})"
         elif isinstance(block, Fold):
             yield f"### {_anchor(block.anchor)}{_words(block.title)}"
             yield from _paragraphs(block.blocks)

@@ -29,6 +29,15 @@ class Text:
 
 
 @dataclass(frozen=True)
+class Attachment:
+    """A page that is written beside the report, which links to it."""
+
+    words: str
+    name: str
+    html: str
+
+
+@dataclass(frozen=True)
 class Table:
     rows: Sequence[Sequence[Union[str, Words]]]  # the first is the header
     tone: str = ""
@@ -59,7 +68,7 @@ class Section:
     structures: Sequence[str] = ()  # for the filter, which leaves alone a section that has none
 
 
-Block = Union[Text, Table, Items, Fold, Drawing]
+Block = Union[Text, Attachment, Table, Items, Fold, Drawing]
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Iterator, NamedTuple, Sequence
 
+from .. import finding_page
 from ..results.captions import cell_words
 from ..results.groups import group
 from ..results.origins import Origin
@@ -106,6 +107,14 @@ def failures_of(origin: Origin) -> dict[Variant, Failure]:
         if evidence:
             found.append(Failure(variant, not is_surprise, evidence))
     return {each.variant: each for each in sorted(found, key=lambda each: each.is_by_design)}
+
+
+def page_beside(trace: str, folders: Sequence[Path]) -> str:
+    """The explorer's page of that trace, if there is one."""
+    if not trace.endswith(".txt") or "\0" in trace:
+        return ""
+    path = Path(trace.removesuffix("txt") + "html")
+    return next(filter(None, (finding_page.read(folder, path) for folder in folders)), "")
 
 
 def excerpt(name: str, folders: Sequence[Path]) -> str:

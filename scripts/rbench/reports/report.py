@@ -1,7 +1,7 @@
 """Draws the charts, and writes the report: one self-contained page, and the same in Markdown."""
 
 from pathlib import Path
-from typing import Callable, Sequence
+from typing import Callable, Iterator, Sequence
 
 from ..charts.chart import Chart
 from ..charts.choice import choose
@@ -10,11 +10,19 @@ from ..results.origins import Origin
 from ..tables import write_file
 from . import as_html, as_markdown
 from .answers import answers
-from .blocks import Document
+from .blocks import Attachment, Block, Document, Fold
 from .part import Part, PeerRatio
 from .sections import sections
 
 TITLE = "Reclaimbench report"
+
+
+def _attachments(blocks: Sequence[Block]) -> Iterator[Attachment]:
+    for block in blocks:
+        if isinstance(block, Attachment):
+            yield block
+        elif isinstance(block, Fold):
+            yield from _attachments(block.blocks)
 
 
 def write_with_charts(origins: Sequence[Origin], folder: Path, only: Sequence[str] = (),
@@ -30,6 +38,8 @@ def write_with_charts(origins: Sequence[Origin], folder: Path, only: Sequence[st
         parts.append(Part(origin, number, len(origins) == 1, own, peer_ratios(origin)))
     document = Document(TITLE, [block for part in parts for block in answers(part)],
                         [section for part in parts for section in sections(part)], drawings)
+    for each in _attachments([block for section in document.sections for block in section.blocks]):
+        write_file(folder / each.name, each.html)
     write_file(folder / "report.html", as_html.page(document))
     write_file(folder / "report.md", as_markdown.page(document))
     return charts

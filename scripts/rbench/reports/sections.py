@@ -9,9 +9,9 @@ from ..results.manifest import BUILD_FACTS
 from ..results.origins import Origin
 from ..text import brief, joined, one_line
 from .answers import garbage_words
-from .blocks import Block, Fold, Section, Table, Text, Words
+from .blocks import Attachment, Block, Fold, Section, Table, Text, Words
 from .caveats import MAX_SKIPPED, counted
-from .failures import Failure, excerpt
+from .failures import Failure, excerpt, page_beside
 from .leaks import leak_tables
 from .part import Part
 from .standings import Entry, Standing, ratio_over_settings
@@ -104,6 +104,9 @@ def _failure(part: Part, failure: Failure) -> Fold:
     blocks: list[Block] = []
     for evidence in failure.evidence:
         blocks.append(Text("p", evidence.sentence))
+        if page := page_beside(evidence.file, part.origin.folders):
+            blocks.append(Attachment("See it step by step, with a picture",
+                                     f"{part.failure_anchor(failure.variant)}.html", page))
         if text := evidence.file and excerpt(evidence.file, part.origin.folders):
             blocks.append(Text("pre", text))
         elif evidence.file:

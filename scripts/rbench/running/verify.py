@@ -1,9 +1,11 @@
 """Checks a recorded history of each variant, explores its schedules, and judges both."""
 
+import html
+import tempfile
 from pathlib import Path
 from typing import Optional, Sequence
 
-from .. import process
+from .. import finding_page, process
 from ..results.run import UNDECIDED, Run
 from ..text import slug
 from . import batch, sanitizers
@@ -20,14 +22,14 @@ SCHEDULES = 5000
 SECONDS = 3600
 
 
-def _explore(case: Case, schedules: int) -> Optional[Exploration]:
+def _explore(case: Case, schedules: int, page: Path) -> Optional[Exploration]:
     """Nothing, if the binary has no explorer."""
     explorer = case.binary.explorer
     if not explorer.exists():
         return None
     finished = process.run([str(explorer), "-x", str(case.settings["algorithm"]),
                             "--schedules", str(schedules), "--seed", str(case.number("seed")),
-                            "--format", "json"], SECONDS)
+                            "--format", "json", "--html", str(page)], SECONDS)
     return read_exploration(finished)
 
 
@@ -55,23 +57,30 @@ def _worse(checked: Run, explored: Optional[Exploration]) -> Run:
     return checked
 
 
-def _keep_trace(case: Case, folder: Path, story: str) -> str:
-    """Returns the name of the file, if there is anything to keep."""
+def _keep_trace(case: Case, folder: Path, story: str, page: str) -> str:
+    """Returns the name of the file, if there is anything to keep. The page lies beside it."""
     if not story:
         return ""
-    name = f"traces/{slug(case.label())}.txt"
+    name = f"traces/{slug(case.label())}"
     (folder / "traces").mkdir(exist_ok=True)
-    (folder / name).write_text(story)
-    return name
+    if page:
+        explorer = case.binary.explorer
+        (folder / f"{name}.html").write_text(
+            page.replace(html.escape(str(explorer)), f"bin/explore/{explorer.name}"), "utf-8")
+        story += f"For a picture, open {name}.html\n"
+    (folder / f"{name}.txt").write_text(story)
+    return f"{name}.txt"
 
 
 def _examine(case: Case, folder: Path, schedules: int) -> Run:
     # A sum of accounts is not meant to be linearizable. Each run checks it for tearing instead.
     checked = measure(case.updated(check=int(case.binary.kind != "accounts")), folder)
-    explored = _explore(case, schedules)
+    with tempfile.TemporaryDirectory(prefix="reclaimbench-") as scratch:
+        explored = _explore(case, schedules, Path(scratch, "page.html"))
+        page = finding_page.read(Path(scratch), Path("page.html"))
     found = Run({})
     if explored:
-        found = explored.record.updated(trace=_keep_trace(case, folder, explored.story),
+        found = explored.record.updated(trace=_keep_trace(case, folder, explored.story, page),
                                         warning="; ".join(explored.warnings))
     worst = _worse(checked, explored)
     return case.planned().updated(

@@ -15,6 +15,8 @@ void rbx_findings_reset(void)
 {
     rbx_result = (struct rbx_result){0};
     rbx_story.note_count = 0;
+    rbx_story.block = NULL;
+    rbx_story.unordered = rbx_story.culprit = 0;
     rbx_story.scheme_at_fault = notes_are_old = false;
 }
 
@@ -31,7 +33,7 @@ void rbx_note(rbx_site site, const char *format, ...)
     if (!site || rbx_story.note_count == RBX_MAX_NOTES)
         return;
     struct rbx_note *note = &rbx_story.notes[rbx_story.note_count++];
-    note->site = site;
+    *note = (struct rbx_note){.site = site};
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(note->text, sizeof note->text, format, arguments);
@@ -43,6 +45,7 @@ static void record(enum rbx_finding finding, const char *format, va_list argumen
     drop_old_notes();
     vsnprintf(rbx_story.detail, sizeof rbx_story.detail, format, arguments);
     rbx_story.last_step = rbx_result.steps;
+    rbx_story.last_fiber = rbx_self();
     if (finding != RBX_LIVELOCK)
         rbx_result.last_busy_step = rbx_result.steps;
     rbx_result.finding = finding;

@@ -4,7 +4,8 @@
 
 #include "explore/engine/site.h"
 
-#define RBX_MAX_NOTES 10
+#define RBX_MAX_NOTES 12
+#define RBX_MOST_TICKS 64 /* of a scenario's clock */
 
 enum rbx_finding {
     RBX_NOTHING,
@@ -44,6 +45,7 @@ struct rbx_result {
 /* "<the site's thread> <text>", to be shown with the site's source line. */
 struct rbx_note {
     rbx_site site;
+    bool is_of_instruction; /* so its very line matters, even if that is in a header of ours */
     char text[200];
 };
 
@@ -53,8 +55,12 @@ struct rbx_story {
     unsigned note_count;
     struct rbx_note notes[RBX_MAX_NOTES];
     const void *raced_on;
+    const void *block; /* that the notes are about, or NULL */
     bool scheme_at_fault;
+    bool has_operations;
+    uint64_t unordered, culprit; /* operations that fit no order, as sets of their calls' times */
     uint64_t last_step;
+    unsigned last_fiber;
 };
 
 /* Of the schedule that is running, or that ran last. */

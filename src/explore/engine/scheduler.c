@@ -168,6 +168,7 @@ void rbx_arrive(struct rbx_step step)
 {
     atomic_store_explicit(&heartbeat, rbx_heartbeat() + 1, memory_order_relaxed);
     rbx_result.steps++;
+    rbx_steps_of[rbx_self()]++;
     rbx_result.work++;
     rbx_now_ns += rbx_pace.step_ns;
     bool matters = step.action != RBX_PASSES;
@@ -375,6 +376,7 @@ void rbx_run(const struct rbx_strategy *strategy, void (*body)(void))
     rbx_now_ns = 0;
     rbx_wiping = rbx_choices_are_fixed = false;
     atomic_store_explicit(&heartbeat, rbx_heartbeat() + 1, memory_order_relaxed);
+    memset(rbx_steps_of, 0, sizeof rbx_steps_of);
     rbx_findings_reset();
     rbx_result.work = rbx_static_memory.bytes / BYTES_A_STEP;
     strategy->begin();

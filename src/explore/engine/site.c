@@ -8,6 +8,7 @@
 enum { SLOTS = 1 << 16, NAMED_THREADS = 1000 };
 
 struct rbx_calls rbx_calls[RBX_MAX_FIBERS];
+uint64_t rbx_steps_of[RBX_MAX_FIBERS];
 bool rbx_tracing;
 
 static struct {

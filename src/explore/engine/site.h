@@ -31,6 +31,9 @@ struct rbx_calls {
 
 extern RBX_DIRECT struct rbx_calls rbx_calls[RBX_MAX_FIBERS];
 
+/* How many steps each has come to in this schedule. */
+extern RBX_DIRECT uint64_t rbx_steps_of[RBX_MAX_FIBERS];
+
 /* Whether this schedule is being replayed for a report. */
 extern RBX_DIRECT bool rbx_tracing;
 

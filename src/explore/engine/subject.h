@@ -9,6 +9,7 @@
 struct rbx_subject {
     const char *structure;
     const char *scheme; /* or NULL */
+    const void *body;   /* the main() of a program, which has neither of those */
     struct rb_choice algorithms[RB_MAX_CHOICES];
     bool is_on_request[RB_MAX_CHOICES]; /* that algorithm takes no turn unless -x names it */
     bool has_scenarios;                 /* as a structure has, and a program has not */

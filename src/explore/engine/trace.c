@@ -7,6 +7,8 @@
 
 static struct rbx_entry entries[RBX_TRACE_ENTRIES]; /* a ring */
 
+void (*rbx_trace_watcher)(size_t n);
+
 static struct {
     size_t count, start;
     uint64_t first_step;
@@ -41,14 +43,41 @@ struct rbx_entry *rbx_trace_entry(size_t n)
 
 struct rbx_entry *rbx_trace_add(enum rbx_weight weight, const char *format, ...)
 {
+    if (rbx_trace_watcher)
+        rbx_trace_watcher(trace.count);
     struct rbx_entry *entry = rbx_trace_entry(trace.count++);
-    *entry = (struct rbx_entry){
-        .weight = weight, .fiber = rbx_self(), .site = rbx_here(), .step = rbx_result.steps};
+    *entry = (struct rbx_entry){.weight = weight,
+                                .fiber = rbx_self(),
+                                .site = rbx_here(),
+                                .step = rbx_result.steps,
+                                .own_step = rbx_steps_of[rbx_self()]};
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(entry->text, sizeof entry->text, format, arguments);
     va_end(arguments);
     return entry;
+}
+
+void rbx_trace_deed(enum rbx_deed deed, const volatile void *address, size_t size,
+                    const void *block)
+{
+    if (!rbx_trace_is_recording())
+        return;
+    struct rbx_entry *entry = rbx_trace_entry(trace.count - 1);
+    entry->deed = deed;
+    entry->address = address;
+    entry->size = size;
+    entry->block = block;
+}
+
+void rbx_trace_fence(const char *text, bool acquires, bool releases)
+{
+    if (!rbx_trace_is_recording())
+        return;
+    struct rbx_entry *entry = rbx_trace_add(RBX_ROUTINE, "%s", text);
+    entry->deed = RBX_FENCE_DEED;
+    entry->acquires = acquires;
+    entry->releases = releases;
 }
 
 struct rbx_trace_extent rbx_trace_extent(void)

@@ -17,8 +17,17 @@ enum rbx_deed {
     RBX_OTHER_DEED,
     RBX_READ_DEED,
     RBX_WRITE_DEED,
-    RBX_SWAP_DEED, /* a compare-and-swap that succeeded */
+    RBX_UPDATE_DEED,
+    RBX_SWAP_DEED,  /* a compare-and-swap that succeeded */
+    RBX_FAULT_DEED, /* the access that is a race, or a use after free */
+    RBX_FENCE_DEED,
+    RBX_LOCK_DEED,
+    RBX_UNLOCK_DEED,
+    RBX_ALLOCATE_DEED,
+    RBX_RETIRE_DEED,
+    RBX_FREE_DEED,
     RBX_CALL_DEED,
+    RBX_RETURN_DEED,
     RBX_PREEMPTION,
 };
 
@@ -27,16 +36,25 @@ struct rbx_entry {
     enum rbx_deed deed;
     unsigned fiber;
     rbx_site site;
-    uint64_t step;
+    uint64_t step, own_step;
     bool in_scheme; /* it concerns only the scheme's own memory */
-    bool is_atomic, is_cited;
+    bool is_own;    /* it is on the fiber's own stack, or a thread-local variable */
+    bool is_atomic, acquires, releases;
     bool odd; /* it could not happen if memory were sequentially consistent and never spurious */
-    rbx_site missed; /* the later store that a stale access passed over */
+    bool is_needed, is_cited; /* by the failure, and by one of its notes */
+    rbx_site missed;          /* the later store that a stale access passed over */
     const volatile void *address;
+    size_t size;
     const void *block;
-    uint64_t value; /* that was read; for a write, that it replaced */
+    uint64_t before, after;             /* of an operation: its times in the history */
+    const void *was_link_to, *links_to; /* the blocks that those two point to */
     char text[160];
 };
+
+#define RBX_INITIAL_VALUE " (the initial value)"
+
+/* If set, it is told the place of each entry that is about to be added. */
+extern void (*rbx_trace_watcher)(size_t n);
 
 /* Before each schedule. Only the steps from `first_step` on are recorded. */
 void rbx_trace_reset(bool record, uint64_t first_step);
@@ -53,6 +71,13 @@ bool rbx_trace_is_recording(void);
 #define rbx_trace(...)                                                                             \
     (RB_UNLIKELY(rbx_tracing) && rbx_trace_is_recording() ? (void)rbx_trace_add(__VA_ARGS__)       \
                                                           : (void)0)
+
+/* Adds the entry of a fence. */
+void rbx_trace_fence(const char *text, bool acquires, bool releases);
+
+/* Says what the entry that rbx_trace() has just added does, and to which bytes. */
+void rbx_trace_deed(enum rbx_deed deed, const volatile void *address, size_t size,
+                    const void *block);
 
 /* Returns the entry, for the caller to say more in. */
 RB_PRINTF(2) struct rbx_entry *rbx_trace_add(enum rbx_weight weight, const char *format, ...);

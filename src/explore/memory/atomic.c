@@ -135,7 +135,7 @@ __uint128_t rbx_atomic_load(struct rbx_atomic at)
     __uint128_t value = value_of(at, store);
     note_read(at, store);
     rbx_narrate((struct rbx_narration){"reads", RBX_READ_DEED, at.address, at.size, value, value,
-                                       .passed = store ? store->newer : NULL});
+                                       .passed = store ? store->newer : NULL, .order = at.order});
     leave(at);
     return value;
 }
@@ -162,7 +162,7 @@ void rbx_atomic_end_store(const struct rbx_open_store *open, __uint128_t value)
     if (open->passed)
         rbx_set_value_at(at.address, at.size, open->location->newest->value);
     rbx_narrate((struct rbx_narration){"sets", RBX_WRITE_DEED, at.address, at.size, open->before,
-                                       value, .passed = open->passed});
+                                       value, .passed = open->passed, .order = at.order});
     leave(at);
 }
 
@@ -179,6 +179,7 @@ static void update(struct rbx_atomic at, struct rbx_location *location, struct r
         rbx_model->read(older, at.order);
     check(at, RBX_WRITE);
     note_read(at, older);
+    what.order = at.order;
     what.passed = older ? older->newer : NULL;
     put_value(at, older ? write_after(location, older, at.order, true) : NULL, what.before,
               what.value);
@@ -197,7 +198,7 @@ static void end_update(const struct rbx_open_store *open, const char *verb, __ui
 {
     struct rbx_atomic at = open->at;
     update(at, open->location, open->store,
-           (struct rbx_narration){verb, RBX_WRITE_DEED, at.address, at.size, open->before,
+           (struct rbx_narration){verb, RBX_UPDATE_DEED, at.address, at.size, open->before,
                                   .value = value});
 }
 
@@ -278,9 +279,9 @@ __uint128_t rbx_atomic_swap(struct rbx_atomic at, struct rbx_swap *swap)
         rbx_model->read(store, swap->failure_order);
     check(at, 0);
     note_read(at, store);
-    rbx_narrate((struct rbx_narration){"fails to swap", RBX_READ_DEED, at.address, at.size, old,
-                                       old, store ? store->newer : NULL,
-                                       .spurious = old == swap->expected});
+    rbx_narrate((struct rbx_narration){
+        "fails to swap", RBX_READ_DEED, at.address, at.size, old, old, store ? store->newer : NULL,
+        .spurious = old == swap->expected, .order = swap->failure_order});
     leave(at);
     return old;
 }

@@ -15,13 +15,21 @@ enum rbx_use {
     RBX_SCHEME,
 };
 
+/* The element that an operation was adding when it allocated a block; 0 for what is not known. */
+struct rbx_label {
+    uint32_t key;
+    uint32_t owner, value; /* a value may begin with its producer's number */
+};
+
 struct rbx_block {
     char *start;
     size_t size;
     enum rbx_use use;
     bool retired, freed;
-    unsigned number;    /* among those of its use, counting from 1 */
-    uint32_t key;       /* of the operation that allocated it, or 0 */
+    bool is_founding; /* it was made with the structure */
+    const char *role; /* "head" and the like, or NULL */
+    unsigned number;  /* among those of its use, counting from 1 */
+    struct rbx_label label;
     unsigned allocator; /* a fiber, and its time */
     uint32_t allocated_at;
     uint32_t place_key; /* of its allocation: see engine/warnings.h */

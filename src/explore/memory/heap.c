@@ -23,7 +23,7 @@ static struct {
     unsigned counts[RBX_SCHEME + 1];
     bool reuse;
     enum rbx_use others;
-    uint32_t labels[RBX_MAX_FIBERS];
+    struct rbx_label labels[RBX_MAX_FIBERS];
 } heap;
 
 static struct rbx_block *freed[REMEMBERED]; /* the latest, as a ring; NULL once taken again */
@@ -46,9 +46,9 @@ void rbx_heap_expect_node(size_t node_size)
     heap.node_size = node_size;
 }
 
-void rbx_heap_label(uint32_t key)
+void rbx_heap_label(struct rbx_label label)
 {
-    heap.labels[rbx_self()] = key;
+    heap.labels[rbx_self()] = label;
 }
 
 static struct rbx_block *take_freed(size_t size, size_t alignment)
@@ -65,15 +65,17 @@ static struct rbx_block *take_freed(size_t size, size_t alignment)
     return NULL;
 }
 
-static void narrate(const struct rbx_block *block, const char *verb, const char *more,
-                    const struct rbx_block *other)
+static void narrate(const struct rbx_block *block, enum rbx_deed deed, const char *verb)
 {
+    const struct rbx_block *other = deed == RBX_ALLOCATE_DEED ? block->predecessor : NULL;
     if (!rbx_trace_is_recording())
         return;
-    struct rbx_entry *entry = rbx_trace_add(RBX_NOTABLE, "%s %s%s%s", verb, rbx_block_name(block),
-                                            other ? more : "", other ? rbx_block_name(other) : "");
+    struct rbx_entry *entry =
+        rbx_trace_add(RBX_NOTABLE, "%s %s%s%s", verb, rbx_block_name(block),
+                      other ? " at the address of " : "", other ? rbx_block_name(other) : "");
     entry->in_scheme = rbx_is_schemes(block);
     entry->block = block;
+    entry->deed = deed;
 }
 
 /* Our schemes allocate by rb_malloc(), whose stand-in aligns to a cache line. */
@@ -96,14 +98,14 @@ void *rbx_allocate(size_t size, size_t alignment)
         ++heap.counts[block->use == RBX_SCHEME && heap.node_size != SIZE_MAX ? RBX_STRUCTURE
                                                                              : block->use];
     block->allocated_step = rbx_result.steps;
-    block->key = heap.labels[rbx_self()];
+    block->label = heap.labels[rbx_self()];
     block->allocator = rbx_self();
     block->allocated_at = rbx_time_of(rbx_self());
     block->allocation = rbx_here();
     block->place_key = rbx_place_key();
     rbx_effect();
     if (RB_UNLIKELY(rbx_tracing))
-        narrate(block, "allocates", " at the address of ", block->predecessor);
+        narrate(block, RBX_ALLOCATE_DEED, "allocates");
     rbx_fill_block(block);
     return block->start;
 }
@@ -140,7 +142,8 @@ void rbx_release(void *memory)
         return;
     }
     if (block->freed) {
-        narrate(block, "frees, AGAIN,", "", NULL);
+        narrate(block, RBX_FREE_DEED, "frees, AGAIN,");
+        rbx_story.block = block;
         rbx_note(block->release, "frees it");
         rbx_note(rbx_here(), "frees it again");
         rbx_found(RBX_DOUBLE_FREE, "%s was freed twice", rbx_block_name(block));
@@ -152,7 +155,7 @@ void rbx_release(void *memory)
     rbx_forget_accesses(memory, block->size);
     rbx_forget_locations(memory, block->size);
     if (RB_UNLIKELY(rbx_tracing) && rbx_result.raced == had_raced)
-        narrate(block, "frees", "", NULL);
+        narrate(block, RBX_FREE_DEED, "frees");
     block->freed = true;
     block->release = rbx_here();
     memset(memory, FREED_BYTE, block->size);
@@ -165,7 +168,7 @@ void rbx_retire(const void *node)
     if (!block)
         return;
     if (RB_UNLIKELY(rbx_tracing))
-        narrate(block, block->retired ? "retires, AGAIN," : "retires", "", NULL);
+        narrate(block, RBX_RETIRE_DEED, block->retired ? "retires, AGAIN," : "retires");
     if (block->retired) {
         rbx_note(block->retirement, "retires it");
         rbx_note(rbx_here(), "retires it again");

@@ -15,7 +15,7 @@ void rbx_heap_expect(size_t node_size, enum rbx_use others);
 void rbx_heap_expect_node(size_t node_size);
 
 /* Labels the nodes that the calling fiber allocates. */
-void rbx_heap_label(uint32_t key);
+void rbx_heap_label(struct rbx_label label);
 
 void *rbx_allocate(size_t size, size_t alignment);
 void rbx_release(void *memory);

@@ -3,13 +3,15 @@
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
+#include "explore/engine/finding.h"
 #include "explore/source/source.h"
 #include "explore/source/variables.h"
 
 RB_PRINTF(1) static const char *text(const char *format, ...)
 {
-    static char texts[16][200];
+    static char texts[64][200];
     static unsigned turn;
     char *result = texts[turn++ % RB_LENGTH(texts)];
     va_list arguments;
@@ -68,6 +70,19 @@ static const char *name_in_scheme(const char *address, size_t size)
     return "the scheme's memory";
 }
 
+/* Nodes have letters, so that nobody takes one's name for a key or a value. */
+static const char *node_name(const struct rbx_block *block)
+{
+    struct rbx_label label = block->label;
+    unsigned number = block->number - 1, round = number / 26;
+    const char *name = text(round ? "node %c%u" : "node %c", 'A' + number % 26, round + 1);
+    const char *value = label.owner ? text("%" PRIu32 ".%" PRIu32, label.owner, label.value)
+                                    : text("%" PRIu32, label.value);
+    if (label.value)
+        return text("%s (value %s)", name, value);
+    return label.key ? text("%s (key %" PRIu32 ")", name, label.key) : name;
+}
+
 const char *rbx_block_name(const struct rbx_block *block)
 {
     struct rbx_field field;
@@ -75,27 +90,38 @@ const char *rbx_block_name(const struct rbx_block *block)
         return "memory";
     if (rbx_is_schemes(block))
         return "the scheme's memory";
+    if (block->role)
+        return text("the %s", block->role);
     if (block->use == RBX_STRUCTURE && block->number == 1)
         return "the structure";
     if (block->use == RBX_NODE)
-        return text(block->key ? "node %u (key %" PRIu32 ")" : "node %u", block->number,
-                    block->key);
+        return node_name(block);
     if (name_field(block, 0, block->size, &field) && *field.type)
         return text("block %u (%s)", block->number, field.type);
     return text("block %u (%zu bytes)", block->number, block->size);
 }
 
-static const char *name_in_heap(const struct rbx_block *block, const char *address, size_t size)
+const char *rbx_field_name(const struct rbx_block *block, size_t offset, size_t size)
 {
     struct rbx_field field;
+    if (!name_field(block, offset, size, &field))
+        return "";
+    /* The one member of an rb_link is nothing that a user wrote. */
+    char *member = strrchr(field.path, '.');
+    if (member && member > field.path && !strcmp(member, ".word") && rbx_story.has_operations)
+        *member = '\0';
+    return text("%s", field.path + (*field.path == '.'));
+}
+
+static const char *name_in_heap(const struct rbx_block *block, const char *address, size_t size)
+{
     size_t offset = (size_t)(address - block->start);
     if (block->use == RBX_NODE && offset < rbx_node_header_size)
         return text("the scheme's header of %s", rbx_block_name(block));
     if (rbx_is_schemes(block))
         return name_in_scheme(address, size);
-    if (!name_field(block, offset, size, &field) || !*field.path)
-        return rbx_block_name(block);
-    return text("`%s` of %s", field.path + (*field.path == '.'), rbx_block_name(block));
+    const char *field = rbx_field_name(block, offset, size);
+    return *field ? text("`%s` of %s", field, rbx_block_name(block)) : rbx_block_name(block);
 }
 
 static const char *name_on_stack(unsigned fiber, const void *address, size_t size)

@@ -17,13 +17,16 @@ extern struct rbx_scheme_state rbx_scheme_states[2];
 /* Whether the scheme allocated it for itself. */
 bool rbx_is_schemes(const struct rbx_block *block);
 
-/* "node 3 (key 5)" and the like. */
+/* "node C (key 5)" and the like. */
 const char *rbx_block_name(const struct rbx_block *block);
 
-/* "`next` of node 3 (key 5)", "`table.size`" and the like. */
+/* "next", or nothing if it is not known. */
+const char *rbx_field_name(const struct rbx_block *block, size_t offset, size_t size);
+
+/* "`next` of node C (key 5)", "`table.size`" and the like. */
 const char *rbx_name_of(const volatile void *address, size_t size);
 
-/* " -> node 3" for a link, and " = 7" for anything else. */
+/* " -> node C" for a link, and " = 7" for anything else. */
 const char *rbx_value_name(__uint128_t value, size_t size);
 
 #endif

@@ -10,7 +10,7 @@ static bool is_being_filled(const struct rbx_block *block)
          n-- > extent.first && rbx_trace_entry(n)->step >= block->allocated_step;) {
         const struct rbx_entry *entry = rbx_trace_entry(n);
         if (entry->weight != RBX_ROUTINE && entry->block != block && !entry->in_scheme &&
-            entry->step > block->allocated_step)
+            !entry->is_own && entry->step > block->allocated_step)
             return false;
     }
     return true;
@@ -32,10 +32,13 @@ void rbx_narrate_in_full(const struct rbx_narration *access)
                          : is_read         ? ", which is STALE"
                                            : ", but is ORDERED BEFORE a store already made";
     struct rbx_entry *entry =
-        rbx_trace_add(odd || (!is_read && !is_own && !is_dull) ? RBX_NOTABLE : RBX_ROUTINE,
-                      "%s %s%s%s", access->verb, rbx_name_of(access->address, access->size),
+        rbx_trace_add(odd || (!is_read && !is_dull) ? RBX_NOTABLE : RBX_ROUTINE, "%s %s%s%s",
+                      access->verb, rbx_name_of(access->address, access->size),
                       has_value ? rbx_value_name(access->value, access->size) : "", remark);
-    entry->deed = is_own && !odd ? RBX_OTHER_DEED : access->deed;
+    entry->deed = access->deed;
+    entry->is_own = is_own;
+    entry->acquires = !access->is_plain && rbx_acquires(access->order);
+    entry->releases = rbx_releases(access->order);
     entry->in_scheme =
         block && (rbx_is_schemes(block) ||
                   (block->use == RBX_NODE &&
@@ -45,5 +48,11 @@ void rbx_narrate_in_full(const struct rbx_narration *access)
     entry->missed = access->passed ? access->passed->site : 0;
     entry->address = access->address;
     entry->block = block;
-    entry->value = (uint64_t)access->before;
+    entry->size = access->size;
+    entry->before = (uint64_t)access->before;
+    entry->after = (uint64_t)access->value;
+    if (access->size >= sizeof(void *)) {
+        entry->was_link_to = rbx_block_linked_by(entry->before);
+        entry->links_to = rbx_block_linked_by(entry->after);
+    }
 }

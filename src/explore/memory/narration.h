@@ -4,7 +4,7 @@
 
 #include "explore/engine/finding.h"
 #include "explore/engine/trace.h"
-#include "explore/memory/location.h"
+#include "explore/memory/model.h"
 
 struct rbx_narration {
     const char *verb;
@@ -14,6 +14,7 @@ struct rbx_narration {
     __uint128_t before, value;      /* shown if the size is that of a number */
     const struct rbx_store *passed; /* the first of the later stores that it passed over, or NULL */
     bool spurious, is_plain;
+    enum rbx_order order;
 };
 
 void rbx_narrate_in_full(const struct rbx_narration *access);

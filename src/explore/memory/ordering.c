@@ -39,7 +39,7 @@ static struct rbx_view all_that_was_done(void)
 void rbx_fence_everywhere(void)
 {
     rbx_step(NULL, RBX_FENCES_ALL);
-    rbx_trace(RBX_ROUTINE, "fences every thread");
+    rbx_trace_fence("fences every thread", true, true);
     struct rbx_view all = all_that_was_done();
     RBX_EACH (fiber, rbx_unfinished())
         rbx_view_join(&rbx_clocks[fiber].now, &all);

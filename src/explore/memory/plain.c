@@ -6,7 +6,7 @@
 
 #define ROOM_FOR_HISTORIES ((size_t)128 << 20)
 
-enum pending { PLAIN_WRITE, STALE_READ, OPEN_STORE, OPEN_UPDATE };
+enum pending { PLAIN_WRITE, OWN_WRITE, STALE_READ, OPEN_STORE, OPEN_UPDATE };
 
 static struct {
     enum pending kind;
@@ -61,7 +61,8 @@ void rbx_settle_now(void)
         rbx_set_value_at(pending.address, pending.size, pending.before);
         rbx_atomic_end_update(&pending.store, value);
     } else {
-        rbx_stored(pending.address, pending.size, value != pending.before, false);
+        if (pending.kind == PLAIN_WRITE)
+            rbx_stored(pending.address, pending.size, value != pending.before, false);
         rbx_narrate((struct rbx_narration){"writes", RBX_WRITE_DEED, pending.address, pending.size,
                                            pending.before, value, .is_plain = true});
     }
@@ -190,10 +191,11 @@ void rbx_plain_write(const volatile void *address, size_t size)
         return;
     }
     rbx_stored(address, size, true, false);
-    if (is_own)
-        return;
-    rbx_narrate(
-        (struct rbx_narration){"writes", RBX_WRITE_DEED, address, size, 0, 0, .is_plain = true});
+    if (RB_UNLIKELY(rbx_tracing) && is_number(size))
+        leave_pending(OWN_WRITE, address, size);
+    else
+        rbx_narrate((struct rbx_narration){"writes", RBX_WRITE_DEED, address, size, 0, 0,
+                                           .is_plain = true});
 }
 
 /* A history takes about a kilobyte, so once memory is short no new ones are begun. */

@@ -126,7 +126,9 @@ static _Noreturn void report_use_after_free(const struct rbx_block *block,
     const char *name = rbx_name_of(address, size), *verb = traits & RBX_WRITE ? "writes" : "reads";
     rbx_trace_pause(false);
     if (rbx_trace_is_recording())
-        rbx_trace_add(RBX_NOTABLE, "%s %s, which is FREED", verb, name)->block = block;
+        rbx_trace_add(RBX_NOTABLE, "%s %s, which is FREED", verb, name);
+    rbx_trace_deed(RBX_FAULT_DEED, address, size, block);
+    rbx_story.block = block;
     note_fate(block);
     rbx_note(rbx_here(), "then %s it", verb);
     rbx_found(RBX_USE_AFTER_FREE, "%s %s %s after it was freed", rbx_calls[rbx_self()].thread, verb,
@@ -158,8 +160,8 @@ static void report_race(rbx_site earlier, uint32_t earlier_key, const char *earl
     rbx_result.involves_free = traits & RBX_FREE || (block && block->predecessor);
     rbx_trace_pause(false);
     if (rbx_trace_is_recording())
-        rbx_trace_add(RBX_NOTABLE, "%s %s, in a RACE", verb, traits & RBX_FREE ? object : name)
-            ->block = block;
+        rbx_trace_add(RBX_NOTABLE, "%s %s, in a RACE", verb, traits & RBX_FREE ? object : name);
+    rbx_trace_deed(RBX_FAULT_DEED, address, size, block);
     rbx_note(earlier, "%s it", earlier_verb);
     if (block && traits & RBX_FREE)
         rbx_note(block->retirement, "retires it");

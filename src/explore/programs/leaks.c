@@ -67,6 +67,7 @@ void rbx_look_for_leaks(void)
     }
     if (!first)
         return;
+    rbx_story.block = first;
     rbx_note(first->allocation, "allocates %s", rbx_block_name(first));
     rbx_found(RBX_LEAK,
               "%s was never freed, and no pointer to it is left; in all, %zu bytes in %zu block%s",

@@ -144,7 +144,8 @@ struct rbx_subject rbx_subject(char ***argv, rbx_main *body)
                                  .busy_steps = 40000000,
                                  .usual_steps = 16};
     rbx_on_exit = on_exit_call;
-    return (struct rbx_subject){.algorithms = {{.name = "main"}},
+    return (struct rbx_subject){.body = body,
+                                .algorithms = {{.name = "main"}},
                                 .is_cxx20 = &rbx_has_cxx20 != NULL,
                                 .prepare = prepare,
                                 .play = play,

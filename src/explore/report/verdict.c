@@ -1,17 +1,22 @@
 #include "explore/report/verdict.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 #include "explore/engine/scheduler.h"
 #include "explore/memory/plain.h"
-#include "explore/report/diagnosis.h"
+#include "explore/page/page.h"
+#include "explore/page/snapshots.h"
 #include "explore/report/finding_names.h"
-#include "explore/report/story.h"
+#include "explore/report/junit.h"
+#include "explore/report/sarif.h"
 #include "explore/report/warning_list.h"
 #include "explore/runtime/files.h"
 #include "explore/runtime/outcomes.h"
 #include "explore/search/replay_id.h"
 #include "explore/source/source.h"
+#include "explore/story/diagnosis.h"
+#include "explore/story/story.h"
 #include "program/text_stream.h"
 
 static enum rb_outcome outcome_of(enum rbx_finding finding)
@@ -31,23 +36,46 @@ static enum rb_outcome outcome_of(enum rbx_finding finding)
     }
 }
 
-static void tell_story(const struct rbx_verdict *verdict)
+/* What is said of the last schedule. The caller frees the texts. */
+struct account {
+    const struct rbx_selection *selection;
+    char *explanation, *story;
+};
+
+static void trace(const struct rbx_verdict *verdict, const struct rbx_causes *causes, bool is_full,
+                  struct account *account)
 {
-    FILE *out = verdict->format == RB_TEXT ? stdout : stderr;
     struct rb_text_stream stream;
     FILE *explanation = rb_open_text(&stream);
-    bool repeats = rbx_retrace(&verdict->found.last, explanation);
+    if (!rbx_retrace(&verdict->found.last, explanation) && !account->selection)
+        rb_warn("warning: this schedule does not repeat; the code depends on a clock, a random "
+                "source or an address that the explorer does not control");
     if (verdict->subject->conclude)
         verdict->subject->conclude();
     rbx_print_output(explanation);
-    char *text = rb_close_text(&stream);
-    rbx_diagnose();
-    rbx_print_story(out, verdict->full_trace);
-    fprintf(out, "%s%s\n", *text ? "\n" : "", text);
-    free(text);
-    if (!repeats)
-        rb_warn("warning: this schedule does not repeat; the code depends on a clock, a random "
-                "source or an address that the explorer does not control");
+    free(account->explanation);
+    account->explanation = rb_close_text(&stream);
+    rbx_diagnose(causes);
+    account->selection = rbx_select_steps(is_full);
+}
+
+/* For a page it runs once more, as only now is it known at which steps to look at the heap. */
+static struct account give_account(const struct rbx_verdict *verdict)
+{
+    struct account account = {0};
+    struct rbx_causes causes;
+    struct rb_text_stream stream;
+    rbx_find_causes(&verdict->found.last, &causes);
+    trace(verdict, &causes, verdict->full_trace, &account);
+    FILE *story = rb_open_text(&stream);
+    rbx_print_story(story, account.selection);
+    fprintf(story, "%s%s\n", *account.explanation ? "\n" : "", account.explanation);
+    account.story = rb_close_text(&stream);
+    if (verdict->page) {
+        rbx_plan_snapshots(rbx_select_steps(false));
+        trace(verdict, &causes, false, &account);
+    }
+    return account;
 }
 
 /* The line of the first note, or NULL. */
@@ -90,30 +118,25 @@ static void put_coverage(struct rb_record *record, const struct rbx_verdict *ver
                  verdict->exhaustive ? (int64_t)found->executions : RB_NO_COUNT);
 }
 
-static void print_replay(const struct rbx_verdict *verdict, const char *id)
+/* The caller frees it. */
+static char *replay_command(const struct rbx_verdict *verdict, const char *id)
 {
-    fputs("\nTo see it again: ", stdout);
+    struct rb_text_stream stream;
+    FILE *out = rb_open_text(&stream);
     if (verdict->subject->print_replay)
-        verdict->subject->print_replay(stdout, id);
+        verdict->subject->print_replay(out, id);
     else
-        printf("%s --replay %s", verdict->program, id);
-    putchar('\n');
+        fprintf(out, "%s --replay %s", verdict->program, id);
+    return rb_close_text(&stream);
 }
 
-int rbx_report(const struct rbx_verdict *verdict)
+static void print_record(const struct rbx_verdict *verdict, const char *id, const char *warnings)
 {
     const struct rbx_subject *subject = verdict->subject;
     const struct rbx_schedule *schedule = &verdict->found.last.schedule;
     enum rbx_finding finding = verdict->found.last.result.finding;
     bool is_replay = verdict->seed == RB_NO_COUNT;
-    struct rb_text_stream listed;
-    char *warnings = rbx_list_warnings(rb_open_text(&listed)), *lines = rb_close_text(&listed);
-    if (finding || is_replay)
-        tell_story(verdict);
-    fputs(lines, verdict->format == RB_TEXT ? stdout : stderr);
-    free(lines);
-    const char *where = finding ? location() : NULL,
-               *id = rbx_format_id(schedule, subject->algorithms);
+    const char *where = finding ? location() : NULL;
     const char *algorithm =
         verdict->all_algorithms && !finding ? "all" : subject->algorithms[schedule->algorithm].name;
     char detail[sizeof rbx_story.detail + 300], *scenario = describe_scenario(verdict),
@@ -149,12 +172,62 @@ int rbx_report(const struct rbx_verdict *verdict)
     rb_put_text(&record, "note", "Note", is_alone ? RBX_ONE_THREAD : NULL);
     rb_put_json(&record, "warnings", warnings);
     rb_record_print(&record, verdict->format);
-    if (finding && verdict->format == RB_TEXT)
-        print_replay(verdict, id);
-    rb_flush_output();
-    warn_of_volatile();
     free(scenario);
     free(outcomes);
+}
+
+static void name_subject(const struct rbx_subject *subject, char name[NAME_MAX])
+{
+    struct rbx_line lines[RBX_MAX_INLINED];
+    size_t count = subject->body ? rbx_lines_of_call((const char *)subject->body + 1, lines) : 0;
+    if (subject->structure)
+        snprintf(name, NAME_MAX, subject->scheme ? "%s under %s" : "%s", subject->structure,
+                 subject->scheme);
+    else
+        snprintf(name, NAME_MAX, "%s", count ? basename(lines[count - 1].file) : "the program");
+}
+
+int rbx_report(const struct rbx_verdict *verdict)
+{
+    const struct rbx_subject *subject = verdict->subject;
+    enum rbx_finding finding = verdict->found.last.result.finding;
+    struct rb_text_stream listed;
+    char *warnings = rbx_list_warnings(rb_open_text(&listed),
+                                       verdict->format == RBX_SARIF ? rbx_add_sarif_warning : NULL);
+    char *lines = rb_close_text(&listed), name[NAME_MAX] = "";
+    struct account account = {0};
+    if (finding || verdict->seed == RB_NO_COUNT)
+        account = give_account(verdict);
+    fprintf(verdict->format == RB_TEXT ? stdout : stderr, "%s%s",
+            account.story ? account.story : "", lines);
+    const char *id = rbx_format_id(&verdict->found.last.schedule, subject->algorithms);
+    char *replay = replay_command(verdict, id);
+    if (verdict->page || verdict->format == RBX_JUNIT)
+        name_subject(subject, name);
+
+    if (verdict->format == RBX_JUNIT) {
+        rbx_print_junit(
+            &(struct rbx_test_case){name, verdict->seconds, finding ? account.story : NULL, lines});
+    } else if (verdict->format == RBX_SARIF) {
+        if (finding)
+            rbx_add_sarif_finding(account.selection, id);
+        rbx_print_sarif();
+    } else {
+        print_record(verdict, id, warnings);
+    }
+    if (finding && verdict->format == RB_TEXT)
+        printf("\n%sTo see it again: %s\n",
+               verdict->page ? "" : "For a picture, add --html FILE.\n", replay);
+    rb_flush_output();
+    if (verdict->page)
+        rbx_write_page(verdict->page,
+                       &(struct rbx_page){name, account.selection, account.explanation, replay,
+                                          verdict->found.schedules});
+    warn_of_volatile();
+    free(account.explanation);
+    free(account.story);
+    free(replay);
+    free(lines);
     free(warnings);
     return (int)rb_outcome_status(outcome_of(finding));
 }

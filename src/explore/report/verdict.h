@@ -5,6 +5,9 @@
 #include "explore/search/search.h"
 #include "program/record.h"
 
+/* These follow those of enum rb_format. */
+enum { RBX_JUNIT = RB_JSON + 1, RBX_SARIF };
+
 struct rbx_verdict {
     const struct rbx_subject *subject;
     struct rbx_search_result found;
@@ -13,7 +16,8 @@ struct rbx_verdict {
     double seconds;
     uint32_t kinds;         /* of failure, under --tally */
     const char *weakenings; /* JSON, or NULL */
-    enum rb_format format;
+    unsigned format;
+    const char *page; /* a path, or NULL */
     bool full_trace;
     const char *program;
 };

@@ -33,7 +33,7 @@ static bool replay(const struct rbx_warning *warning)
     return rbx_retrace_quietly(&trial, rbx_try) && trial.result.finding == warning->finding;
 }
 
-char *rbx_list_warnings(FILE *out)
+char *rbx_list_warnings(FILE *out, void (*take)(void))
 {
     static char told[RBX_MAX_WARNINGS][LINES_SIZE];
     size_t listed = 0;
@@ -55,6 +55,8 @@ char *rbx_list_warnings(FILE *out)
         const char *name = rbx_findings[warning->finding].name;
         const char *detail = repeats ? rbx_story.detail : "its schedule does not repeat";
         fprintf(out, "Warning: %s%s%s: %s.\n", name, repeats ? " at " : "", told[i], detail);
+        if (take && repeats)
+            take();
         struct rb_record row = {0};
         rb_put_text(&row, "finding", NULL, name);
         rb_put_text(&row, "lines", NULL, repeats ? told[i] : NULL);

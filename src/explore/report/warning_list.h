@@ -5,7 +5,8 @@
 #include <stdio.h>
 
 /* Replays each to learn its lines, and prints it unless one before it had the same. Returns them as
- * a JSON array, which the caller frees; or NULL if none was asked for. */
-char *rbx_list_warnings(FILE *out);
+ * a JSON array, which the caller frees; or NULL if none was asked for. `take`, if it is given, is
+ * called with each as the finding in hand. */
+char *rbx_list_warnings(FILE *out, void (*take)(void));
 
 #endif

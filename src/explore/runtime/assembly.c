@@ -86,7 +86,7 @@ static __attribute__((noinline)) void take_step(struct rbx_registers *registers)
         break;
     case RBX_FULL_FENCE_INSTRUCTION:
     case RBX_LIGHT_FENCE_INSTRUCTION:
-        rbx_trace(RBX_ROUTINE, "fences");
+        rbx_trace_fence("fences", true, true);
         rbx_fence(instruction.kind == RBX_FULL_FENCE_INSTRUCTION ? RBX_SEQ_CST : RBX_ACQ_REL);
         break;
     case RBX_CLOCK_INSTRUCTION:

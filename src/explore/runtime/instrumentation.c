@@ -210,8 +210,9 @@ ATOMIC_ACCESSES(128, __uint128_t)
 void __tsan_atomic_thread_fence(int order)
 {
     RBX_HOOK;
-    rbx_trace(RBX_ROUTINE, "fences");
-    rbx_fence(rbx_order_for(order, RBX_IN_FENCE));
+    enum rbx_order played = rbx_order_for(order, RBX_IN_FENCE);
+    rbx_trace_fence("fences", rbx_acquires(played), rbx_releases(played));
+    rbx_fence(played);
 }
 
 /* The tested code keeps frame pointers, so the first word of our frame is its own. */

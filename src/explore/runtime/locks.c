@@ -40,6 +40,7 @@ void rbx_note_locked(const volatile void *lock, size_t size)
         return;
     *slot_for(lock) = (struct known_lock){lock, size, rbx_here()};
     rbx_trace(RBX_NOTABLE, "locks %s", rbx_name_of(lock, size));
+    rbx_trace_deed(RBX_LOCK_DEED, lock, size, rbx_block_at(lock));
 }
 
 void rbx_explain_lock(unsigned fiber, const volatile void *address)
@@ -114,6 +115,8 @@ static int give_back(int *state, size_t size)
 {
     touch(state, size, RBX_UNLOCKS);
     rbx_trace(RBX_NOTABLE, "unlocks %s", rbx_name_of(state, size));
+    if (RB_UNLIKELY(rbx_tracing))
+        rbx_trace_deed(RBX_UNLOCK_DEED, state, size, rbx_block_at(state));
     if (*state == 0) {
         rbx_note(rbx_here(), "unlocks it");
         rbx_found(RBX_CORRUPT, "%s was unlocked when nobody held it", rbx_name_of(state, size));

@@ -23,6 +23,8 @@ enum {
     CHECK_BUDGET = 10000000,
 };
 
+_Static_assert(2 * RBX_PARTS < RBX_MOST_TICKS, "each call and return has a tick");
+
 struct script {
     unsigned first, length; /* in the plan's operations */
     unsigned fiber;
@@ -259,11 +261,15 @@ static void *follow(void *script)
 
 static void tell_of_start(void)
 {
-    char text[80] = " nothing";
-    for (size_t i = 0, used = 0; i < before.size && used + 28 < sizeof text; i++)
-        used += (size_t)sprintf(text + used, " %ju",
-                                (uintmax_t)(rbx_scenario->known_by_key ? before.elements[i].key
-                                                                       : before.elements[i].value));
+    char text[100] = " nothing";
+    int used = before.size
+                   ? sprintf(text, " the %s%s", rbx_scenario->known_by_key ? "key" : "value",
+                             before.size > 1 ? "s" : "")
+                   : 0;
+    for (size_t i = 0; i < before.size && used + 28 < (int)sizeof text; i++)
+        used += sprintf(text + used, "%s %ju", i ? "," : "",
+                        (uintmax_t)(rbx_scenario->known_by_key ? before.elements[i].key
+                                                               : before.elements[i].value));
     if (before.size > RBX_MAX_KEYS + 1)
         sprintf(text, " %zu elements", before.size);
     rbx_trace_mark_start();
@@ -325,8 +331,9 @@ static void play(FILE *out)
     rbx_trace(RBX_HEADING, "looks at what is left");
     rbx_stage_read(&after);
 
-    struct rb_history history = {rb_this_structure.kind, run.events, run.event_count, &before,
-                                 &after};
+    struct rb_history history = {
+        rb_this_structure.kind,  run.events, run.event_count, &before, &after,
+        rbx_stage_note_unordered};
     if (rbx_scenario->check)
         rbx_scenario->check(&after);
     else if (!plan.stall_turns &&

@@ -5,6 +5,7 @@
 #include "explore/memory/heap.h"
 #include "explore/memory/memory.h"
 #include "explore/memory/names.h"
+#include "explore/memory/sentinels.h"
 #include "explore/runtime/ending.h"
 #include "explore/runtime/hook.h"
 #include "explore/runtime/instrumentation.h"
@@ -74,23 +75,44 @@ void rb_note_operation(bool begins)
         protections[rbx_self()] = (struct protection){.in_operation = begins};
 }
 
+/* The fiber may have been preempted between its load and now. */
+static bool was_retired_at_load(const struct rbx_block *block)
+{
+    struct rbx_trace_extent extent = rbx_trace_extent();
+    for (size_t n = extent.end; block->retired && n-- > extent.first;) {
+        const struct rbx_entry *entry = rbx_trace_entry(n);
+        if (entry->fiber == rbx_self() && entry->was_link_to == block && !entry->in_scheme)
+            break;
+        if (entry->deed == RBX_RETIRE_DEED && entry->block == block)
+            return false;
+    }
+    return block->retired;
+}
+
 void rb_note_guarded(unsigned guard, uintptr_t ref)
 {
     if (!rbx_tracing || guard >= KNOWN_GUARDS)
         return;
     const struct rbx_block *block = rbx_block_linked_by(ref);
     protections[rbx_self()].guards[guard] = block;
-    protections[rbx_self()].was_retired[guard] = block && block->retired;
+    protections[rbx_self()].was_retired[guard] = block && was_retired_at_load(block);
 }
 
 void rbx_stage_assign_blame(void)
 {
     struct rbx_trace_extent extent = rbx_trace_extent();
     const struct rbx_block *block = extent.end ? rbx_trace_entry(extent.end - 1)->block : NULL;
-    const struct protection *protection = &protections[rbx_self()];
+    unsigned reader = rbx_self();
+    for (size_t n = extent.first; rbx_result.finding == RBX_DATA_RACE && n < extent.end; n++)
+        if (rbx_story.note_count && rbx_trace_entry(n)->site == rbx_story.notes[0].site && block &&
+            !block->freed)
+            reader = rbx_trace_entry(n)->fiber; /* It is the free that came second. */
+    const struct protection *protection = &protections[reader];
     if (!block || !block->retired || rbx_tested_scheme->left_to_structure)
         return;
-    const char *remark = protection->in_operation ? NULL : ", outside rb_enter() and rb_leave()";
+    const char *remark = protection->in_operation || reader != rbx_self()
+                             ? NULL
+                             : ", outside rb_enter() and rb_leave()";
     for (unsigned guard = 0; guard < KNOWN_GUARDS; guard++) {
         if (protection->guards[guard] != block)
             continue;
@@ -131,19 +153,23 @@ struct rb_domain *rbx_stage_set_up(uint32_t initial, bool reuse_addresses)
     struct rb_thread *self = rb_attach(domain);
     bool has_nodes = config.node.size > 0; /* plain code has only blocks */
     rbx_heap_expect(node_size, has_nodes ? RBX_STRUCTURE : RBX_BLOCK);
+    size_t first_made;
+    rbx_blocks(&first_made);
     rbx_scene.instance = algorithm->create(
         self, (struct rb_sizing){.threads = rbx_scene.threads,
                                  .initial = initial,
                                  .range = rbx_scene.range,
                                  .producers = rbx_scene.threads - rbx_scenario->has_consumer -
                                               rbx_scene.more_consumers});
+    if (rbx_tracing)
+        rbx_name_sentinels(first_made, rb_this_structure.kind == RB_SET);
     rbx_heap_expect(node_size, has_nodes ? RBX_SCHEME : RBX_BLOCK);
     rb_detach(self);
     rbx_progress();
     return domain;
 }
 
-static void trace_operation(const char *prefix, const struct rb_event *event, bool with_result)
+static void trace_operation(const struct rb_event *event, bool with_result)
 {
     char text[128] = "";
     FILE *out = rbx_trace_is_recording() ? fmemopen(text, sizeof text - 1, "w") : NULL;
@@ -154,7 +180,12 @@ static void trace_operation(const char *prefix, const struct rb_event *event, bo
     else
         rb_print_operation(out, rb_this_structure.kind, event->op, with_result);
     fclose(out);
-    rbx_trace_add(RBX_HEADING, "%s %s", prefix, text)->deed = RBX_CALL_DEED;
+    struct rbx_entry *entry =
+        rbx_trace_add(RBX_HEADING, "%s %s", with_result ? "ends" : "calls", text);
+    entry->deed = with_result ? RBX_RETURN_DEED : RBX_CALL_DEED;
+    entry->before = event->call;
+    entry->after = event->ret;
+    rbx_story.has_operations = true;
 }
 
 void rbx_stage_perform(struct rb_thread *self, struct rb_event *event)
@@ -163,8 +194,10 @@ void rbx_stage_perform(struct rb_thread *self, struct rb_event *event)
     if (rbx_scenario->revise)
         rbx_scenario->revise(op, event->thread);
     rbx_trace_pause(false);
-    trace_operation("calls", event, false);
-    rbx_heap_label(op->verb == RB_ADD ? op->key : 0);
+    trace_operation(event, false);
+    uint64_t value = rbx_scenario->known_by_key ? 0 : op->value;
+    struct rbx_label label = {op->key, (uint32_t)(value >> RB_SERIAL_BITS), (uint32_t)value};
+    rbx_heap_label(op->verb == RB_ADD ? label : (struct rbx_label){0});
     if (rbx_scenario->perform)
         rbx_scenario->perform(&rbx_scene, self, event->thread, op);
     else if (event->scan)
@@ -174,10 +207,16 @@ void rbx_stage_perform(struct rb_thread *self, struct rb_event *event)
     rbx_settle();
 }
 
+void rbx_stage_note_unordered(const struct rb_event *event, bool is_culprit)
+{
+    rbx_story.unordered |= UINT64_C(1) << event->call;
+    rbx_story.culprit |= (uint64_t)is_culprit << event->call;
+}
+
 void rbx_stage_finish(const struct rb_event *event)
 {
     rbx_progress();
-    trace_operation("ends", event, true);
+    trace_operation(event, true);
 }
 
 void rbx_stage_prologue_turn(struct rb_thread *self, unsigned thread, uint32_t n)
@@ -218,6 +257,7 @@ static void look_for_leaks(void)
     }
     if (!first)
         return;
+    rbx_story.block = first;
     rbx_note(first->allocation, "allocates %s", rbx_block_name(first));
     rbx_note(first->retirement, "retires it, but it is never freed");
     rbx_story.scheme_at_fault = first->retired || (rbx_tracing && rbx_is_schemes(first));

@@ -18,6 +18,9 @@ struct rb_domain *rbx_stage_set_up(uint32_t initial, bool reuse_addresses);
 void rbx_stage_perform(struct rb_thread *self, struct rb_event *event);
 void rbx_stage_finish(const struct rb_event *event);
 
+/* For the history's note_shown. */
+void rbx_stage_note_unordered(const struct rb_event *event, bool is_culprit);
+
 /* The prologue's nth turn. It is no part of the history, but must not fail. */
 void rbx_stage_prologue_turn(struct rb_thread *self, unsigned thread, uint32_t n);
 

@@ -127,6 +127,12 @@ struct rbx_trial rbx_try(struct rbx_schedule schedule)
     return run_and_judge(&rbx_sampler, schedule, false);
 }
 
+struct rbx_result rbx_try_with(const struct rbx_strategy *strategy, struct rbx_schedule schedule)
+{
+    run(strategy, schedule, NULL, 0);
+    return rbx_result;
+}
+
 struct rbx_trial rbx_try_next(struct rbx_schedule schedule)
 {
     return run_and_judge(&rbx_systematic, schedule, true);

@@ -17,6 +17,9 @@ typedef struct rbx_trial rbx_try_function(struct rbx_schedule schedule);
 
 struct rbx_trial rbx_try(struct rbx_schedule schedule);
 
+/* As it is, with no second run to look for unset memory. */
+struct rbx_result rbx_try_with(const struct rbx_strategy *strategy, struct rbx_schedule schedule);
+
 /* The next of a systematic search. */
 struct rbx_trial rbx_try_next(struct rbx_schedule schedule);
 

@@ -47,7 +47,8 @@ enum rbx_author rbx_author_of(const char *file)
         return RBX_EXPLORER;
     if (is_under(file, "src/reclaim/schemes/") || is_under(file, "own/schemes/"))
         return RBX_SCHEME_CODE;
-    if (is_under(file, "src/reclaim/") || is_under(file, "src/sync/"))
+    if (is_under(file, "src/reclaim/") || is_under(file, "src/sync/") ||
+        !strcmp(basename(file), "adapter"))
         return RBX_SUPPORT;
     bool is_system = is_under(file, "/usr/include/") || is_under(file, "/usr/lib/") ||
                      is_under(file, "/usr/bin/../") || strstr(file, "/include/c++/") ||
@@ -61,6 +62,8 @@ static void take_in(struct rbx_spot *spot, struct rbx_line line)
     enum rbx_author author = rbx_author_of(line.file);
     if (author == RBX_USER && !spot->caller.file)
         *(spot->user.file ? &spot->caller : &spot->user) = line;
+    if (author == RBX_USER)
+        spot->outermost = line;
     if (spot->user.file)
         return;
     if (author == RBX_SYSTEM && !spot->header.file)
@@ -83,6 +86,25 @@ struct rbx_spot rbx_spot_of(rbx_site site)
             take_in(&spot, found->lines[n]);
     }
     return spot;
+}
+
+size_t rbx_calls_at(rbx_site site, uint32_t authors, struct rbx_line *lines, size_t most)
+{
+    const void *addresses[RBX_CALL_DEPTH];
+    size_t depth = rbx_site_addresses(site, addresses), count = 0;
+    for (size_t i = 0; i < depth; i++) {
+        const struct cached_lines *found = lines_at(addresses[i]);
+        for (size_t n = 0; n < found->count && count < most; n++)
+            if (authors & RBX_BIT(rbx_author_of(found->lines[n].file)) &&
+                !(count && rbx_is_same_line(lines[count - 1], found->lines[n])))
+                lines[count++] = found->lines[n];
+    }
+    return count;
+}
+
+bool rbx_is_same_line(struct rbx_line one, struct rbx_line other)
+{
+    return one.file && other.file && one.number == other.number && !strcmp(one.file, other.file);
 }
 
 struct rbx_line rbx_line_of(rbx_site site)
@@ -115,6 +137,23 @@ static bool locate(const char *file, char path[PATH_MAX])
     return realpath(file, path) != NULL;
 }
 
+const char *rbx_line_path(struct rbx_line line)
+{
+    static char path[PATH_MAX];
+    return line.file && line.number > 0 && locate(line.file, path) ? path : NULL;
+}
+
+const char *rbx_line_path_from_here(struct rbx_line line)
+{
+    char folder[PATH_MAX];
+    const char *path = rbx_line_path(line);
+    if (!path)
+        return without_dots(line.file);
+    size_t length = getcwd(folder, sizeof folder) ? strlen(folder) : 0;
+    return length && !strncmp(path, folder, length) && path[length] == '/' ? path + length + 1
+                                                                           : path;
+}
+
 const char *rbx_line_name(struct rbx_line line)
 {
     static char names[4][NAME_MAX + 16];
@@ -145,9 +184,10 @@ static void tidy(const char *from, char text[LONGEST_TEXT + 4])
 const char *rbx_line_text(struct rbx_line line)
 {
     static char text[LONGEST_TEXT + 4];
-    char path[PATH_MAX], *read = NULL;
+    const char *path = rbx_line_path(line);
+    char *read = NULL;
     size_t capacity = 0;
-    FILE *file = line.file && line.number > 0 && locate(line.file, path) ? fopen(path, "r") : NULL;
+    FILE *file = path ? fopen(path, "r") : NULL;
     if (!file)
         return NULL;
     int number = 0;

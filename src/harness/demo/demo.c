@@ -1,5 +1,7 @@
 #include "harness/demo/demo.h"
 
+#include <errno.h>
+
 #include "harness/demo/catalog.h"
 #include "harness/workloads/kinds.h"
 #include "program/sanitizers.h"
@@ -40,6 +42,15 @@ static void list_threads(void *context)
             rb_watchdog_list("thread", 1 + i, atomic_load(&stage->tids[i]), 0);
 }
 
+/* A binary's explorer has its name, in the folder `explore` beside it. */
+static void point_to_explorer(const struct rb_stage *stage)
+{
+    int folder = (int)(program_invocation_short_name - program_invocation_name);
+    printf("\nFor a page that draws such a bug step by step:\n"
+           "  %.*sexplore/%s -x %s --html bug.html\n",
+           folder, program_invocation_name, program_invocation_short_name, stage->algorithm->name);
+}
+
 static void report(const struct rb_stage *stage, const struct rb_verdict *verdict, int64_t leaked)
 {
     const struct rb_program *program = stage->program;
@@ -54,6 +65,8 @@ static void report(const struct rb_stage *stage, const struct rb_verdict *verdic
     rb_put_text(&record, "detail", "Detail",
                 verdict->outcome == RB_OK ? "the bug did not strike" : verdict->detail);
     rb_record_print(&record, stage->config->format);
+    if (verdict->outcome != RB_OK && stage->config->format == RB_TEXT)
+        point_to_explorer(stage);
     rb_flush_output();
 }
 
