@@ -1,8 +1,8 @@
 """Measures how well the explorer's stories lead to each seeded bug.
 
-A story leads there if its opening lines name the function that was edited, and if it shows a line of
-the edited statement. Where code was only deleted, the statements on both sides count. Structures of
-your own may be given too, each as FILE:FUNCTION:LINE[,LINE...].
+A story leads there if its opening lines name the function that was edited, and if it shows a line
+of the edited statement. Where code was only deleted, the statements on both sides count. Structures
+of your own may be given too, each as FILE:FUNCTION:LINE[,LINE...].
 """
 
 import re
@@ -93,7 +93,8 @@ def report(scores):
     print("function line steps")
     for name, each in scores:
         every.append(each)
-        print(f"{each.names_function!s:>8} {each.shows_line!s:>5} {each.steps:4}  {name}", flush=True)
+        print(f"{each.names_function!s:>8} {each.shows_line!s:>5} {each.steps:4}  {name}",
+              flush=True)
     functions, lines, steps = zip(*every)
     both = sum(each.names_function and each.shows_line for each in every)
     print(f"Of {len(every)}, {sum(functions)} name the function, {sum(lines)} show the line, and "

@@ -57,7 +57,8 @@ def step_with(view, words):
 @pytest.mark.parametrize("name", ["desktop", "withoutScripts", "phone"])
 def test_each_step_has_its_picture_and_its_line(views, name):
     view = views[name]
-    assert {(step["panels"], step["overflow"], step["cut"]) for step in view["steps"]} == {(1, 0, 0)}
+    for step in view["steps"]:
+        assert (step["panels"], step["overflow"], step["cut"]) == (1, 0, 0), step
     assert step_with(view, "reads next")["states"] == []
     assert step_with(view, "reads next")["links"] == 2
     for words, state in ("marked", "marked"), ("retires", "retired"), ("frees", "freed"):

@@ -9,7 +9,8 @@ from support import ROOT
 
 # The modules beside the packages. Any module may import them, and they import no package.
 SHARED = {"decoding", "errors", "folders", "machine", "pages", "patience", "process", "progress",
-          "readers", "settings", "suffixes", "tables", "text", "untrusted", "workers"}
+          "readers", "settings", "suffixes", "tables", "text", "untrusted", "workers",
+          "finding_page"}
 
 # Besides its own modules and the shared ones.
 MAY_IMPORT = {

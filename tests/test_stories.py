@@ -21,7 +21,8 @@ def story_of(tmp_path_factory):
 @pytest.mark.parametrize("seed", range(1, 6))
 @pytest.mark.parametrize("case, told, innocent", [
     ("flags_on_a_stack", r"= 0, which is STALE \(the initial value\)", "pthread_"),
-    ("a_sound_log", r"(?s)reads `answer` = 0 \(the initial value\).*not yet run.*answer = 42", "log_l"),
+    ("a_sound_log", r"(?s)reads `answer` = 0 \(the initial value\).*not yet run.*answer = 42",
+     "log_l"),
     ("check_then_act", r"(?s)if \(stock > 0\).*stock -= 1", "log_l"),
     ("a_weak_store", r"sets `ready` = 1, but not as a release", "as an acquire"),
 ])
@@ -39,8 +40,8 @@ def test_stores_to_a_shared_stack_are_steps(story_of, seed):
 
 @pytest.mark.parametrize("seed", range(1, 9))
 def test_a_use_after_free_shows_where_the_pointer_was_loaded(seed):
-    story = run(BIN / "explore/lazy-list-unsafe", "-x lazy --format json --prefer use-after-free -S",
-                seed, status=1).stderr
+    story = run(BIN / "explore/lazy-list-unsafe", "-x lazy --format json --prefer use-after-free",
+                "-S", seed, status=1).stderr
     thread, node = re.match(r"Use after free: (thread \d) .* of (node [A-Z])", story).groups()
     steps = story.partition("The schedule:")[2]
     assert re.search(rf"(?s){thread} +reads `next` of [^\n]* -> {node}.*frees {node}", steps), story

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from . import ROOT, untrusted
 
-ELEMENTS = frozenset("b body code div em g h1 h2 h3 head html i input label li mark noscript p path "
-                     "pre rect script small span style svg text title ul".split())
+ELEMENTS = frozenset("b body code div em g h1 h2 h3 head html i input label li mark noscript p "
+                     "path pre rect script small span style svg text title ul".split())
 VIEWPORT = '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
 
 

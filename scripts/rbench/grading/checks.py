@@ -148,7 +148,8 @@ class Checks:
             return Mark.undecided(f"the explorer could not decide ({explored.obstacle}): "
                                   f"{record.detail}", command, story), []
         page = finding_page.read(self.room.scratch, PAGE) if explored.has_finding else ""
-        page = page.replace(html.escape(str(explorer)), html.escape(self.room.command(explorer, "")))
+        page = page.replace(html.escape(str(explorer)),
+                            html.escape(self.room.command(explorer, "")))
         return (Mark(0, f"{record.finding}: {record.detail}", command, story, warnings=warnings,
                      shows_the_fault=explored.has_finding, finding=record.finding, page=page),
                 record.text("findings").split() or [record.finding])

@@ -72,7 +72,8 @@ def _limits_of(project: Project) -> tuple[str, ...]:
 
 def _for_review(why: str, shown: Mark = Mark(1, "")) -> dict[str, Mark]:
     return {**dict.fromkeys(CRITERIA, Mark.undecided("not tried", "")),
-            CRITERIA[0]: replace(Mark.undecided(why, shown.command, shown.evidence), page=shown.page)}
+            CRITERIA[0]: replace(Mark.undecided(why, shown.command, shown.evidence),
+                                 page=shown.page)}
 
 
 def _errors_first(said: str) -> tuple[str, str]:

@@ -28,6 +28,13 @@ void rbx_markup_sentence(FILE *out, const char *text)
 {
     char copy[1024], *rest = copy, *opens, *closes;
     snprintf(copy, sizeof copy, "%s", text);
+    for (char *arrow = copy; (arrow = strstr(arrow, " -> "));) {
+        if (strlen(copy) + 2 > sizeof copy)
+            break;
+        memmove(arrow + 4, arrow + 3, strlen(arrow + 3) + 1);
+        memcpy(arrow + 1, (char[]){'\xe2', '\x86', '\x92'},
+               3); /* one character, which no line break splits */
+    }
     while ((opens = strchr(rest, '`')) && (closes = strchr(opens + 1, '`'))) {
         *opens = *closes = '\0';
         rbx_markup(out, "%s<code>%s</code>", rest, opens + 1);

@@ -15,11 +15,11 @@
 #include "sync/fail.h"
 
 #define EMBED(name, file)                                                                          \
-    __asm__(".pushsection .rodata\n" #name ": .incbin \"" file "\"\n.byte 0\n.popsection");        \
-    extern RBX_DIRECT const char name[]
+    ".pushsection .rodata\n" name ": .incbin \"" file "\"\n.byte 0\n.popsection\n"
 
-EMBED(rbx_page_style, "src/explore/page/page.css");
-EMBED(rbx_page_script, "src/explore/page/page.js");
+__asm__(EMBED("rbx_page_style", "src/explore/page/page.css")
+            EMBED("rbx_page_script", "src/explore/page/page.js"));
+extern RBX_DIRECT const char rbx_page_style[], rbx_page_script[];
 
 const char *rbx_check_page_path(const char *path)
 {

@@ -162,7 +162,7 @@ struct rb_domain *rbx_stage_set_up(uint32_t initial, bool reuse_addresses)
                                  .producers = rbx_scene.threads - rbx_scenario->has_consumer -
                                               rbx_scene.more_consumers});
     if (rbx_tracing)
-        rbx_name_sentinels(first_made, rb_this_structure.kind == RB_SET);
+        rbx_name_sentinels(first_made, rbx_scenario->known_by_key);
     rbx_heap_expect(node_size, has_nodes ? RBX_SCHEME : RBX_BLOCK);
     rb_detach(self);
     rbx_progress();

@@ -72,6 +72,19 @@ static bool is_lock(const struct rbx_entry *entry)
     return entry->deed == RBX_LOCK_DEED || rbx_spot_of(entry->site).in_lock;
 }
 
+/* An operation's steps belong together. A program's do only if they are on the same data. */
+static bool is_acted_on(size_t look, size_t late)
+{
+    if (is_lock(rbx_trace_entry(late)))
+        while (late != NONE &&
+               (!rbx_is_write(rbx_trace_entry(late)) || rbx_trace_entry(late)->is_own))
+            late = rbx_next_own(late);
+    const struct rbx_entry *read = rbx_trace_entry(look),
+                           *act = late == NONE ? NULL : rbx_trace_entry(late);
+    return rbx_story.has_operations ||
+           (act && (rbx_overlap(read, act) || (read->block && act->block)));
+}
+
 static struct reading read_window(struct rbx_window window)
 {
     size_t opens = entry_of_step(window.fiber, window.opens, true);
@@ -87,12 +100,13 @@ static struct reading read_window(struct rbx_window window)
     if (rival == NONE || rbx_trace_entry(late)->in_scheme)
         return unclear;
     size_t look = outdated_read(late, opens), before = last_access_before(opens);
-    if (look != NONE)
+    bool is_half_done = before != NONE && rbx_is_write(rbx_trace_entry(before)) &&
+                        rbx_is_write(rbx_trace_entry(late)) && !is_lock(rbx_trace_entry(late)) &&
+                        !rbx_is_write(rbx_trace_entry(rival));
+    if (look != NONE && !is_half_done && is_acted_on(look, late))
         return (struct reading){OUTDATED, opens, look, rbx_overwriter(look, late), late};
     if (is_lock(rbx_trace_entry(late)))
         return unclear;
-    bool is_half_done = before != NONE && rbx_is_write(rbx_trace_entry(before)) &&
-                        rbx_is_write(rbx_trace_entry(late));
     return (struct reading){is_half_done ? HALF_DONE : OVERTAKEN, opens,
                             is_half_done ? before : NONE, rival, late};
 }

@@ -47,8 +47,9 @@ static void point_to_explorer(const struct rb_stage *stage)
 {
     int folder = (int)(program_invocation_short_name - program_invocation_name);
     printf("\nFor a page that draws such a bug step by step:\n"
-           "  %.*sexplore/%s -x %s --html bug.html\n",
-           folder, program_invocation_name, program_invocation_short_name, stage->algorithm->name);
+           "  %.*sexplore/%s -x %s%s --html bug.html\n",
+           folder, program_invocation_name, program_invocation_short_name, stage->algorithm->name,
+           stage->demo->explorer_flags);
 }
 
 static void report(const struct rb_stage *stage, const struct rb_verdict *verdict, int64_t leaked)
@@ -65,7 +66,8 @@ static void report(const struct rb_stage *stage, const struct rb_verdict *verdic
     rb_put_text(&record, "detail", "Detail",
                 verdict->outcome == RB_OK ? "the bug did not strike" : verdict->detail);
     rb_record_print(&record, stage->config->format);
-    if (verdict->outcome != RB_OK && stage->config->format == RB_TEXT)
+    if (verdict->outcome != RB_OK && stage->demo->explorer_flags &&
+        stage->config->format == RB_TEXT)
         point_to_explorer(stage);
     rb_flush_output();
 }

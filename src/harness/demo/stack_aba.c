@@ -76,6 +76,7 @@ static bool suits_stacks(const struct rb_workload *workload)
 
 const struct rb_demo rb_stack_aba_demo = {
     .choice = {"aba", NULL, "a paused pop meets a new node at the address that it expects"},
+    .explorer_flags = " --prefer not-linearizable",
     .sizing = RB_THREE_ELEMENTS,
     .play = play,
     .suits = suits_stacks,

@@ -21,6 +21,7 @@ typedef void rb_demo_task(struct rb_stage *stage, struct rb_thread *self);
 
 struct rb_demo {
     struct rb_choice choice;
+    const char *explorer_flags; /* with which the explorer finds such a bug; NULL if it does not */
     struct rb_sizing sizing;
     rb_demo_task *play; /* on thread 1, with the structure created and empty */
 

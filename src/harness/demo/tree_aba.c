@@ -125,6 +125,7 @@ static bool strikes(const struct rb_algorithm *algorithm)
 
 const struct rb_demo rb_tree_aba_demo = {
     .choice = {"aba", NULL, "the tree's root changes and changes back under a paused swap"},
+    .explorer_flags = "",
     .sizing = {.range = PRODUCERS, .producers = PRODUCERS},
     .play = play,
     .runs_on = runs_on,

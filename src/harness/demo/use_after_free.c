@@ -57,6 +57,7 @@ static bool suits_all(const struct rb_workload *workload)
 
 const struct rb_demo rb_use_after_free_demo = {
     .choice = {"use-after-free", NULL, "a reader stands on a node while another thread removes it"},
+    .explorer_flags = "",
     .sizing = RB_THREE_ELEMENTS,
     .play = play,
     .suits = suits_all,
