@@ -3,12 +3,12 @@
 
 INSTRUMENT := src/explore/compile/instrument
 LINK_EXPLORER := src/explore/compile/link
-PIPELINE := $(wildcard src/explore/compile/*)
+PIPELINE := $(wildcard src/explore/compile/* src/explore/compile/include/*)
 
 NEEDS_LIBDW := $(addprefix src/explore/source/,dwarf.c lines.c variables.c)
 EXPLORER_SOURCES := $(filter-out src/explore/compile/% %/tested.c src/sync/fence.c \
     $(if $(LIBDW),%/without_libdw.c,$(NEEDS_LIBDW)) \
-    $(if $(ZYDIS),%/without_zydis.c,%/runtime/decoder.c),\
+    $(if $(ZYDIS),%/without_zydis.c,%/decoder.c %/dead_values.c %/machine_code.c),\
     $(wildcard src/explore/*.c src/explore/*/*.c src/sync/*.c) \
     $(addprefix src/program/,escaping.c options.c output.c record.c))
 SOURCES_programs := $(filter-out src/explore/scenarios/%,$(EXPLORER_SOURCES))

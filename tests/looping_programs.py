@@ -6,6 +6,11 @@ round loops, most of which store something. Each execution reports what the thre
 
 import random
 
+import waiting_programs
+
+# Programs from this seed on have the bodies of waiting_programs.py.
+FIRST_WAITING = 100_000
+
 PRELUDE = """
 #include <pthread.h>
 #include <stdatomic.h>
@@ -32,6 +37,7 @@ struct shared {
     int plain, ready;
     pthread_mutex_t lock;
     pthread_cond_t changed;
+    pthread_barrier_t gate;
 };
 
 static int swaps(atomic_int *place, int old, int new)
@@ -125,7 +131,9 @@ def looping_program(seed):
     """The main thread runs the first body. The variables are static, or on its stack."""
     rng = random.Random(seed)
     is_on_stack = rng.random() < 0.5
-    bodies = thread_bodies(rng, is_on_stack)
+    is_waiting = seed >= FIRST_WAITING
+    bodies, meeting = (waiting_programs.thread_bodies(rng) if is_waiting
+                       else (thread_bodies(rng, is_on_stack), 0))
     others = range(1, len(bodies))
     functions = [f"static void *thread{seed}_{n}(void *argument)\n{{\n"
                  f"    struct shared *s = argument;\n    int r = 0;\n    {body}\n"
@@ -133,6 +141,7 @@ def looping_program(seed):
                  for n, body in enumerate(bodies)]
     lines = [f"{'' if is_on_stack else 'static '}struct shared s = "
              f"{{.x = {rng.choice([0, 1, 1])}, .plain = {rng.choice([0, 1])}}};",
+             f"pthread_barrier_init(&s.gate, NULL, {meeting});" * bool(meeting),
              f"pthread_t threads[{len(bodies)}];",
              *(f"pthread_create(&threads[{n}], NULL, thread{seed}_{n}, &s);" for n in others),
              f"thread{seed}_0(&s);",
@@ -147,4 +156,5 @@ def as_one_file(seeds):
     """PROGRAM in the environment is the seed of the one to run."""
     cases = "".join(f"    case {seed}: program{seed}(); return 0;\n" for seed in seeds)
     main = f'int main(void)\n{{\n    switch (atoi(getenv("PROGRAM"))) {{\n{cases}    }}\n'
-    return "\n".join([PRELUDE, *map(looping_program, seeds), main + "    return 1;\n}\n"])
+    return "\n".join([PRELUDE, waiting_programs.PRELUDE, *map(looping_program, seeds),
+                      main + "    return 1;\n}\n"])

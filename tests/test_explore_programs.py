@@ -92,10 +92,10 @@ def test_a_bug_is_found_told_and_replayed(explorer_of, file, case, finding, tell
     assert again.stderr == found.stderr.partition("Warning: ")[0]
 
 
-@pytest.mark.parametrize("case, why", [("endless_work", "had not ended"),
-                                       ("endless_allocation", "without bound")])
-def test_what_does_not_end_is_stopped(explorer_of, case, why):
-    result = record(explorer_of("wrong.c"), env={"CASE": case}, status=3)
+@pytest.mark.parametrize("case, flags, why", [("endless_work", "--max-seconds 1", "had not ended"),
+                                              ("endless_allocation", "", "without bound")])
+def test_what_does_not_end_is_stopped(explorer_of, case, flags, why):
+    result = record(explorer_of("wrong.c"), flags, env={"CASE": case}, status=3)
     assert result["finding"] == "unsupported" and why in result["detail"]
 
 

@@ -11,6 +11,8 @@
 #include "explore/search/replay_id.h"
 #include "explore/search/shrink.h"
 #include "explore/search/suppressions.h"
+#include "explore/search/time_limit.h"
+#include "sync/cpus.h"
 
 #define SAMPLED_SCHEDULES 10000
 #define EXHAUSTIVE_SCHEDULES 1000000
@@ -18,16 +20,21 @@
 /* Unless the user names a number of schedules, a search of long ones stops after about this many
  * steps, so that it takes seconds and not hours. */
 #define DEFAULT_WORK 300000000
+#define DEFAULT_SECONDS 60
 
 enum { FAIL, WARN, NOT_SAID };
 
 static struct {
-    uint64_t schedules, seed, threads, operations;
+    uint64_t schedules, seed, threads, operations, unroll, jobs;
+    double seconds;
     const char *replay, *suppressions, *page;
     unsigned algorithm, format, prefer, model, races, leaks;
     bool full_trace, exhaustive, unreduced, weaken, past_races, tally;
-} settings = {
-    .schedules = RB_UNSET, .seed = 1, .algorithm = RBX_EVERY_ALGORITHM, .races = NOT_SAID};
+} settings = {.schedules = RB_UNSET,
+              .seed = 1,
+              .jobs = 1,
+              .algorithm = RBX_EVERY_ALGORITHM,
+              .races = NOT_SAID};
 
 static struct rbx_subject subject;
 
@@ -63,6 +70,11 @@ static void parse_flags(char **argv)
         {'n', {"schedules"}, "N",
          "How many schedules to try at most. Default: 10000, or 1000000 under --exhaustive.",
          .number = &settings.schedules, .min = 1, .max = UINT64_C(1) << 40},
+        {0, {"max-seconds"}, "S",
+         "Stop searching after so long. Default: 60, once a schedule has ended; none with --schedules.",
+         .real = &settings.seconds, .min = 0, .max = 100000000},
+        {'j', {"jobs"}, "N", "Processes to search with; 0 gives one for each core. Default: 1.",
+         .number = &settings.jobs, .max = 1024},
         {'S', {"seed"}, "S", "Each seed gives other schedules. Default: 1.",
          .number = &settings.seed, .max = INT64_MAX},
         {0, {"model"}, "NAME", "The memory model. Default: c++20 for a program in C++20 or later, or else c11.",
@@ -84,6 +96,8 @@ static void parse_flags(char **argv)
         {0, {"exhaustive"}, NULL,
          "Go through every execution of the program, or of the one scenario that the seed gives.",
          .on = &settings.exhaustive},
+        {0, {"unroll"}, "N", "Cut a thread off when a loop has gone round N times.",
+         .number = &settings.unroll, .min = 1, .max = 1000000},
         {0, {"no-reduction"}, NULL, "The same, but by trying every interleaving. It is far slower.",
          .on = &settings.unreduced},
         {0, {"weaken"}, NULL, "Try each memory order a step weaker, and say which are needed.",
@@ -130,21 +144,25 @@ static void parse_flags(char **argv)
 static struct rbx_search plan_search(void)
 {
     struct rbx_search search = {
-        .first = {.algorithm = settings.algorithm, .seed = settings.seed, .model = settings.model},
+        .first = {.algorithm = settings.algorithm,
+                  .seed = settings.seed,
+                  .model = settings.model,
+                  .unroll = (unsigned)settings.unroll},
         .most_schedules = settings.schedules,
         .most_work = UINT64_MAX,
         .prefer = settings.prefer,
         .exhaustive = settings.exhaustive,
         .unreduced = settings.unreduced,
         .passes = settings.past_races ? RBX_BIT(RBX_DATA_RACE) : 0,
-        .shows_progress = true,
+        .jobs = settings.jobs ? (unsigned)settings.jobs : rb_cpu_count(),
+        .tries_to_prove = !subject.has_scenarios && settings.schedules == RB_UNSET,
     };
     for (unsigned i = 0; subject.algorithms[i].name; i++)
         if (!subject.is_on_request[i])
             search.algorithms[search.algorithm_count++] = i;
     if (settings.schedules == RB_UNSET) {
         search.most_schedules = settings.exhaustive ? EXHAUSTIVE_SCHEDULES : SAMPLED_SCHEDULES;
-        search.most_work = DEFAULT_WORK;
+        search.most_work = settings.seconds > 0 ? UINT64_MAX : DEFAULT_WORK;
     }
     if (subject.has_scenarios && (settings.exhaustive || settings.threads || settings.operations)) {
         search.first.threads = settings.threads ? (unsigned)settings.threads : 2;
@@ -159,6 +177,7 @@ static void conduct(struct rbx_verdict *verdict)
     if (settings.weaken)
         rbx_collect_orderings();
     uint64_t began = rb_now_ns();
+    rbx_show_progress(true);
     verdict->found = rbx_search(&search);
     verdict->seconds = (double)(rb_now_ns() - began) / 1e9;
     verdict->seed = (int64_t)settings.seed;
@@ -167,6 +186,9 @@ static void conduct(struct rbx_verdict *verdict)
 
     struct rbx_trial *last = &verdict->found.last;
     uint32_t kinds = 0;
+    /* What follows a finding has budgets of steps, so that it always ends in the same story. */
+    if (last->result.finding)
+        rbx_limit_time(0, false);
     if (last->result.finding && !settings.prefer && !settings.past_races) {
         *last = rbx_find_root_cause(*last);
         enum rbx_finding first = last->result.finding;
@@ -192,6 +214,8 @@ static int explore(char **argv, rbx_main *body)
     subject = rbx_subject(&argv, body);
     parse_flags(argv);
     rbx_trials_setup(&subject);
+    bool has_default_limit = settings.seconds <= 0 && settings.schedules == RB_UNSET;
+    rbx_limit_time(has_default_limit ? DEFAULT_SECONDS : settings.seconds, !has_default_limit);
     if (subject.has_served_as_tool && settings.format == RB_TEXT && !settings.replay &&
         !settings.page && subject.has_served_as_tool()) {
         rb_flush_output();
@@ -212,6 +236,8 @@ static int explore(char **argv, rbx_main *body)
     } else {
         conduct(&verdict);
     }
+    memcpy(verdict.detail, rbx_story.detail, sizeof verdict.detail);
+    rbx_limit_time(0, false);
     return rbx_report(&verdict);
 }
 

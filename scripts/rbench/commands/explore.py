@@ -20,12 +20,12 @@ from .. import machine
 from ..building import program, trial
 from ..errors import Failure, ResourceError, UsageError
 from ..exploring import litmus, outcomes
-from ..readers import whole
+from ..readers import real, whole
 from ..suffixes import C_SUFFIXES, CXX_SUFFIXES, HEADER_SUFFIXES
 
 LITMUS_SUFFIX = ".litmus"
 VALUED_FLAGS = ("schedules", "seed", "replay", "model", "prefer", "races", "leaks", "suppressions",
-                "html")
+                "html", "unroll", "jobs", "max_seconds")
 SWITCHES = ("exhaustive", "no_reduction", "weaken", "full_trace")
 
 
@@ -37,6 +37,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         help="an argument for the program; it may be repeated")
     add("--schedules", type=whole(1, 1 << 40), metavar="N",
         help="how many to try at most; default: 10000, or 1000000 in an exhaustive search")
+    add("--max-seconds", type=real(0.001, 1e8), metavar="S",
+        help="stop searching after so long; default: 60, once a schedule has ended")
+    add("--jobs", type=whole(0, 1024), metavar="N",
+        help="processes to search with; 0 gives one for each core; default: 1")
+    add("--unroll", type=whole(1, 1000000), metavar="N",
+        help="cut a thread off when a loop has gone round N times")
     add("--seed", type=whole(0, (1 << 63) - 1), metavar="S",
         help="each gives other schedules; default: 1")
     add("--replay", metavar="ID", help="run the one schedule that a report named")
@@ -65,7 +71,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 def _options(args: argparse.Namespace) -> list[str]:
     """For the explorer itself."""
     given = vars(args)
-    options = [f"--{name}={given[name]}" for name in VALUED_FLAGS if given[name] is not None]
+    options = [f"--{name.replace('_', '-')}={given[name]}" for name in VALUED_FLAGS
+               if given[name] is not None]
     return options + [f"--{name.replace('_', '-')}" for name in SWITCHES if given[name]]
 
 

@@ -7,12 +7,12 @@
 #include <stdint.h>
 
 enum rbx_area {
-    RBX_STACKS_AREA,
-    RBX_HEAP_AREA,
+    RBX_HEAP_AREA = 1,
     RBX_OWNERS_AREA,
     RBX_BLOCKS_AREA,
     RBX_SCRATCH_AREA,
-    RBX_EVENTS_AREA
+    RBX_EVENTS_AREA,
+    RBX_STACKS_AREA, /* the last, as it is larger */
 };
 
 #define RBX_AREA(area) ((char *)((UINT64_C(1) << 37) + ((uint64_t)(area) << 32)))

@@ -34,11 +34,18 @@ struct fiber {
     int saved_errno;
 };
 
-unsigned rbx_running;
+unsigned rbx_running, rbx_fiber_room = 8;
+
+extern const struct rbx_span __start_rbx_per_fiber[], __stop_rbx_per_fiber[];
 
 static struct fiber fibers[RBX_MAX_FIBERS], outside;
 static size_t thread_local_bytes; /* of the modules that are not ours */
 static volatile sig_atomic_t inside;
+
+static struct {
+    void (*work)(void *);
+    void *argument;
+} errand;
 
 /* In every thread they lie at the same distance from the thread pointer. */
 struct rbx_span rbx_thread_locals(unsigned fiber, const struct rbx_module *module)
@@ -81,6 +88,15 @@ static void *lend_thread_locals(void *argument)
     return NULL;
 }
 
+static void *map_stack(void *place, size_t size)
+{
+    void *stack = mmap(place, size, PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (stack == MAP_FAILED || (place && stack != place))
+        rb_fail(RB_EXIT_RESOURCE, "out of memory: cannot map a stack");
+    return stack;
+}
+
 void rbx_start_helper_thread(void *(*body)(void *), void *argument)
 {
     sigset_t all, before;
@@ -88,7 +104,9 @@ void rbx_start_helper_thread(void *(*body)(void *), void *argument)
     pthread_t thread;
     sigfillset(&all);
     pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, HELPER_STACK_SIZE + thread_local_bytes);
+    /* In the child of a fork, glibc would hand a stack of its own making to another thread. */
+    size_t size = HELPER_STACK_SIZE + thread_local_bytes / 4096 * 4096;
+    pthread_attr_setstack(&attributes, map_stack(NULL, size), size);
     pthread_sigmask(SIG_SETMASK, &all, &before);
     int error = pthread_create(&thread, &attributes, body, argument);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
@@ -110,10 +128,7 @@ static void stand_by(unsigned number)
 
 static void create(unsigned number)
 {
-    char *stack = stack_top(number) - STACK_SIZE;
-    if (mmap(stack, STACK_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE,
-             -1, 0) != stack)
-        rb_fail(RB_EXIT_RESOURCE, "out of memory: cannot map a stack");
+    char *stack = map_stack(stack_top(number) - STACK_SIZE, STACK_SIZE);
     static ucontext_t context;
     getcontext(&context);
     context.uc_stack = (stack_t){.ss_sp = stack, .ss_size = STACK_SIZE};
@@ -160,13 +175,34 @@ static _Noreturn void resume(struct fiber *fiber)
     _longjmp(fiber->resume, 1);
 }
 
-void rbx_fibers_run(void)
+void rbx_fibers_reset(void)
 {
     rbx_restore_statics();
+    for (const struct rbx_span *each = __start_rbx_per_fiber; each < __stop_rbx_per_fiber; each++)
+        memset(each->start, 0, each->size * rbx_fiber_room);
+}
+
+void rbx_fibers_run(void)
+{
     rbx_running = 0;
     inside = true;
     if (!_setjmp(outside.resume))
         resume(&fibers[0]);
+    if (!errand.work)
+        return;
+    errand.work(errand.argument);
+    errand.work = NULL;
+    inside = true;
+    resume(&fibers[rbx_running]);
+}
+
+void rbx_call_outside_fibers(void (*work)(void *), void *argument)
+{
+    fibers[rbx_running].saved_errno = errno;
+    errand = (__typeof__(errand)){work, argument};
+    if (!_setjmp(fibers[rbx_running].resume))
+        rbx_fibers_end();
+    errno = fibers[rbx_running].saved_errno;
 }
 
 void rbx_fibers_end(void)

@@ -7,22 +7,16 @@
 #include <stddef.h>
 
 #include "explore/engine/addresses.h"
+#include "explore/engine/fiber_set.h"
 #include "explore/modules/statics.h"
-
-/* A set of fibers fits in a uint32_t. */
-#define RBX_MAX_FIBERS 32
-#define RBX_BIT(fiber) (UINT32_C(1) << (fiber))
-
-/* Runs the statement that follows for each `fiber` of a set, lowest first. */
-#define RBX_EACH(fiber, set)                                                                       \
-    for (uint32_t fiber##_left = (set), fiber;                                                     \
-         fiber##_left && ((fiber) = (uint32_t)__builtin_ctz(fiber##_left), true);                  \
-         fiber##_left &= fiber##_left - 1)
 
 #define RBX_STACK_SPACING ((size_t)16 << 20)
 
-/* For a variable that every hook reads. It is reached directly, and not through a table. */
-#define RBX_DIRECT __attribute__((visibility("hidden")))
+/* Has an array with an element for each fiber cleared before each schedule. */
+#define RBX_PER_FIBER(array)                                                                       \
+    static const struct rbx_span array##_element                                                   \
+        __attribute__((used, section("rbx_per_fiber"), aligned(sizeof(void *)))) = {               \
+            (char *)(array), sizeof *(array)}
 
 /* Once, before any schedule. */
 void rbx_fibers_setup(void);
@@ -33,12 +27,17 @@ void rbx_start_helper_thread(void *(*body)(void *), void *argument);
 /* `entry` must never return. */
 void rbx_fiber_prepare(unsigned fiber, void (*entry)(void));
 
-/* Resets the static variables, starts fiber 0, and returns when some fiber calls rbx_fibers_end().
- */
+/* Puts back the static variables. */
+void rbx_fibers_reset(void);
+
+/* Starts fiber 0, and returns when some fiber calls rbx_fibers_end(). */
 void rbx_fibers_run(void);
 _Noreturn void rbx_fibers_end(void);
 
 void rbx_fiber_switch(unsigned to);
+
+/* From a fiber, for work that is slow, or that would leave its traces on the stack. */
+void rbx_call_outside_fibers(void (*work)(void *), void *argument);
 
 bool rbx_inside_fiber(void);
 

@@ -7,6 +7,7 @@
 
 struct rbx_result rbx_result;
 struct rbx_story rbx_story;
+uint64_t rbx_discoveries;
 
 /* The notes are those of a tolerated race. */
 static bool notes_are_old;
@@ -49,6 +50,7 @@ static void record(enum rbx_finding finding, const char *format, va_list argumen
     if (finding != RBX_LIVELOCK)
         rbx_result.last_busy_step = rbx_result.steps;
     rbx_result.finding = finding;
+    rbx_result.abandoned = false;
 }
 
 void rbx_found(enum rbx_finding finding, const char *format, ...)

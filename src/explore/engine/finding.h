@@ -33,6 +33,8 @@ struct rbx_result {
     bool swapped_padding; /* so unset bytes may decide a swap, and right code then tries again */
     bool met_barrier, met_volatile; /* while other threads were about */
     bool abandoned;        /* it was cut short, as it could show nothing that another would not */
+    bool is_cut_off;       /* that is so because of one thread: see rbx_cut_off() */
+    bool ran_out_of_time;  /* so it would not end at the same step again */
     bool timer_stopped_it; /* so it takes seconds to run */
     uint64_t steps, last_busy_step; /* the second is the last that changed anything */
     uint64_t work;                  /* steps, and the like of them in plain accesses */
@@ -66,6 +68,9 @@ struct rbx_story {
 /* Of the schedule that is running, or that ran last. */
 extern struct rbx_result rbx_result;
 extern struct rbx_story rbx_story;
+
+/* Grows when a schedule adds to what a search reports besides its finding, such as a warning. */
+extern uint64_t rbx_discoveries;
 
 void rbx_findings_reset(void);
 

@@ -40,9 +40,8 @@ __attribute__((noinline)) void rbx_mark_stack(const void *floor)
     calls->floor = floor;
 }
 
-uint64_t rbx_fingerprint(void)
+uint64_t rbx_fingerprint_of(struct rbx_span stack)
 {
-    struct rbx_span stack = rbx_stack_above(rbx_self(), rbx_calls[rbx_self()].stack);
     uint64_t print = (uintptr_t)rbx_calls[rbx_self()].latest;
     for (size_t at = 0; at + sizeof print <= stack.size; at += sizeof print) {
         uint64_t word;
@@ -51,4 +50,9 @@ uint64_t rbx_fingerprint(void)
         print ^= print >> 29;
     }
     return rb_mix(print);
+}
+
+uint64_t rbx_fingerprint(void)
+{
+    return rbx_fingerprint_of(rbx_stack_above(rbx_self(), rbx_calls[rbx_self()].stack));
 }

@@ -17,4 +17,7 @@ void rbx_mark_stack(const void *floor);
 /* Of the calling fiber, as it was when it entered the present hook. */
 uint64_t rbx_fingerprint(void);
 
+/* The same from a copy of its stack. */
+uint64_t rbx_fingerprint_of(struct rbx_span stack);
+
 #endif

@@ -22,33 +22,33 @@ struct rbx_interrupter {
 
     /* The rest is for the timer. Returns true if a wait with this deadline must not expire yet, as
      * the timer comes first. If no fiber is at work, the timer has then expired. */
-    bool (*expire_timer_by)(uint64_t deadline_ns, uint32_t at_work);
+    bool (*expire_timer_by)(uint64_t deadline_ns, bool at_work);
 
     /* Moves the clock on for one step. */
-    enum rbx_timer_state (*count_step)(uint32_t runnable);
+    enum rbx_timer_state (*count_step)(const struct rbx_fibers *runnable);
 
     /* The schedule is over. */
     void (*ended)(void);
 };
 
 /* All NULL until the schedule sends a signal or sets a timer. */
-extern struct rbx_interrupter rbx_interrupter;
+extern RBX_DIRECT struct rbx_interrupter rbx_interrupter;
 
-static inline bool rbx_expire_timer_by(uint64_t deadline_ns, uint32_t at_work)
+static inline bool rbx_expire_timer_by(uint64_t deadline_ns, bool at_work)
 {
     return rbx_interrupter.expire_timer_by && rbx_interrupter.expire_timer_by(deadline_ns, at_work);
 }
 
 /* The fibers that have a signal to handle. */
-extern uint32_t rbx_signalled;
+extern RBX_DIRECT struct rbx_fibers rbx_signalled;
 
 static inline bool rbx_is_signalled(void)
 {
-    return RB_UNLIKELY(rbx_signalled) && rbx_signalled & RBX_BIT(rbx_self());
+    return RB_UNLIKELY(rbx_interrupter.deliver) && rbx_has(&rbx_signalled, rbx_self());
 }
 
 /* For each fiber, the last hook in which it made a step that matters to other threads. */
-extern uint64_t rbx_acting_hooks[RBX_MAX_FIBERS];
+extern RBX_DIRECT uint64_t rbx_acting_hooks[RBX_MAX_FIBERS];
 
 static inline void rbx_note_hook_has_acted(void)
 {

@@ -10,24 +10,27 @@ static struct cycle {
     uint64_t anchor, period, since;
 } cycles[RBX_MAX_FIBERS];
 
-static uint32_t seen, repeating;
+static struct rbx_fibers seen, repeating;
 
-bool rbx_is_proven_endless(uint64_t idle_steps, uint32_t runnable)
+bool rbx_is_proven_endless(uint64_t idle_steps, const struct rbx_fibers *runnable)
 {
-    uint32_t self = RBX_BIT(rbx_self());
     struct cycle *cycle = &cycles[rbx_self()];
     if (idle_steps == RBX_SETTLED_STEPS + 1)
-        seen = repeating = 0;
+        seen = repeating = (struct rbx_fibers){0};
     if (idle_steps > 2 * (uint64_t)FAIR_STEPS)
         return rbx_wiping = false;
     rbx_wiping = true;
     uint64_t print = rbx_fingerprint();
-    if (!(seen & self))
+    if (!rbx_has(&seen, rbx_self()))
         *cycle = (struct cycle){0};
     else if (print == cycle->anchor)
-        repeating |= self;
-    seen |= self;
+        rbx_add(&repeating, rbx_self());
+    rbx_add(&seen, rbx_self());
     if (cycle->since++ == cycle->period)
         *cycle = (struct cycle){print, 2 * cycle->period + 1, 0};
-    return idle_steps > FAIR_STEPS && !((seen | runnable) & ~repeating);
+    bool is_proven = idle_steps > FAIR_STEPS;
+    for (unsigned fiber = 0; fiber < rbx_fiber_room && is_proven; fiber++)
+        is_proven =
+            rbx_has(&repeating, fiber) || !(rbx_has(&seen, fiber) || rbx_has(runnable, fiber));
+    return is_proven;
 }

@@ -10,6 +10,6 @@
 
 /* Whether every fiber that has run since memory last changed is going round a loop in which its
  * state repeats. Call it at each step after RBX_SETTLED_STEPS idle ones. */
-bool rbx_is_proven_endless(uint64_t idle_steps, uint32_t runnable);
+bool rbx_is_proven_endless(uint64_t idle_steps, const struct rbx_fibers *runnable);
 
 #endif

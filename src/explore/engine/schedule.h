@@ -27,16 +27,29 @@ enum rbx_barriers { RBX_BARRIERS_IDLE, RBX_BARRIERS_AS_ON_X86, RBX_BARRIERS_UNSU
  * is seq_cst. */
 enum rbx_model_name { RBX_C11, RBX_CXX20, RBX_SC, RBX_TSO };
 
+/* A sampler's rarer ways to interleave: see search/sampler.c. */
+enum rbx_style { RBX_USUAL_STYLES, RBX_SKIPS_PLAIN_ACCESSES, RBX_TAKES_TURNS, RBX_STOPS_AT_PLACES };
+
+#define RBX_MOST_BRANCHES 8
+
+/* From that step on, the sampler draws other numbers. */
+struct rbx_branch {
+    uint16_t step, salt;
+};
+
 struct rbx_schedule {
     unsigned algorithm;
     uint64_t seed; /* makes up the scenario and, with the variation, interleaves it */
     uint64_t variation;
+    struct rbx_branch branches[RBX_MOST_BRANCHES]; /* in order; a step of 0 ends them */
+    enum rbx_style style;
     uint64_t trims;
     uint64_t weakened; /* an order to take as weaker, or 0: see runtime/orders.h */
     uint64_t
         stop_at; /* the key of a race or a leak that alone is a finding, or 0: see warnings.h */
     const char *path; /* the choices of a systematic search, in place of random ones; or NULL */
     unsigned threads, operations; /* of a scenario that is kept small, or 0 */
+    unsigned unroll;              /* the most turns of a loop, or 0 */
     enum rbx_barriers barriers;
     enum rbx_model_name model;
     bool tolerate_races; /* a data race is noted, and the schedule goes on */

@@ -1,61 +1,47 @@
 #include "explore/engine/scheduler.h"
 
-#include "explore/engine/fingerprint.h"
+#include "explore/engine/bounds.h"
 #include "explore/engine/interrupts.h"
 #include "explore/engine/liveness.h"
+#include "explore/engine/run_state.h"
 #include "explore/engine/trace.h"
 
 enum {
-    TICKS_A_STEP = 64, /* a power of two */
-    BYTES_A_STEP = 64, /* of static variables, which are reset, and searched for pointers */
+    STEPS_A_LOOK = 1 << 19,
+    IDLE_BEFORE_TIMER = 5000000,
     TRACED_IDLE_STEPS = 200,
     STEPS_AFTER_THE_END = 2000,
     BUSY_BEFORE_TIMEOUT = 200000,
     IDLE_BEFORE_TIMEOUT = 500, /* steps of spinning after which the clock jumps to a deadline */
 };
 
-struct thread {
-    void *(*body)(void *);
-    void *argument, *result;
-    uint64_t deadline_ns;
-    bool timed_out, interrupted;
-    const volatile void *left_wait; /* that it has left to run a handler; NULL once that is woken */
-    unsigned ticks;
-    uint64_t part_began;
-};
+struct rbx_thread_state rbx_threads[RBX_MAX_FIBERS];
+struct rbx_run_state rbx_run_state;
 
-static struct thread threads[RBX_MAX_FIBERS];
-
-static struct {
-    void (*body)(void);
-    struct rb_random random;
-    uint32_t started, unfinished, runnable, timed; /* sets of fibers */
-    unsigned spawned, tick_mask;
-    uint64_t idle_steps, busy_steps;
-    uint64_t last_step; /* of a program that has ended; or 0 */
-} run;
+static struct rbx_run_state *const run = &rbx_run_state;
 
 static _Atomic uint64_t heartbeat;
 
 struct rbx_pace rbx_pace;
-uint64_t rbx_now_ns, rbx_effects[RBX_MAX_FIBERS];
+uint64_t rbx_now_ns, rbx_effects[RBX_MAX_FIBERS], rbx_all_effects;
 const struct rbx_strategy *rbx_strategy;
-unsigned rbx_most_threads;
+unsigned rbx_most_threads, rbx_free_steps;
 bool rbx_choices_are_fixed;
+void (*rbx_watch_long_schedule)(void);
 
 uint32_t rbx_below(uint32_t bound)
 {
-    return rb_random_below(&run.random, bound);
+    return rb_random_below(&run->random, bound);
 }
 
-uint32_t rbx_started(void)
+unsigned rbx_started(void)
 {
-    return run.started;
+    return run->started;
 }
 
-uint32_t rbx_unfinished(void)
+const struct rbx_fibers *rbx_unfinished(void)
 {
-    return run.unfinished;
+    return &run->unfinished;
 }
 
 uint64_t rbx_heartbeat(void)
@@ -63,38 +49,25 @@ uint64_t rbx_heartbeat(void)
     return atomic_load_explicit(&heartbeat, memory_order_relaxed);
 }
 
-static void see_if_alone(void)
-{
-    rbx_alone = true;
-    RBX_EACH (other, run.started & ~RBX_BIT(rbx_self())) {
-        bool has_finished = !(run.unfinished & RBX_BIT(other));
-        /* What we do unrecorded must reach whoever runs after us. */
-        bool joins_us = rbx_waits[other].address == &threads[rbx_self()];
-        if (!(has_finished || joins_us) ||
-            !rbx_is_ordered(rbx_own_view(), other, rbx_time_of(other) - 1))
-            rbx_alone = false;
-    }
-}
-
 static void unblock(unsigned fiber)
 {
     rbx_waits[fiber].address = NULL;
-    run.runnable |= RBX_BIT(fiber);
-    run.timed &= ~RBX_BIT(fiber);
+    rbx_add(&run->runnable, fiber);
+    rbx_drop(&run->timed, fiber);
 }
 
 /* Only if it is no later than the limit. A timer that is due before it expires first. */
-static void expire_first_deadline(uint64_t limit_ns, uint32_t at_work)
+static void expire_first_deadline(uint64_t limit_ns, bool at_work)
 {
-    unsigned first = (unsigned)__builtin_ctz(run.timed);
-    RBX_EACH (fiber, run.timed)
-        if (threads[fiber].deadline_ns < threads[first].deadline_ns)
+    unsigned first = rbx_next(&run->timed, 0);
+    RBX_EACH_FIBER (fiber, &run->timed)
+        if (rbx_threads[fiber].deadline_ns < rbx_threads[first].deadline_ns)
             first = fiber;
-    uint64_t deadline_ns = threads[first].deadline_ns;
+    uint64_t deadline_ns = rbx_threads[first].deadline_ns;
     if (deadline_ns > limit_ns || rbx_expire_timer_by(deadline_ns, at_work))
         return;
     rbx_now_ns = deadline_ns > rbx_now_ns ? deadline_ns : rbx_now_ns;
-    threads[first].timed_out = true;
+    rbx_threads[first].timed_out = true;
     rbx_result.timeouts++;
     unblock(first);
 }
@@ -102,23 +75,25 @@ static void expire_first_deadline(uint64_t limit_ns, uint32_t at_work)
 /* No fiber has anything to do until a wait or the timer expires. Returns false if none will. */
 static bool skip_time(void)
 {
-    if (!run.timed)
-        return rbx_expire_timer_by(RB_FOREVER, 0);
-    expire_first_deadline(RB_FOREVER, 0);
+    if (!rbx_any(&run->timed))
+        return rbx_expire_timer_by(RB_FOREVER, false);
+    expire_first_deadline(RB_FOREVER, false);
     return true;
 }
 
-static void reschedule(void)
+void rbx_reschedule(void)
 {
-    if (!run.runnable && rbx_strategy->stuck)
+    if (RB_UNLIKELY(rbx_result.is_cut_off) && !rbx_any(&run->runnable))
+        rbx_abandon();
+    if (!rbx_any(&run->runnable) && rbx_strategy->stuck)
         rbx_strategy->stuck();
-    while (!run.runnable)
+    while (!rbx_any(&run->runnable))
         if (!skip_time())
-            rbx_report_deadlock(run.unfinished);
-    unsigned next = rbx_strategy->pick(run.runnable);
+            rbx_report_deadlock(&run->unfinished);
+    unsigned next = rbx_strategy->pick(&run->runnable);
     if (next == rbx_self())
         return;
-    if (run.runnable & RBX_BIT(rbx_self())) {
+    if (rbx_has(&run->runnable, rbx_self())) {
         rbx_result.switches++;
         if (rbx_trace_is_recording())
             rbx_trace_add(RBX_NOTABLE, "is preempted")->deed = RBX_PREEMPTION;
@@ -130,43 +105,87 @@ static void reschedule(void)
 
 static void let_others_run(struct rbx_step step)
 {
-    if (RB_UNLIKELY(rbx_result.steps == run.last_step)) {
+    if (RB_UNLIKELY(rbx_result.steps == run->last_step)) {
         rbx_result.gap = "a thread runs on after the program has ended";
         rbx_fibers_end();
     }
     /* Others may be spinning, or working, until a waiter gives up. */
-    if (RB_UNLIKELY(run.timed) &&
-        (run.idle_steps % IDLE_BEFORE_TIMEOUT == 0 || rbx_result.steps % BUSY_BEFORE_TIMEOUT == 0))
-        expire_first_deadline(RB_FOREVER, run.runnable);
+    if (RB_UNLIKELY(rbx_any(&run->timed)) &&
+        (run->idle_steps % IDLE_BEFORE_TIMEOUT == 0 || rbx_result.steps % BUSY_BEFORE_TIMEOUT == 0))
+        expire_first_deadline(RB_FOREVER, true);
+    if (rbx_free_steps && step.action != RBX_YIELDS) {
+        rbx_free_steps--;
+        return;
+    }
     if (rbx_strategy->wants_turn_ended && rbx_strategy->wants_turn_ended())
-        reschedule();
+        rbx_reschedule();
     if (rbx_strategy->arrive(step))
-        reschedule();
+        rbx_reschedule();
 }
 
 static bool timer_asks_to_yield(void)
 {
-    enum rbx_timer_state state = rbx_interrupter.count_step(run.runnable);
-    if (state != RBX_TIMER_IS_OFF && run.timed)
-        expire_first_deadline(rbx_now_ns, run.runnable);
+    enum rbx_timer_state state = rbx_interrupter.count_step(&run->runnable);
+    if (state != RBX_TIMER_IS_OFF && rbx_any(&run->timed))
+        expire_first_deadline(rbx_now_ns, true);
     return state == RBX_TIMER_WAITS_FOR_OTHERS && !rbx_is_systematic();
 }
 
 static void see_if_endless(void)
 {
-    bool is_too_long = run.idle_steps > rbx_pace.idle_steps;
-    if (!is_too_long && !rbx_is_proven_endless(run.idle_steps, run.runnable))
+    bool is_too_long = run->idle_steps > rbx_pace.idle_steps;
+    if (run->idle_steps > IDLE_BEFORE_TIMER && rbx_interrupter.count_step && skip_time()) {
+        run->idle_steps = 0;
+        return;
+    }
+    if (!is_too_long && !rbx_is_proven_endless(run->idle_steps, &run->runnable))
         return;
     if (rbx_interrupter.count_step && skip_time())
-        run.idle_steps = 0;
-    else if (is_too_long || !run.timed)
+        run->idle_steps = 0;
+    else if (is_too_long || !rbx_any(&run->timed))
         rbx_report_endless(is_too_long ? RBX_NOTHING_CHANGES : RBX_STATES_REPEAT,
-                           rbx_pace.idle_steps, run.unfinished, run.runnable);
+                           rbx_pace.idle_steps, &run->unfinished, &run->runnable);
+}
+
+/* A fiber's clock must not wrap round. */
+static void look_at_long_schedule(void)
+{
+    for (unsigned fiber = 0; fiber < run->started; fiber++)
+        rbx_result.ran_out_of_time |= rbx_time_of(fiber) > UINT32_MAX - UINT32_MAX / 16;
+    if (rbx_result.ran_out_of_time || rbx_result.steps >> 32) {
+        rbx_result.ran_out_of_time = true;
+        rbx_report_endless(RBX_IS_STILL_BUSY, rbx_result.steps, &run->unfinished, &run->runnable);
+    }
+    if (rbx_watch_long_schedule)
+        rbx_watch_long_schedule();
+}
+
+void rbx_cut_off(void)
+{
+    rbx_result.abandoned = rbx_result.is_cut_off = true;
+    while (rbx_is_systematic())
+        rbx_block(&rbx_result, RB_FOREVER, NULL);
+    rbx_fibers_end();
+}
+
+/* A sampler has a thread spin for as long as it likes, so there only turns with an effect count. */
+static void see_if_past_bound(void)
+{
+    uint64_t mark = rbx_is_systematic() ? rbx_result.steps : rbx_effects[rbx_self()];
+    if (rbx_count_turn(mark) <= rbx_schedule.unroll)
+        return;
+    rbx_result.gap = "it was bounded: a loop went round more often than --unroll allows";
+    rbx_cut_off();
+}
+
+void rbx_beat(void)
+{
+    atomic_store_explicit(&heartbeat, rbx_heartbeat() + 1, memory_order_relaxed);
 }
 
 void rbx_arrive(struct rbx_step step)
 {
-    atomic_store_explicit(&heartbeat, rbx_heartbeat() + 1, memory_order_relaxed);
+    rbx_beat();
     rbx_result.steps++;
     rbx_steps_of[rbx_self()]++;
     rbx_result.work++;
@@ -174,28 +193,32 @@ void rbx_arrive(struct rbx_step step)
     bool matters = step.action != RBX_PASSES;
     if (RB_UNLIKELY(rbx_interrupter.count_step) && timer_asks_to_yield())
         step.action = RBX_YIELDS;
-    if (RB_UNLIKELY(++run.busy_steps > rbx_pace.busy_steps))
+    if (RB_UNLIKELY(++run->busy_steps > rbx_pace.busy_steps))
         rbx_report_endless(rbx_pace.must_finish ? RBX_NO_OPERATION_ENDS : RBX_IS_STILL_BUSY,
-                           rbx_pace.busy_steps, run.unfinished, run.runnable);
-    if (RB_UNLIKELY(++run.idle_steps > RBX_SETTLED_STEPS))
+                           rbx_pace.busy_steps, &run->unfinished, &run->runnable);
+    if (RB_UNLIKELY(rbx_result.steps % STEPS_A_LOOK == 0))
+        look_at_long_schedule();
+    if (RB_UNLIKELY(++run->idle_steps > RBX_SETTLED_STEPS))
         see_if_endless();
     if (RB_UNLIKELY(rbx_tracing))
-        rbx_trace_pause(run.idle_steps > TRACED_IDLE_STEPS && !rbx_alone);
+        rbx_trace_pause(run->idle_steps > TRACED_IDLE_STEPS && !rbx_alone);
     if (!rbx_alone)
         let_others_run(step);
+    if (RB_UNLIKELY(rbx_schedule.unroll) && step.action < RBX_PASSES)
+        see_if_past_bound();
     rbx_deliver_at_step(matters);
 }
 
 void rbx_tick(void)
 {
-    if (!RB_UNLIKELY((++threads[rbx_self()].ticks & run.tick_mask) == 0))
+    if (!RB_UNLIKELY((++rbx_threads[rbx_self()].ticks & run->tick_mask) == 0))
         return;
     if (rbx_pace.sends_signals) {
         rbx_step(NULL, RBX_PASSES);
         return;
     }
-    rbx_result.work += TICKS_A_STEP / 2;
-    run.busy_steps += TICKS_A_STEP / 2;
+    rbx_result.work += RBX_TICKS_A_STEP / 2;
+    run->busy_steps += RBX_TICKS_A_STEP / 2;
     rbx_arrive((struct rbx_step){.action = RBX_PASSES, .is_minor = true});
 }
 
@@ -203,7 +226,7 @@ unsigned rbx_choose(enum rbx_question question, unsigned options)
 {
     if (options < 2)
         return 0;
-    if (run.idle_steps <= RBX_SETTLED_STEPS)
+    if (run->idle_steps <= RBX_SETTLED_STEPS)
         return rbx_strategy->choose(question, options);
     rbx_result.gap = "a thread reads for too long without changing anything";
     return 0;
@@ -215,27 +238,28 @@ void rbx_let_others_finish(void)
         rbx_step(NULL, RBX_PASSES);
         return;
     }
-    run.last_step = rbx_result.steps + STEPS_AFTER_THE_END;
-    rbx_block(&run, rbx_now_ns, NULL);
+    run->last_step = rbx_result.steps + STEPS_AFTER_THE_END;
+    rbx_block(&rbx_run_state, rbx_now_ns, NULL);
 }
 
 void rbx_begin_part(unsigned part)
 {
-    threads[rbx_self()].ticks = 0;
-    threads[rbx_self()].part_began = rbx_result.steps;
+    rbx_threads[rbx_self()].ticks = 0;
+    rbx_threads[rbx_self()].part_began = rbx_result.steps;
     if (rbx_strategy->begin_part)
         rbx_strategy->begin_part(part);
 }
 
 uint64_t rbx_part_began(void)
 {
-    return threads[rbx_self()].part_began;
+    return rbx_threads[rbx_self()].part_began;
 }
 
 void rbx_effect(void)
 {
     rbx_effects[rbx_self()]++;
-    run.idle_steps = 0;
+    rbx_all_effects++;
+    run->idle_steps = 0;
     if (!rbx_result.finding)
         rbx_result.last_busy_step = rbx_result.steps;
     if (RB_UNLIKELY(rbx_tracing))
@@ -245,22 +269,22 @@ void rbx_effect(void)
 void rbx_progress(void)
 {
     rbx_effect();
-    run.busy_steps = 0;
+    run->busy_steps = 0;
 }
 
 bool rbx_block(const volatile void *address, uint64_t deadline_ns, rbx_wait_explainer *explain)
 {
-    struct thread *self = &threads[rbx_self()];
+    struct rbx_thread_state *self = &rbx_threads[rbx_self()];
     for (;; self->left_wait = NULL) {
         rbx_waits[rbx_self()] = (struct rbx_wait){address, explain};
         self->deadline_ns = deadline_ns;
         self->timed_out = self->interrupted = false;
-        run.runnable &= ~RBX_BIT(rbx_self());
+        rbx_drop(&run->runnable, rbx_self());
         if (deadline_ns != RB_FOREVER)
-            run.timed |= RBX_BIT(rbx_self());
+            rbx_add(&run->timed, rbx_self());
         if (rbx_is_signalled())
             rbx_interrupt(rbx_self());
-        reschedule();
+        rbx_reschedule();
         if (!self->interrupted)
             return !self->timed_out;
         rbx_interrupter.deliver_in_wait(!explain);
@@ -272,9 +296,9 @@ bool rbx_block(const volatile void *address, uint64_t deadline_ns, rbx_wait_expl
 
 void rbx_interrupt(unsigned fiber)
 {
-    struct thread *thread = &threads[fiber];
+    struct rbx_thread_state *thread = &rbx_threads[fiber];
     struct rbx_wait wait = rbx_waits[fiber];
-    bool joins = (uintptr_t)wait.address - (uintptr_t)threads < sizeof threads;
+    bool joins = (uintptr_t)wait.address - (uintptr_t)rbx_threads < sizeof rbx_threads;
     if (!wait.address || !(wait.explain || joins))
         return;
     if (thread->left_wait)
@@ -284,103 +308,22 @@ void rbx_interrupt(unsigned fiber)
     unblock(fiber);
 }
 
-void rbx_wake(const volatile void *address, uint32_t fibers)
+void rbx_wake(const volatile void *address, unsigned fiber)
 {
-    RBX_EACH (fiber, fibers & run.unfinished & ~run.runnable)
-        if (rbx_waits[fiber].address == address)
-            unblock(fiber);
-    RBX_EACH (fiber, RB_UNLIKELY(rbx_interrupter.deliver) ? fibers & run.unfinished : 0)
-        if (threads[fiber].left_wait == address)
-            threads[fiber].left_wait = NULL;
+    if (rbx_waits[fiber].address == address)
+        unblock(fiber);
+    if (RB_UNLIKELY(rbx_interrupter.deliver) && rbx_threads[fiber].left_wait == address)
+        rbx_threads[fiber].left_wait = NULL;
 }
 
-void rbx_finish(void *result)
+void rbx_wake_all(const volatile void *address)
 {
-    struct thread *self = &threads[rbx_self()];
-    self->result = result;
-    rbx_effect();
-    rbx_advance(rbx_self());
-    run.unfinished &= ~RBX_BIT(rbx_self());
-    run.runnable &= ~RBX_BIT(rbx_self());
-    if (!run.unfinished)
-        rbx_fibers_end();
-    rbx_wake(self, RBX_EVERYONE);
-    reschedule();
-    __builtin_unreachable();
+    RBX_EACH_FIBER (fiber, &run->unfinished)
+        rbx_wake(address, fiber);
 }
 
-static void fiber_main(void)
+void rbx_start_again(void)
 {
-    struct thread *self = &threads[rbx_self()];
-    see_if_alone();
-    rbx_finish(self->body(self->argument));
-}
-
-/* A fiber that has been joined can serve again, as the new thread comes after all that it did. */
-static unsigned unused_fiber(void)
-{
-    if (~run.started)
-        return (unsigned)__builtin_ctz(~run.started);
-    RBX_EACH (fiber, ~run.unfinished)
-        if (rbx_is_ordered(rbx_own_view(), fiber, rbx_time_of(fiber)))
-            return fiber;
-    rbx_unsupported("has more than %d threads at once", RBX_MAX_FIBERS);
-}
-
-unsigned rbx_spawn(void *(*body)(void *), void *argument, const char *name)
-{
-    unsigned fiber = unused_fiber();
-    threads[fiber] = (struct thread){.body = body, .argument = argument};
-    rbx_waits[fiber] = (struct rbx_wait){0};
-    rbx_calls[fiber].depth = 0;
-    rbx_calls[fiber].latest = rbx_calls[fiber].stack = NULL;
-    rbx_calls[fiber].thread = name ? name : rbx_thread_name(run.spawned);
-    rbx_clocks_start(fiber, run.started ? rbx_own_view() : NULL);
-    if (run.started) {
-        rbx_advance(rbx_self());
-        rbx_effect();
-    }
-    run.spawned++;
-    rbx_most_threads = run.spawned > rbx_most_threads ? run.spawned : rbx_most_threads;
-    run.started |= RBX_BIT(fiber);
-    run.unfinished |= RBX_BIT(fiber);
-    run.runnable |= RBX_BIT(fiber);
-    rbx_alone = false;
-    rbx_fiber_prepare(fiber, fiber_main);
-    rbx_strategy->spawned(fiber);
-    return fiber;
-}
-
-void *rbx_join(unsigned fiber)
-{
-    while (run.unfinished & RBX_BIT(fiber))
-        rbx_block(&threads[fiber], RB_FOREVER, NULL);
-    rbx_view_join(rbx_own_view(), &rbx_clocks[fiber].now);
-    rbx_effect();
-    see_if_alone();
-    return threads[fiber].result;
-}
-
-static void *run_body(void *unused)
-{
-    (void)unused;
-    run.body();
+    run->starts_again = true;
     rbx_fibers_end();
-}
-
-void rbx_run(const struct rbx_strategy *strategy, void (*body)(void))
-{
-    run = (__typeof__(run)){.body = body, .random = {rbx_schedule.seed}};
-    run.tick_mask = rbx_pace.sends_signals ? 0 : TICKS_A_STEP - 1;
-    rbx_strategy = strategy;
-    rbx_now_ns = 0;
-    rbx_wiping = rbx_choices_are_fixed = false;
-    atomic_store_explicit(&heartbeat, rbx_heartbeat() + 1, memory_order_relaxed);
-    memset(rbx_steps_of, 0, sizeof rbx_steps_of);
-    rbx_findings_reset();
-    rbx_result.work = rbx_static_memory.bytes / BYTES_A_STEP;
-    strategy->begin();
-    rbx_spawn(run_body, NULL, "main");
-    rbx_fibers_run();
-    rbx_end_interrupts();
 }

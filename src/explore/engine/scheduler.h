@@ -27,8 +27,21 @@ struct rbx_pace {
 extern struct rbx_pace rbx_pace;
 extern uint64_t rbx_now_ns;
 
+/* If it is set, it is called every million steps or so of one schedule. */
+extern void (*rbx_watch_long_schedule)(void);
+
 /* Runs `body` as fiber 0 of rbx_schedule, until it returns or something is found. */
 void rbx_run(const struct rbx_strategy *strategy, void (*body)(void));
+
+/* From a fiber, which has learnt something that the schedule needed from its start. */
+_Noreturn void rbx_start_again(void);
+
+/* The calling fiber goes no further, and the schedule does not count. A systematic search runs the
+ * others as far as they can go, to learn what they could have done first. */
+_Noreturn void rbx_cut_off(void);
+
+/* A sampler may set it: so many steps of the running fiber are not put to the strategy. */
+extern RBX_DIRECT unsigned rbx_free_steps;
 
 /* For making up a scenario. It gives the same numbers in every variation of a seed. */
 uint32_t rbx_below(uint32_t bound);
@@ -46,9 +59,9 @@ _Noreturn void rbx_finish(void *result);
 /* That any one schedule has started, with the first. */
 extern unsigned rbx_most_threads;
 
-/* The fibers that have been started, and those of them that have not finished. */
-uint32_t rbx_started(void);
-uint32_t rbx_unfinished(void);
+/* How many fibers have been started, and those of them that have not finished. */
+unsigned rbx_started(void);
+const struct rbx_fibers *rbx_unfinished(void);
 
 /* Another fiber may run here. */
 void rbx_arrive(struct rbx_step step);
@@ -64,7 +77,7 @@ void rbx_tick(void);
 unsigned rbx_choose(enum rbx_question question, unsigned options);
 
 /* For what else the memory model has to tell it or ask it. */
-extern const struct rbx_strategy *rbx_strategy;
+extern RBX_DIRECT const struct rbx_strategy *rbx_strategy;
 
 static inline bool rbx_is_systematic(void)
 {
@@ -110,16 +123,15 @@ static inline void rbx_accessed(const volatile void *address, size_t size)
         rbx_strategy->disturbed(address, size, false);
 }
 
-/* How many effects each has had. */
-extern uint64_t rbx_effects[RBX_MAX_FIBERS];
+/* How many effects each has had, and all together. */
+extern RBX_DIRECT uint64_t rbx_effects[RBX_MAX_FIBERS], rbx_all_effects;
 
 /* Sleeps until the address is woken. Returns false if the deadline, or RB_FOREVER, came first. */
 bool rbx_block(const volatile void *address, uint64_t deadline_ns, rbx_wait_explainer *explain);
 
-/* Wakes those of `fibers` that sleep on the address. */
-void rbx_wake(const volatile void *address, uint32_t fibers);
-
-#define RBX_EVERYONE UINT32_MAX
+/* Wakes the fiber if it sleeps on the address; or all that do. */
+void rbx_wake(const volatile void *address, unsigned fiber);
+void rbx_wake_all(const volatile void *address);
 
 /* Grows whenever the schedule does anything. Any thread may read it. */
 uint64_t rbx_heartbeat(void);

@@ -152,6 +152,11 @@ void rbx_catch_signals(bool (*is_tested)(const void *address))
         handle(crashes[i], on_crash);
     handle(SIGVTALRM, on_timer);
     handle(BLOCKED_SIGNAL, on_blocked);
+    rbx_watch_for_stalls();
+}
+
+void rbx_watch_for_stalls(void)
+{
     struct timeval period = {0, 1000000 / TIMER_TICKS_A_SECOND};
     setitimer(ITIMER_VIRTUAL, &(struct itimerval){period, period}, NULL);
     rbx_start_helper_thread(watch_for_blocking, NULL);

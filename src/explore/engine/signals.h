@@ -11,4 +11,7 @@ void rbx_catch_signals(bool (*is_tested)(const void *address));
 /* The explorer reports it as a crash, whatever handler the tested code has set. */
 bool rbx_is_crash_signal(int number);
 
+/* That calls it, and the child of a fork must again. */
+void rbx_watch_for_stalls(void);
+
 #endif

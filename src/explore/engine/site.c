@@ -9,6 +9,7 @@ enum { SLOTS = 1 << 16, NAMED_THREADS = 1000 };
 
 struct rbx_calls rbx_calls[RBX_MAX_FIBERS];
 uint64_t rbx_steps_of[RBX_MAX_FIBERS];
+RBX_PER_FIBER(rbx_steps_of);
 bool rbx_tracing;
 
 static struct {

@@ -24,6 +24,7 @@ struct rbx_calls {
     const void *stack;  /* all of the tested code's state lies on the stack above this */
     const void *floor;  /* the lowest address of its live frames, if `stack` is still `marked` */
     const void *marked;
+    uint64_t operands; /* a hash of the values that its latest atomic access was given */
     unsigned depth;
     const char *thread;                    /* as reports name it */
     struct rbx_call calls[RBX_CALL_DEPTH]; /* a ring */

@@ -6,10 +6,12 @@
 struct rbx_wait rbx_waits[RBX_MAX_FIBERS];
 
 /* Returns false if nothing waits for anything that is worth telling. */
-static bool explain_waits(uint32_t waiting)
+static bool explain_waits(const struct rbx_fibers *waiting)
 {
     bool any = false;
-    RBX_EACH (fiber, waiting) {
+    RBX_EACH_FIBER (fiber, waiting) {
+        if (!rbx_waits[fiber].address)
+            continue;
         any |= rbx_waits[fiber].explain != NULL;
         if (rbx_waits[fiber].explain && rbx_tracing)
             rbx_waits[fiber].explain(fiber, rbx_waits[fiber].address);
@@ -17,21 +19,21 @@ static bool explain_waits(uint32_t waiting)
     return any;
 }
 
-void rbx_report_deadlock(uint32_t unfinished)
+void rbx_report_deadlock(const struct rbx_fibers *unfinished)
 {
     if (!explain_waits(unfinished) && rbx_tracing)
-        RBX_EACH (fiber, unfinished)
+        RBX_EACH_FIBER (fiber, unfinished)
             rbx_note(rbx_site_of(fiber), "waits for a thread to end");
     rbx_found(RBX_DEADLOCK, "every thread that has not finished is waiting, so none can go on");
 }
 
-void rbx_report_endless(enum rbx_endlessness how, uintmax_t steps, uint32_t unfinished,
-                        uint32_t runnable)
+void rbx_report_endless(enum rbx_endlessness how, uintmax_t steps,
+                        const struct rbx_fibers *unfinished, const struct rbx_fibers *runnable)
 {
     if (rbx_tracing) {
-        RBX_EACH (fiber, runnable)
+        RBX_EACH_FIBER (fiber, runnable)
             rbx_note(rbx_site_of(fiber), "is still looping");
-        explain_waits(unfinished & ~runnable);
+        explain_waits(unfinished);
     }
     if (how == RBX_STATES_REPEAT)
         rbx_found(RBX_LIVELOCK, "the code never ends: every thread that can run is going round a "

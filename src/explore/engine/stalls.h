@@ -21,8 +21,9 @@ enum rbx_endlessness {
 };
 
 /* These end the schedule. `steps` is the limit that it has passed, if any. */
-_Noreturn void rbx_report_deadlock(uint32_t unfinished);
-_Noreturn void rbx_report_endless(enum rbx_endlessness how, uintmax_t steps, uint32_t unfinished,
-                                  uint32_t runnable);
+_Noreturn void rbx_report_deadlock(const struct rbx_fibers *unfinished);
+_Noreturn void rbx_report_endless(enum rbx_endlessness how, uintmax_t steps,
+                                  const struct rbx_fibers *unfinished,
+                                  const struct rbx_fibers *runnable);
 
 #endif

@@ -7,6 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "explore/engine/fiber_set.h"
+
 /* What a fiber is about to do at a step. */
 enum rbx_action {
     RBX_READS,
@@ -14,8 +16,9 @@ enum rbx_action {
     RBX_UPDATES,
     RBX_LOCKS,
     RBX_UNLOCKS,
-    RBX_USES,  /* anything else on a lock, or on another object that threads wait on */
-    RBX_CALLS, /* begins an operation of a structure */
+    RBX_USES,    /* anything else on a lock, or on another object that threads wait on */
+    RBX_ARRIVES, /* at a barrier */
+    RBX_CALLS,   /* begins an operation of a structure */
     RBX_RETURNS,
     RBX_FENCES_ALL, /* membarrier */
     RBX_PASSES,     /* nothing whose place among other threads' steps matters to right code */
@@ -37,6 +40,7 @@ enum rbx_question {
     RBX_WHICH_STORE,  /* to read, newest first */
     RBX_WHICH_PLACE,  /* in modification order to write at, last first */
     RBX_WHICH_WAITER, /* to wake */
+    RBX_WHICH_SERIAL, /* of a barrier's threads to tell so, the last to arrive first */
     RBX_WHICH_RULE,   /* whether the model is to be exact: see memory/model.h */
     RBX_FAIL_SPURIOUSLY,
     RBX_WAKE_SPURIOUSLY,
@@ -51,7 +55,7 @@ struct rbx_strategy {
     bool (*arrive)(struct rbx_step step);
 
     /* One of these fibers. */
-    unsigned (*pick)(uint32_t runnable);
+    unsigned (*pick)(const struct rbx_fibers *runnable);
 
     unsigned (*choose)(enum rbx_question question, unsigned options);
 
@@ -65,6 +69,9 @@ struct rbx_strategy {
     /* Optional. After so many steps the calling fiber stands still, until the others end or wait
      * for it. With 0 it only lets the others come to their stalls. No fiber is paused otherwise. */
     void (*stall_after)(unsigned steps);
+
+    /* Optional. The access in hand has read this value, from a store at that place in the code. */
+    void (*has_read)(const void *stored_at, bool is_own, uint64_t value);
 
     /* The rest is for a systematic strategy, which has them all. */
 
@@ -84,6 +91,9 @@ struct rbx_strategy {
 
     /* A store that changes the value, or any access to another fiber's stack. */
     void (*disturbed)(const volatile void *address, size_t size, bool changes);
+
+    /* False if the tested code ignores what the stand-in that it is in returns. */
+    bool (*uses_result)(void);
 
     /* No fiber can run. It may wake some. */
     void (*stuck)(void);

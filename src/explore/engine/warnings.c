@@ -10,8 +10,7 @@ enum { PAGE = 4096 };
 
 struct rbx_warnings rbx_warnings;
 
-/* The same in every run, wherever the code is loaded. */
-static uint64_t place_of(const void *code)
+uint64_t rbx_place_of(const void *code)
 {
     static uintptr_t executable;
     if (!executable)
@@ -22,10 +21,10 @@ static uint64_t place_of(const void *code)
 
 uint32_t rbx_hash_of_place(void)
 {
-    uint64_t hash = rb_mix(place_of(rbx_calls[rbx_self()].latest));
+    uint64_t hash = rb_mix(rbx_place_of(rbx_calls[rbx_self()].latest));
     const struct rbx_call *call;
     for (unsigned depth = 0; depth < CALLERS && (call = rbx_call_of(rbx_self(), depth)); depth++)
-        hash = rb_mix(hash + place_of(call->from));
+        hash = rb_mix(hash + rbx_place_of(call->from));
     return (uint32_t)hash;
 }
 

@@ -22,6 +22,10 @@ struct rbx_warnings {
 
 extern struct rbx_warnings rbx_warnings;
 
+/* The same in every run, wherever the code is loaded. */
+uint64_t rbx_place_of(const void *code);
+
+/* Of the calling fiber's place, and of its last few calls. */
 uint32_t rbx_hash_of_place(void);
 
 /* Stands for where the calling fiber is. It is worked out only if there can be warnings. */

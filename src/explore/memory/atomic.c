@@ -5,6 +5,9 @@
 #include "explore/memory/lifetimes.h"
 #include "explore/memory/narration.h"
 
+/* The records that these pass about then stay in registers. */
+#define FLAT __attribute__((flatten))
+
 /* The stores that an access may act on, newest first. */
 struct options {
     unsigned count;
@@ -66,6 +69,14 @@ static struct rbx_store *choose_store(struct rbx_location *location, enum rbx_or
     return store;
 }
 
+static void note_operands(__uint128_t first, __uint128_t second)
+{
+    if (RB_UNLIKELY(rbx_is_systematic()))
+        rbx_calls[rbx_self()].operands = rb_mix(
+            rb_mix(rb_mix(rb_mix((uint64_t)first) + (uint64_t)(first >> 64)) + (uint64_t)second) +
+            (uint64_t)(second >> 64));
+}
+
 /* Returns NULL if there is no history to keep, as the fiber is alone. */
 static struct rbx_location *arrive(struct rbx_atomic *at, enum rbx_action action)
 {
@@ -84,6 +95,9 @@ static void check(struct rbx_atomic at, unsigned traits)
 
 static void note_read(struct rbx_atomic at, const struct rbx_store *store)
 {
+    if (store && rbx_strategy->has_read)
+        rbx_strategy->has_read(store->code, store->time && store->fiber == rbx_self(),
+                               (uint64_t)store->value);
     RBX_IF_CHECKING(rbx_note_read(at.address, at.size, at.order == RBX_NOT_ATOMIC, store));
 }
 
@@ -125,7 +139,7 @@ static void put_value(struct rbx_atomic at, struct rbx_store *store, __uint128_t
         rbx_stored(at.address, at.size, value != before, true);
 }
 
-__uint128_t rbx_atomic_load(struct rbx_atomic at)
+FLAT __uint128_t rbx_atomic_load(struct rbx_atomic at)
 {
     struct rbx_location *location = arrive(&at, RBX_READS);
     struct rbx_store *store = location ? choose_store(location, at.order, RBX_READS) : NULL;
@@ -166,8 +180,9 @@ void rbx_atomic_end_store(const struct rbx_open_store *open, __uint128_t value)
     leave(at);
 }
 
-void rbx_atomic_store(struct rbx_atomic at, __uint128_t value)
+FLAT void rbx_atomic_store(struct rbx_atomic at, __uint128_t value)
 {
+    note_operands(value, 0);
     struct rbx_open_store open = rbx_atomic_begin_store(at);
     rbx_atomic_end_store(&open, value);
 }
@@ -207,10 +222,12 @@ void rbx_atomic_end_update(const struct rbx_open_store *open, __uint128_t value)
     end_update(open, "updates", value);
 }
 
-__uint128_t rbx_atomic_update(struct rbx_atomic at, enum rbx_operator operator, __uint128_t operand)
+FLAT __uint128_t rbx_atomic_update(struct rbx_atomic at, enum rbx_operator operator,
+                                   __uint128_t operand)
 {
     static const char *const verbs[] = {"sets",         "adds to",       "takes from", "masks",
                                         "sets bits of", "flips bits of", "masks"};
+    note_operands(operand, 0);
     struct rbx_open_store open = rbx_atomic_begin_update(at);
     __uint128_t old = open.before;
     const __uint128_t results[] = {operand,       old + operand, old - operand,   old & operand,
@@ -250,8 +267,9 @@ static struct rbx_store *choose_for_swap(struct rbx_atomic at, struct rbx_locati
     }
 }
 
-__uint128_t rbx_atomic_swap(struct rbx_atomic at, struct rbx_swap *swap)
+FLAT __uint128_t rbx_atomic_swap(struct rbx_atomic at, struct rbx_swap *swap)
 {
+    note_operands(swap->expected, swap->desired);
     struct rbx_location *location = arrive(&at, RBX_UPDATES);
     struct rbx_store *store = NULL;
     RBX_IF_CHECKING(rbx_note_swapped_value(swap->expected, at.size));

@@ -4,13 +4,14 @@
 
 #define HEAP_LIMIT ((size_t)256 << 20)
 
-static const char too_much[] = "allocates more than the explorer's heap holds, 256 MiB or 2 "
+static const char too_much[] = "keeps more than the explorer's heap holds, 256 MiB or 2 "
                                "million blocks: without bound, perhaps";
 
 struct rbx_region rbx_heap = {.area = RBX_HEAP_AREA, .limit = HEAP_LIMIT, .excess = too_much};
 
 size_t rbx_node_header_size;
-const struct rbx_block *rbx_last_allocated[RBX_MAX_FIBERS] RBX_PER_SCHEDULE;
+const struct rbx_block *rbx_last_allocated[RBX_MAX_FIBERS];
+RBX_PER_FIBER(rbx_last_allocated);
 
 /* For each granule of the heap, the number of its block, or 0. */
 static struct rbx_region owners = {

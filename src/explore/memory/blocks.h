@@ -36,7 +36,8 @@ struct rbx_block {
     uint64_t allocated_step;
     rbx_site allocation, retirement, release;
     const struct rbx_block *predecessor; /* at the same address */
-    const struct rbx_block *moved_from;  /* by realloc() */
+    struct rbx_block *next_freed;
+    const struct rbx_block *moved_from; /* by realloc() */
 };
 
 extern struct rbx_region rbx_heap;

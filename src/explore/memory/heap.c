@@ -13,18 +13,24 @@
 /* As a pointer, it cannot be followed. */
 #define FREED_BYTE 0xdc
 
-/* Past this size, blocks are reused in every schedule. */
+/* Past this size, or so many blocks, every schedule reuses the block that has been free longest. */
 #define CROWDED ((size_t)64 << 20)
+#define MANY_BLOCKS 200000
 
-enum { REMEMBERED = 64 };
+enum { REMEMBERED = 64, QUEUES = 1024 };
 
 static struct {
     size_t node_size, free_count;
     unsigned counts[RBX_SCHEME + 1];
-    bool reuse;
+    bool reuse, is_crowded;
+    struct queue {
+        struct rbx_block *first, *last;
+    } * queues; /* of freed blocks, by size */
     enum rbx_use others;
-    struct rbx_label labels[RBX_MAX_FIBERS];
 } heap;
+
+static struct rbx_label labels[RBX_MAX_FIBERS];
+RBX_PER_FIBER(labels);
 
 static struct rbx_block *freed[REMEMBERED]; /* the latest, as a ring; NULL once taken again */
 
@@ -48,12 +54,12 @@ void rbx_heap_expect_node(size_t node_size)
 
 void rbx_heap_label(struct rbx_label label)
 {
-    heap.labels[rbx_self()] = label;
+    labels[rbx_self()] = label;
 }
 
 static struct rbx_block *take_freed(size_t size, size_t alignment)
 {
-    if (!heap.reuse && rbx_heap.used < CROWDED)
+    if (!heap.reuse)
         return NULL;
     for (size_t back = 1; back <= heap.free_count && back <= REMEMBERED; back++) {
         struct rbx_block **slot = &freed[(heap.free_count - back) % REMEMBERED], *block = *slot;
@@ -63,6 +69,63 @@ static struct rbx_block *take_freed(size_t size, size_t alignment)
         }
     }
     return NULL;
+}
+
+static bool is_crowded(void)
+{
+    size_t count;
+    rbx_blocks(&count);
+    return rbx_heap.used >= CROWDED || count >= MANY_BLOCKS;
+}
+
+static struct queue *queue_for(size_t size)
+{
+    size_t size_of_all = QUEUES * sizeof *heap.queues;
+    if (!heap.queues)
+        heap.queues = memset(rbx_take_scratch(size_of_all), 0, size_of_all);
+    return &heap.queues[size / RBX_GRANULE % QUEUES];
+}
+
+static void queue_up(struct rbx_block *block)
+{
+    struct queue *queue = queue_for(block->size);
+    *(queue->first ? &queue->last->next_freed : &queue->first) = block;
+    queue->last = block;
+}
+
+/* Its record serves again too, so that a long schedule needs no more and more of them. */
+static struct rbx_block *recycle(size_t size, size_t alignment)
+{
+    struct queue *queue = queue_for(size);
+    for (unsigned tries = 0; queue->first && tries < REMEMBERED; tries++) {
+        struct rbx_block *block = queue->first;
+        queue->first = block->next_freed;
+        block->next_freed = NULL;
+        if (block->size / RBX_GRANULE == size / RBX_GRANULE &&
+            (uintptr_t)block->start % alignment == 0) {
+            *block = (struct rbx_block){.start = block->start, .size = size};
+            rbx_last_allocated[rbx_self()] = block;
+            return block;
+        }
+        queue_up(block);
+    }
+    return NULL;
+}
+
+static struct rbx_block *find_room(size_t size, size_t alignment)
+{
+    if (!heap.is_crowded && is_crowded()) {
+        size_t count;
+        struct rbx_block *blocks = rbx_blocks(&count);
+        heap.is_crowded = true;
+        for (struct rbx_block *block = blocks; block < blocks + count; block++)
+            if (block->freed && rbx_block_at(block->start) == block)
+                queue_up(block);
+    }
+    if (!heap.is_crowded)
+        return rbx_new_block(size, alignment, take_freed(size, alignment));
+    struct rbx_block *block = recycle(size, alignment);
+    return block ? block : rbx_new_block(size, alignment, NULL);
 }
 
 static void narrate(const struct rbx_block *block, enum rbx_deed deed, const char *verb)
@@ -92,13 +155,13 @@ void *rbx_allocate(size_t size, size_t alignment)
 {
     alignment = alignment > RBX_GRANULE ? alignment : RBX_GRANULE;
     rbx_tick();
-    struct rbx_block *block = rbx_new_block(size, alignment, take_freed(size, alignment));
+    struct rbx_block *block = find_room(size, alignment);
     block->use = use_for(size, alignment);
     block->number =
         ++heap.counts[block->use == RBX_SCHEME && heap.node_size != SIZE_MAX ? RBX_STRUCTURE
                                                                              : block->use];
     block->allocated_step = rbx_result.steps;
-    block->label = heap.labels[rbx_self()];
+    block->label = labels[rbx_self()];
     block->allocator = rbx_self();
     block->allocated_at = rbx_time_of(rbx_self());
     block->allocation = rbx_here();
@@ -160,6 +223,8 @@ void rbx_release(void *memory)
     block->release = rbx_here();
     memset(memory, FREED_BYTE, block->size);
     freed[heap.free_count++ % REMEMBERED] = block;
+    if (heap.is_crowded)
+        queue_up(block);
 }
 
 void rbx_retire(const void *node)

@@ -33,8 +33,10 @@ static void give_back(struct spare **list, void *record)
 
 static struct rbx_store *new_store(__uint128_t value)
 {
-    struct rbx_store *store = take(&spares.stores, sizeof *store);
+    size_t size = RBX_SIZE_WITH_VIEW(struct rbx_store, released);
+    struct rbx_store *store = take(&spares.stores, size + rbx_fiber_room * sizeof(uint32_t));
     memset(store, 0, offsetof(struct rbx_store, read_at));
+    store->read_at = (uint32_t *)((char *)store + size);
     store->value = value;
     rbx_view_clear(&store->released);
     return store;
@@ -175,6 +177,7 @@ struct rbx_store *rbx_add_store(struct rbx_location *location, struct rbx_store 
     store->fiber = rbx_self();
     store->time = rbx_time_of(rbx_self());
     store->site = rbx_here();
+    store->code = rbx_calls[rbx_self()].latest;
     store->older = after;
     store->newer = after->newer;
     *(after->newer ? &after->newer->older : &location->newest) = store;
@@ -196,7 +199,7 @@ struct rbx_view *rbx_release_head(struct rbx_location *location, bool make)
     while (head && head->fiber != rbx_self())
         head = head->next;
     if (!head && make) {
-        head = take(&spares.heads, sizeof *head);
+        head = take(&spares.heads, RBX_SIZE_WITH_VIEW(struct rbx_release_head, released));
         head->next = location->heads;
         head->fiber = rbx_self();
         location->heads = head;

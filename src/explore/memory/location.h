@@ -20,8 +20,9 @@ struct rbx_store {
     uint32_t event;     /* its place in the model's graph, if one is kept */
     bool is_update;     /* it read `older`, so nothing may come between them */
     rbx_site site;
-    uint32_t readers; /* a set of fibers, and when each read it: first, or under tso last */
-    uint32_t read_at[RBX_MAX_FIBERS];
+    const void *code;
+    unsigned readers;         /* later fibers have not read it */
+    uint32_t *read_at;        /* when each fiber did, or 0: first, or under tso last */
     struct rbx_view released; /* what an acquire gets by reading it */
 };
 
@@ -39,11 +40,18 @@ struct rbx_location {
     /* It is accessed in more than one size, which C11 does not define. It then acts as a lock
      * does: every access sees the last, and acquires and releases. */
     bool is_mixed;
-    bool has_ended;           /* it only keeps what was released, until another takes its place */
-    uint32_t earlier_readers; /* the fibers that read its bytes before it began */
+    bool has_ended; /* it only keeps what was released, until another takes its place */
+    struct rbx_fibers earlier_readers; /* the fibers that read its bytes before it began */
     struct rbx_release_head *heads;
     struct rbx_place *place; /* see sc_graph.h */
 };
+
+static inline uint32_t *rbx_read_at(struct rbx_store *store, unsigned fiber)
+{
+    while (store->readers <= fiber)
+        store->read_at[store->readers++] = 0;
+    return &store->read_at[fiber];
+}
 
 static inline __uint128_t rbx_value_at(const volatile void *address, size_t size)
 {

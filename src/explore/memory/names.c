@@ -144,7 +144,7 @@ const char *rbx_name_of(const volatile void *accessed, size_t size)
         return name_in_heap(rbx_block_at(address), address, size);
     if (rbx_stack_owner(address) < RBX_MAX_FIBERS)
         return name_on_stack((unsigned)rbx_stack_owner(address), address, size);
-    for (unsigned fiber = 0; fiber < RBX_MAX_FIBERS; fiber++) {
+    for (unsigned fiber = 0; fiber < rbx_fiber_room; fiber++) {
         for (size_t module = 0; module < rbx_module_count; module++) {
             struct rbx_span locals = rbx_thread_locals(fiber, rbx_modules[module]);
             if (rbx_span_holds(locals, address) &&

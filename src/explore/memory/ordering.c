@@ -23,39 +23,40 @@ void rbx_fence(enum rbx_order order)
 
 /* The kernel interrupts the others and waits for them, so this is happens-before both ways. It may
  * catch each just after its last atomic step, so the plain accesses since then are left out. */
-static struct rbx_view all_that_was_done(void)
+static const struct rbx_view *all_that_was_done(void)
 {
+    static struct rbx_view all, view;
     rbx_note_other_access();
     rbx_advance(rbx_self());
-    struct rbx_view all = {0};
-    RBX_EACH (fiber, rbx_started()) {
-        struct rbx_view view = rbx_clocks[fiber].now;
+    rbx_view_clear(&all);
+    for (unsigned fiber = 0; fiber < rbx_started(); fiber++) {
+        rbx_view_copy(&view, &rbx_clocks[fiber].now);
         view.of[fiber].visible = --view.of[fiber].ordered;
         rbx_view_join(&all, &view);
     }
-    return all;
+    return &all;
 }
 
 void rbx_fence_everywhere(void)
 {
     rbx_step(NULL, RBX_FENCES_ALL);
     rbx_trace_fence("fences every thread", true, true);
-    struct rbx_view all = all_that_was_done();
-    RBX_EACH (fiber, rbx_unfinished())
-        rbx_view_join(&rbx_clocks[fiber].now, &all);
+    const struct rbx_view *all = all_that_was_done();
+    RBX_EACH_FIBER (fiber, rbx_unfinished())
+        rbx_view_join(&rbx_clocks[fiber].now, all);
 }
 
 void rbx_reveal_everything(void)
 {
-    struct rbx_view all = all_that_was_done();
-    RBX_EACH (fiber, rbx_unfinished())
-        rbx_view_reveal(&rbx_clocks[fiber].now, &all);
+    const struct rbx_view *all = all_that_was_done();
+    RBX_EACH_FIBER (fiber, rbx_unfinished())
+        rbx_view_reveal(&rbx_clocks[fiber].now, all);
 }
 
 void rbx_catch_up(void)
 {
-    struct rbx_view all = all_that_was_done();
-    rbx_view_join(rbx_own_view(), &all);
+    const struct rbx_view *all = all_that_was_done();
+    rbx_view_join(rbx_own_view(), all);
 }
 
 void rbx_catch_up_with(unsigned fiber)

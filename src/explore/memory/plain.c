@@ -68,14 +68,16 @@ void rbx_settle_now(void)
     }
 }
 
+static struct {
+    uint64_t hooks;
+    bool wrote;
+} lasts[RBX_MAX_FIBERS];
+RBX_PER_FIBER(lasts);
+
 /* A copy is told to us as two accesses, and is made after both: by a stand-in in one call, or by
  * the compiled code as a write and then a read. Nothing may run between two on shared memory. */
 static bool is_half_done(const volatile void *address, unsigned traits)
 {
-    static struct {
-        uint64_t hooks;
-        bool wrote;
-    } lasts[RBX_MAX_FIBERS] RBX_PER_SCHEDULE;
     if (!rbx_model->covers_plain_accesses)
         return false;
     __typeof__(lasts[0]) *last = &lasts[rbx_self()];
@@ -146,8 +148,10 @@ static void note_if_shared(const volatile void *address, size_t size)
     if (shared_volatile || rbx_alone || rbx_model->covers_plain_accesses)
         return;
     const struct rbx_store *last = rbx_location_at(address, size)->newest;
-    if (last->time && !rbx_is_ordered(rbx_own_view(), last->fiber, last->time))
+    if (last->time && !rbx_is_ordered(rbx_own_view(), last->fiber, last->time)) {
         shared_volatile = rbx_calls[rbx_self()].latest;
+        rbx_discoveries++;
+    }
 }
 
 static enum rbx_order volatile_order(const volatile void *address)

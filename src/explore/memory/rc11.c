@@ -56,8 +56,8 @@ static bool is_known(const struct rbx_store *store, enum rbx_order order, enum r
     const struct rbx_view *view = rbx_own_view();
     if (rbx_is_visible(view, store->fiber, store->time))
         return true;
-    RBX_EACH (reader, store->readers)
-        if (rbx_is_visible(view, reader, store->read_at[reader]))
+    for (unsigned reader = 0; reader < store->readers; reader++)
+        if (store->read_at[reader] && rbx_is_visible(view, reader, store->read_at[reader]))
             return true;
     if (sc.is_exact && !rbx_graph_is_whole())
         return true;
@@ -93,10 +93,8 @@ static void read_from(struct rbx_store *store, enum rbx_order order)
     struct rbx_clocks *clocks = &rbx_clocks[self];
     if (order != RBX_NOT_ATOMIC)
         rbx_view_join(rbx_acquires(order) ? &clocks->now : &clocks->acquirable, &store->released);
-    if (!(store->readers & RBX_BIT(self))) {
-        store->readers |= RBX_BIT(self);
-        store->read_at[self] = rbx_time_of(self);
-    }
+    uint32_t *read_at = rbx_read_at(store, self);
+    *read_at = *read_at ? *read_at : rbx_time_of(self);
 }
 
 /* A store releases what its fiber knew at its last release fence, or before C++20 at its last

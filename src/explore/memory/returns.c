@@ -11,7 +11,7 @@
 #include "explore/memory/frames.h"
 #include "explore/memory/names.h"
 
-enum { MOST_USES = 128 };
+enum { MOST_USES = 2 * RBX_MAX_FIBERS };
 
 /* One fiber's last access to one frame of another. */
 static struct use {
@@ -21,7 +21,7 @@ static struct use {
     unsigned fiber;
     const char *verb;
     rbx_site site;
-    uint32_t heard; /* a set of fibers, and the time of each when it did */
+    struct rbx_fibers heard; /* and the time of each when it did */
     uint32_t since[RBX_MAX_FIBERS];
 } uses[MOST_USES];
 
@@ -30,19 +30,20 @@ bool rbx_shares_frames RBX_PER_SCHEDULE;
 static bool main_has_returned RBX_PER_SCHEDULE;
 
 /* For each fiber, the set of those whose stores it has read, and the time of the latest of each. */
-static uint32_t read_from[RBX_MAX_FIBERS] RBX_PER_SCHEDULE;
+static struct rbx_fibers read_from[RBX_MAX_FIBERS];
+RBX_PER_FIBER(read_from);
 static uint32_t latest_read[RBX_MAX_FIBERS][RBX_MAX_FIBERS];
 
 static uint32_t latest_read_by(unsigned reader, unsigned writer)
 {
-    return read_from[reader] & RBX_BIT(writer) ? latest_read[reader][writer] : 0;
+    return rbx_has(&read_from[reader], writer) ? latest_read[reader][writer] : 0;
 }
 
 static bool has_returned(unsigned owner, const volatile void *address)
 {
     const struct rbx_calls *calls = &rbx_calls[owner];
-    if (!(rbx_unfinished() & RBX_BIT(owner)))
-        return rbx_started() & RBX_BIT(owner);
+    if (!rbx_has(rbx_unfinished(), owner))
+        return owner < rbx_started();
     return (uintptr_t)address < (uintptr_t)calls->floor && calls->marked == calls->stack &&
            rbx_stack_owner(calls->floor) == owner;
 }
@@ -77,22 +78,25 @@ static bool can_tell(void)
  */
 static bool may_have_heard(unsigned owner, uint32_t time)
 {
-    for (uint32_t asked = RBX_BIT(owner), left = RBX_BIT(rbx_self()); left; left &= ~asked) {
-        unsigned fiber = (unsigned)__builtin_ctz(left);
+    struct rbx_fibers asked = {0}, left = {0};
+    rbx_add(&asked, owner);
+    for (unsigned fiber = rbx_self(); fiber < RBX_MAX_FIBERS; fiber = rbx_next(&left, 0)) {
         const struct rbx_view *view = &rbx_clocks[fiber].now;
         if (rbx_is_visible(view, owner, time) || latest_read_by(fiber, owner) >= time)
             return true;
-        asked |= RBX_BIT(fiber);
-        RBX_EACH (other, rbx_started())
-            if (latest_read_by(fiber, other) || rbx_is_visible(view, other, 1))
-                left |= RBX_BIT(other);
+        rbx_add(&asked, fiber);
+        rbx_drop(&left, fiber);
+        for (unsigned other = 0; other < rbx_started(); other++)
+            if (!rbx_has(&asked, other) &&
+                (latest_read_by(fiber, other) || rbx_is_visible(view, other, 1)))
+                rbx_add(&left, other);
     }
     return false;
 }
 
 static void tell(struct use *use)
 {
-    use->heard |= RBX_BIT(rbx_self());
+    rbx_add(&use->heard, rbx_self());
     use->since[rbx_self()] = rbx_time_of(rbx_self());
 }
 
@@ -115,7 +119,13 @@ static __attribute__((noinline)) void note_use(unsigned owner, const volatile vo
         return;
     }
     use_count += use == uses + use_count;
-    *use = (struct use){call->frame, address, size, rbx_self(), verb, .site = rbx_here()};
+    use->frame = call->frame;
+    use->address = address;
+    use->size = size;
+    use->fiber = rbx_self();
+    use->verb = verb;
+    use->site = rbx_here();
+    use->heard = (struct rbx_fibers){0};
     tell(use);
 }
 
@@ -124,8 +134,8 @@ static void hear_by_order(void)
 {
     const struct rbx_view *view = rbx_own_view();
     for (struct use *use = uses; use < uses + use_count; use++)
-        RBX_EACH (other, use->heard & RBX_BIT(rbx_self()) ? 0 : use->heard)
-            if (rbx_is_visible(view, other, use->since[other]))
+        RBX_EACH_FIBER (other, &use->heard)
+            if (!rbx_has(&use->heard, rbx_self()) && rbx_is_visible(view, other, use->since[other]))
                 tell(use);
 }
 
@@ -151,9 +161,9 @@ void rbx_check_lifetime(const volatile void *address, size_t size, bool writes, 
 void rbx_hear_from(unsigned fiber, uint32_t time)
 {
     latest_read[rbx_self()][fiber] = rbx_later(latest_read_by(rbx_self(), fiber), time);
-    read_from[rbx_self()] |= RBX_BIT(fiber);
+    rbx_add(&read_from[rbx_self()], fiber);
     for (struct use *use = uses; use < uses + use_count; use++)
-        if (!(use->heard & RBX_BIT(rbx_self())) && use->heard & RBX_BIT(fiber) &&
+        if (!rbx_has(&use->heard, rbx_self()) && rbx_has(&use->heard, fiber) &&
             use->since[fiber] <= time)
             tell(use);
 }
@@ -175,7 +185,7 @@ static void end_frames_below(uintptr_t frame, const char *how)
     for (unsigned n = use_count; n-- > 0;) {
         if (rbx_stack_owner(uses[n].address) != rbx_self() || (uintptr_t)uses[n].address >= frame)
             continue;
-        if (!(uses[n].heard & RBX_BIT(rbx_self())) && can_tell())
+        if (!rbx_has(&uses[n].heard, rbx_self()) && can_tell())
             report_early_return(&uses[n], how);
         uses[n] = uses[--use_count];
     }

@@ -32,7 +32,7 @@ struct rbx_place {
     double rank;           /* of an event that scb is followed from */
     double eco_rank;       /* of an event after a fence, which eco is followed from */
     double eco_store_rank; /* of a store among those */
-    uint32_t from[RBX_MAX_FIBERS];
+    uint32_t from[];       /* for each fiber */
 };
 
 struct event {
@@ -58,12 +58,16 @@ static struct {
     uint32_t count, horizon; /* no edge leads back to an event before the horizon */
     uint64_t searches;
     bool grew;
-    struct streak *streaks[RBX_MAX_FIBERS];
 } graph;
+
+static struct streak *streaks[RBX_MAX_FIBERS];
+RBX_PER_FIBER(streaks);
+
+#define EVENT_SIZE RBX_SIZE_WITH_VIEW(struct event, view)
 
 static struct event *event_at(uint32_t number)
 {
-    return (struct event *)RBX_AREA(RBX_EVENTS_AREA) + number - 1;
+    return (struct event *)(RBX_AREA(RBX_EVENTS_AREA) + (number - 1) * EVENT_SIZE);
 }
 
 void rbx_graph_reset(void)
@@ -84,7 +88,7 @@ bool rbx_graph_is_whole(void)
 
 void rbx_graph_skip(void)
 {
-    struct streak **streak = &graph.streaks[rbx_self()];
+    struct streak **streak = &streaks[rbx_self()];
     if (*streak)
         (*streak)->ended_at = rbx_time_of(rbx_self());
     *streak = NULL;
@@ -114,8 +118,8 @@ static struct rbx_place *place_of(const struct event *event)
 {
     struct rbx_place *place = event->place;
     if (place && place->search != graph.searches) {
-        *place = (struct rbx_place){graph.searches, INFINITY, INFINITY, INFINITY, {0}};
-        memset(place->from, 0xff, sizeof place->from);
+        *place = (struct rbx_place){graph.searches, INFINITY, INFINITY, INFINITY};
+        memset(place->from, 0xff, rbx_fiber_room * sizeof *place->from);
     }
     return place;
 }
@@ -168,7 +172,9 @@ static bool visit(const struct event *event, bool is_origin)
 
 static bool is_on_a_cycle(uint32_t origin, uint32_t horizon)
 {
-    memset(&frontier, 0xff, sizeof frontier);
+    for (unsigned fiber = 0; fiber < rbx_fiber_room; fiber++)
+        frontier.fence[fiber] = frontier.source[fiber] = frontier.elsewhere[fiber] =
+            frontier.target[fiber] = NEVER;
     graph.searches++;
     visit(event_at(origin), true);
     do {
@@ -187,13 +193,13 @@ static bool last_closes_a_cycle(uint32_t horizon)
     const struct event *last = event_at(graph.count);
     if (last->is_sc && is_on_a_cycle(graph.count, horizon))
         return true;
-    uint32_t tried = 0;
+    struct rbx_fibers tried = {0};
     for (uint32_t number = graph.count - 1; number >= horizon; number--) {
         const struct event *event = event_at(number);
-        if (event->place || tried & RBX_BIT(event->fiber) ||
+        if (event->place || rbx_has(&tried, event->fiber) ||
             !rbx_is_ordered(&last->view, event->fiber, event->view.of[event->fiber].ordered))
             continue;
-        tried |= RBX_BIT(event->fiber);
+        rbx_add(&tried, event->fiber);
         if (is_on_a_cycle(number, horizon))
             return true;
     }
@@ -202,11 +208,11 @@ static bool last_closes_a_cycle(uint32_t horizon)
 
 static const struct streak *streak_on(const struct rbx_place *place)
 {
-    struct streak **streak = &graph.streaks[rbx_self()];
+    struct streak **streak = &streaks[rbx_self()];
     if (*streak && place && (*streak)->place == place)
         return *streak;
     rbx_graph_skip();
-    *streak = rbx_take_scratch(sizeof **streak);
+    *streak = rbx_take_scratch(RBX_SIZE_WITH_VIEW(struct streak, before));
     (*streak)->place = place;
     (*streak)->ended_at = NEVER;
     rbx_view_copy(&(*streak)->before, rbx_own_view());
@@ -218,10 +224,10 @@ bool rbx_graph_add(struct rbx_access access, uint32_t first_passed)
     if (!rbx_graph_is_whole())
         return !first_passed;
     if (access.place && !*access.place) {
-        *access.place = rbx_take_scratch(sizeof **access.place);
+        *access.place = rbx_take_scratch(sizeof **access.place + rbx_fiber_room * sizeof(uint32_t));
         (*access.place)->search = 0;
     }
-    struct event *event = rbx_region_take(&events, sizeof *event);
+    struct event *event = rbx_region_take(&events, EVENT_SIZE);
     graph.count++;
     event->place = access.place ? *access.place : NULL;
     event->streak = streak_on(event->place);
@@ -238,7 +244,7 @@ bool rbx_graph_add(struct rbx_access access, uint32_t first_passed)
     uint32_t horizon = first_passed < graph.horizon ? first_passed : graph.horizon;
     if (last_closes_a_cycle(horizon)) {
         graph.count--;
-        events.used -= sizeof *event;
+        events.used -= EVENT_SIZE;
         return false;
     }
     graph.horizon = horizon;

@@ -18,7 +18,8 @@ struct access {
     struct access *next;
     uint32_t time, place_key;
     rbx_site site;
-    uint8_t fiber, bytes, traits;
+    uint16_t fiber;
+    uint8_t bytes, traits;
 };
 
 struct chunk {
@@ -175,6 +176,14 @@ static void report_race(rbx_site earlier, uint32_t earlier_key, const char *earl
         rbx_fibers_end();
 }
 
+static void discard(struct access **link)
+{
+    struct access *old = *link;
+    *link = old->next;
+    old->next = shadow.spare;
+    shadow.spare = old;
+}
+
 RB_INLINE void check_word(struct access **list, uintptr_t word, unsigned bytes, unsigned traits)
 {
     const struct rbx_view *view = rbx_own_view();
@@ -190,9 +199,7 @@ RB_INLINE void check_word(struct access **list, uintptr_t word, unsigned bytes, 
                 shadow.raced(old->fiber, old->traits & RBX_WRITE);
         }
         if (ordered && shared == old->bytes && both == traits) {
-            *link = old->next;
-            old->next = shadow.spare;
-            shadow.spare = old;
+            discard(link);
         } else {
             link = &old->next;
         }
@@ -204,7 +211,7 @@ RB_INLINE void check_word(struct access **list, uintptr_t word, unsigned bytes, 
     struct access *access = shadow.spare ? shadow.spare : rbx_take_scratch(sizeof *access);
     shadow.spare = shadow.spare ? shadow.spare->next : NULL;
     *access = (struct access){*list,          rbx_time_of(rbx_self()), rbx_place_key(),
-                              rbx_here(),     (uint8_t)rbx_self(),     (uint8_t)bytes,
+                              rbx_here(),     (uint16_t)rbx_self(),    (uint8_t)bytes,
                               (uint8_t)traits};
     *list = access;
 }
@@ -269,14 +276,17 @@ static void keep_if_last(struct rbx_last_accesses *last, const struct access *ac
         uint32_t time = rbx_later(last->writes.of[fiber].visible, access->time);
         last->writes.of[fiber] = (struct rbx_times){time, time};
     } else {
-        last->readers |= RBX_BIT(fiber);
-        last->read_at[fiber] = rbx_later(last->read_at[fiber], access->time);
+        last->read_at[fiber] =
+            rbx_later(rbx_has(&last->readers, fiber) ? last->read_at[fiber] : 0, access->time);
+        rbx_add(&last->readers, fiber);
     }
 }
 
-struct rbx_last_accesses rbx_last_accesses(const volatile void *address, size_t size)
+const struct rbx_last_accesses *rbx_last_accesses(const volatile void *address, size_t size)
 {
-    struct rbx_last_accesses last = {0};
+    static struct rbx_last_accesses last;
+    last.readers = (struct rbx_fibers){0};
+    rbx_view_clear(&last.writes);
     uintptr_t start = (uintptr_t)address, end = start + size;
     for (uintptr_t word = start / WORD * WORD; word < end; word += WORD) {
         const struct chunk *chunk = find_chunk(word);
@@ -285,7 +295,7 @@ struct rbx_last_accesses rbx_last_accesses(const volatile void *address, size_t 
             if (access->bytes & bytes_between(word, start, end))
                 keep_if_last(&last, access);
     }
-    return last;
+    return &last;
 }
 
 void rbx_forget_accesses(const void *address, size_t size)
@@ -295,7 +305,8 @@ void rbx_forget_accesses(const void *address, size_t size)
         to = end_in_chunk(from, end);
         struct chunk *chunk = find_chunk(from);
         for (uintptr_t word = from; chunk && word < to; word += WORD)
-            chunk->accesses[word % CHUNK / WORD] = NULL;
+            while (chunk->accesses[word % CHUNK / WORD])
+                discard(&chunk->accesses[word % CHUNK / WORD]);
     }
 }
 

@@ -28,10 +28,12 @@ void rbx_check_access(const volatile void *address, size_t size, unsigned traits
  * happens before one of these. */
 struct rbx_last_accesses {
     struct rbx_view writes;
-    uint32_t readers, read_at[RBX_MAX_FIBERS]; /* a set of fibers, and their times */
+    struct rbx_fibers readers;
+    uint32_t read_at[RBX_MAX_FIBERS];
 };
 
-struct rbx_last_accesses rbx_last_accesses(const volatile void *address, size_t size);
+/* It lasts until the next call. */
+const struct rbx_last_accesses *rbx_last_accesses(const volatile void *address, size_t size);
 
 /* Forgets the accesses to memory that is being freed. */
 void rbx_forget_accesses(const void *address, size_t size);

@@ -14,25 +14,27 @@
 static const char two_sizes[] = "threads race in different sizes, or by memcpy() or free()";
 
 static struct {
-    uint32_t buffering; /* the fibers that have stored since their last fence */
+    struct rbx_fibers buffering; /* the fibers that have stored since their last fence */
     uint32_t edged[RBX_MAX_FIBERS][RBX_MAX_FIBERS]; /* how much of each view is in the graph */
 } tso;
 
 static void begin(bool exact)
 {
     (void)exact;
-    memset(&tso, 0, sizeof tso);
+    tso.buffering = (struct rbx_fibers){0};
+    for (unsigned fiber = 0; fiber < rbx_fiber_room; fiber++)
+        memset(tso.edged[fiber], 0, rbx_fiber_room * sizeof **tso.edged);
     rbx_edges_reset();
 }
 
 static struct rbx_point own_point(bool is_load)
 {
-    return (struct rbx_point){rbx_time_of(rbx_self()), (uint8_t)rbx_self(), is_load};
+    return (struct rbx_point){rbx_time_of(rbx_self()), (uint16_t)rbx_self(), is_load};
 }
 
 static struct rbx_point point_of(const struct rbx_store *store)
 {
-    return (struct rbx_point){store->time, (uint8_t)store->fiber, false};
+    return (struct rbx_point){store->time, (uint16_t)store->fiber, false};
 }
 
 /* All that the fiber has come to see, by a load, a lock or a join, precedes its loads from now. */
@@ -44,7 +46,7 @@ static void add_edges_from_view(void)
         if (fiber == rbx_self() || view->of[fiber].visible <= edged[fiber])
             continue;
         edged[fiber] = view->of[fiber].visible;
-        rbx_add_edge((struct rbx_point){edged[fiber], (uint8_t)fiber, false}, own_point(true),
+        rbx_add_edge((struct rbx_point){edged[fiber], (uint16_t)fiber, false}, own_point(true),
                      rbx_edge_count());
     }
 }
@@ -59,7 +61,7 @@ static bool put_before_own_store(unsigned fiber, uint32_t time, bool is_load)
 {
     if (!is_unseen(fiber, time))
         return false;
-    rbx_add_edge((struct rbx_point){time, (uint8_t)fiber, is_load}, own_point(false),
+    rbx_add_edge((struct rbx_point){time, (uint16_t)fiber, is_load}, own_point(false),
                  rbx_edge_count());
     return true;
 }
@@ -73,8 +75,8 @@ static bool races_with_origins(const struct rbx_location *location, bool writes)
     for (unsigned fiber = 0; fiber < first->released.width; fiber++)
         if (is_unseen(fiber, first->released.of[fiber].visible))
             return true;
-    RBX_EACH (fiber, writes ? location->earlier_readers : 0)
-        if (is_unseen(fiber, first->read_at[fiber]))
+    RBX_EACH_FIBER (fiber, &location->earlier_readers)
+        if (writes && is_unseen(fiber, first->read_at[fiber]))
             return true;
     return false;
 }
@@ -83,11 +85,11 @@ static bool races_with_origins(const struct rbx_location *location, bool writes)
 static struct rbx_location *start_history(const volatile void *address, size_t size)
 {
     struct rbx_location *location = rbx_split_off(address, size);
-    struct rbx_last_accesses last = rbx_last_accesses(address, size);
-    rbx_view_join(&location->newest->released, &last.writes);
-    location->earlier_readers = location->newest->readers = last.readers;
-    RBX_EACH (fiber, last.readers)
-        location->newest->read_at[fiber] = last.read_at[fiber];
+    const struct rbx_last_accesses *last = rbx_last_accesses(address, size);
+    rbx_view_join(&location->newest->released, &last->writes);
+    location->earlier_readers = last->readers;
+    RBX_EACH_FIBER (fiber, &last->readers)
+        *rbx_read_at(location->newest, fiber) = last->read_at[fiber];
     return location;
 }
 
@@ -120,7 +122,7 @@ static bool admit(struct rbx_location *location, const struct rbx_store *store,
         put_before_own_store(store->fiber, store->time, false);
         for (unsigned fiber = 0; !store->time && fiber < store->released.width; fiber++)
             put_before_own_store(fiber, store->released.of[fiber].visible, false);
-        RBX_EACH (fiber, store->readers)
+        for (unsigned fiber = 0; fiber < store->readers; fiber++)
             put_before_own_store(fiber, store->read_at[fiber], true);
     }
     return true;
@@ -131,8 +133,7 @@ static void read_from(struct rbx_store *store, enum rbx_order order)
 {
     (void)order;
     rbx_view_join(rbx_own_view(), &store->released);
-    store->readers |= RBX_BIT(rbx_self());
-    store->read_at[rbx_self()] = rbx_time_of(rbx_self());
+    *rbx_read_at(store, rbx_self()) = rbx_time_of(rbx_self());
     add_edges_from_view();
     if (store->newer)
         rbx_add_edge(own_point(true), point_of(store->newer), store->newer->event);
@@ -141,7 +142,7 @@ static void read_from(struct rbx_store *store, enum rbx_order order)
 static void wrote(struct rbx_location *location, struct rbx_store *store, enum rbx_order order)
 {
     (void)location, (void)order;
-    tso.buffering |= RBX_BIT(rbx_self());
+    rbx_add(&tso.buffering, rbx_self());
     rbx_view_copy(&store->released, rbx_own_view());
     store->event = rbx_edge_count();
     if (store->newer)
@@ -152,9 +153,9 @@ static void wait_for_stores(void)
 {
     struct rbx_point earlier_stores = own_point(false);
     earlier_stores.time--;
-    if (tso.buffering & RBX_BIT(rbx_self()))
+    if (rbx_has(&tso.buffering, rbx_self()))
         rbx_add_edge(earlier_stores, own_point(true), rbx_edge_count());
-    tso.buffering &= ~RBX_BIT(rbx_self());
+    rbx_drop(&tso.buffering, rbx_self());
 }
 
 static void fence(enum rbx_order order)
@@ -165,19 +166,19 @@ static void fence(enum rbx_order order)
 
 static void access_bytes(const volatile void *address, size_t size, bool writes)
 {
-    struct rbx_last_accesses last = rbx_last_accesses(address, size);
+    const struct rbx_last_accesses *last = rbx_last_accesses(address, size);
     bool races = false;
     if (writes) {
         add_edges_from_view();
-        tso.buffering |= RBX_BIT(rbx_self());
-        for (unsigned fiber = 0; fiber < last.writes.width; fiber++)
-            races |= put_before_own_store(fiber, last.writes.of[fiber].visible, false);
-        RBX_EACH (fiber, last.readers)
-            races |= put_before_own_store(fiber, last.read_at[fiber], true);
+        rbx_add(&tso.buffering, rbx_self());
+        for (unsigned fiber = 0; fiber < last->writes.width; fiber++)
+            races |= put_before_own_store(fiber, last->writes.of[fiber].visible, false);
+        RBX_EACH_FIBER (fiber, &last->readers)
+            races |= put_before_own_store(fiber, last->read_at[fiber], true);
     } else {
-        for (unsigned fiber = 0; fiber < last.writes.width; fiber++)
-            races |= is_unseen(fiber, last.writes.of[fiber].visible);
-        rbx_view_join(rbx_own_view(), &last.writes);
+        for (unsigned fiber = 0; fiber < last->writes.width; fiber++)
+            races |= is_unseen(fiber, last->writes.of[fiber].visible);
+        rbx_view_join(rbx_own_view(), &last->writes);
         rbx_end_histories(address, size, rbx_own_view());
         add_edges_from_view();
     }

@@ -48,7 +48,8 @@ static void reach(struct frontier *frontier, struct rbx_point point)
 bool rbx_precedes(struct rbx_point from, uint32_t count_at_from, struct rbx_point to)
 {
     struct frontier frontier;
-    memset(&frontier, 0xff, sizeof frontier);
+    memset(frontier.stores, 0xff, rbx_fiber_room * sizeof *frontier.stores);
+    memset(frontier.loads, 0xff, rbx_fiber_room * sizeof *frontier.loads);
     reach(&frontier, from);
     for (uint32_t next = count_at_from; next < count && !is_reached(&frontier, to);) {
         if (count - next > KEPT) {

@@ -9,7 +9,7 @@
 /* The load or the store that a fiber makes at some time, or would make. */
 struct rbx_point {
     uint32_t time;
-    uint8_t fiber;
+    uint16_t fiber;
     bool is_load;
 };
 

@@ -28,12 +28,13 @@ static const char *thread_of(unsigned fiber)
 
 static void draw_holders(FILE *out, struct rbx_standing standing, int top)
 {
-    uint32_t fibers = standing.holders | standing.lockers;
-    int y = top + BOX_HEIGHT / 2 + 10 - 6 * __builtin_popcount(fibers);
-    RBX_EACH (fiber, fibers) {
+    RBX_EACH_FIBER (fiber, &standing.lockers)
+        rbx_add(&standing.holders, fiber);
+    int y = top + BOX_HEIGHT / 2 + 10 - 6 * (int)rbx_count(&standing.holders);
+    RBX_EACH_FIBER (fiber, &standing.holders) {
         rbx_markup(out, "<text class=\"holder t%u\" x=\"%d\" y=\"%d\">%s %s</text>", fiber % 6,
                    LEFT - 6, y, thread_of(fiber),
-                   standing.lockers & RBX_BIT(fiber) ? "has locked" : "holds");
+                   rbx_has(&standing.lockers, fiber) ? "has locked" : "holds");
         y += 12;
     }
 }

@@ -23,9 +23,9 @@ static void take_in(struct rbx_standing *standing, const struct rbx_entry *entry
     standing->is_retired |= entry->deed == RBX_RETIRE_DEED;
     standing->is_freed |= rbx_is_free(entry);
     if (entry->deed == RBX_LOCK_DEED || (is_in_our_lock && !entry->before))
-        standing->lockers |= RBX_BIT(entry->fiber);
+        rbx_add(&standing->lockers, entry->fiber);
     else if (entry->deed == RBX_UNLOCK_DEED || (is_in_our_lock && !entry->after))
-        standing->lockers &= ~RBX_BIT(entry->fiber);
+        rbx_drop(&standing->lockers, entry->fiber);
     else if (rbx_is_write(entry) && is_mark(entry))
         standing->is_marked = entry->after != 0;
 }
@@ -48,7 +48,7 @@ struct rbx_standing rbx_standing_of(const struct rbx_block *block,
     struct rbx_standing standing = {.exists = block < snapshot->blocks_end};
     bool is_retired_in_trace = false, is_freed_in_trace = false;
     bool is_fixture = block->is_founding && !block->retired && block->use != RBX_NODE;
-    uint32_t asked = 0;
+    struct rbx_fibers asked = {0};
     for (size_t n = rbx_extent.first; n < rbx_extent.end; n++) {
         const struct rbx_entry *entry = rbx_trace_entry(n);
         if (entry->block != block)
@@ -57,11 +57,12 @@ struct rbx_standing rbx_standing_of(const struct rbx_block *block,
         is_freed_in_trace |= rbx_is_free(entry);
         if (n <= snapshot->place)
             take_in(&standing, entry);
-        if (n < snapshot->place || asked & RBX_BIT(entry->fiber) || is_fixture ||
+        if (n < snapshot->place || rbx_has(&asked, entry->fiber) || is_fixture ||
             entry->in_scheme || rbx_is_free(entry))
             continue;
-        asked |= RBX_BIT(entry->fiber);
-        standing.holders |= had_pointer(n, snapshot->place) ? RBX_BIT(entry->fiber) : 0;
+        rbx_add(&asked, entry->fiber);
+        if (had_pointer(n, snapshot->place))
+            rbx_add(&standing.holders, entry->fiber);
     }
     /* What the trace does not hold came before it. */
     standing.is_retired |= !rbx_extent.is_whole && block->retired && !is_retired_in_trace;

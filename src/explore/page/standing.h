@@ -6,8 +6,8 @@
 
 struct rbx_standing {
     bool exists, is_marked, is_retired, is_freed;
-    uint32_t holders; /* fibers that have a pointer to it, and use that now or later */
-    uint32_t lockers; /* fibers that hold a lock in it */
+    struct rbx_fibers holders; /* that have a pointer to it, and use that now or later */
+    struct rbx_fibers lockers; /* that hold a lock in it */
 };
 
 struct rbx_standing rbx_standing_of(const struct rbx_block *block,

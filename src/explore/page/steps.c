@@ -26,18 +26,17 @@ static const struct rbx_entry *entry_of(const struct rbx_selection *selection, s
 static void write_heads(FILE *out, const struct rbx_selection *selection)
 {
     const char *names[RBX_MAX_FIBERS] = {0};
-    uint32_t fibers = 0;
+    const struct rbx_fibers *fibers = &selection->fibers;
     for (size_t i = 0; i < selection->count; i++) {
         const struct rbx_entry *entry = entry_of(selection, i);
         names[entry->fiber] = rbx_site_thread(entry->site);
-        fibers |= RBX_BIT(entry->fiber);
     }
-    int count = __builtin_popcount(fibers);
-    rbx_markup(out, "<div class=\"steps%s\" style=\"--threads:%d;--rows:%zu\">\n",
+    unsigned count = rbx_count(fibers);
+    rbx_markup(out, "<div class=\"steps%s\" style=\"--threads:%u;--rows:%zu\">\n",
                count > MOST_WIDE_COLUMNS ? " crowded" : "", count, row_of(selection->count));
-    RBX_EACH (fiber, fibers) {
+    RBX_EACH_FIBER (fiber, fibers) {
         columns[fiber] = 1;
-        RBX_EACH (other, fibers) {
+        RBX_EACH_FIBER (other, fibers) {
             int order = strverscmp(names[other], names[fiber]);
             columns[fiber] += order < 0 || (!order && other < fiber) ? 2 : 0;
         }

@@ -35,11 +35,12 @@ static void mark_reachable(size_t count)
     marks.unscanned_count = 0;
     for (size_t i = 0; i < rbx_static_memory.count; i++)
         scan(rbx_static_memory.spans[i]);
-    RBX_EACH (fiber, rbx_unfinished()) {
+    RBX_EACH_FIBER (fiber, rbx_unfinished()) {
         scan(rbx_stack_above(fiber, rbx_calls[fiber].stack));
         for (size_t i = 0; i < rbx_module_count; i++)
             scan(rbx_thread_locals(fiber, rbx_modules[i]));
         scan(rbx_key_values(fiber));
+        scan(rbx_thread_argument(fiber));
     }
     while (marks.unscanned_count) {
         const struct rbx_block *block = marks.unscanned[--marks.unscanned_count];

@@ -33,7 +33,7 @@ static _Noreturn void end(bool tidily, bool from_main)
     if (tidily)
         rbx_run_exit_handlers();
     rbx_settle();
-    if (rbx_unfinished() != RBX_BIT(rbx_self()))
+    if (rbx_count(rbx_unfinished()) > 1)
         rbx_let_others_finish();
     rbx_calls[rbx_self()].stack = stack;
     if (tidily)
@@ -140,8 +140,8 @@ struct rbx_subject rbx_subject(char ***argv, rbx_main *body)
     rbx_pace = (struct rbx_pace){.step_ns = 10,
                                  .switch_ns = 1000,
                                  .patience_ns = 999 * RB_NS_PER_MS,
-                                 .idle_steps = 5000000,
-                                 .busy_steps = 40000000,
+                                 .idle_steps = 100000000,
+                                 .busy_steps = UINT64_MAX,
                                  .usual_steps = 16};
     rbx_on_exit = on_exit_call;
     return (struct rbx_subject){.body = body,

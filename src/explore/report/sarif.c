@@ -56,12 +56,10 @@ static void write_location(FILE *out, rbx_site site, bool has_line, const char *
 
 static void write_flows(FILE *out, const struct rbx_selection *selection)
 {
-    uint32_t fibers = 0;
-    for (size_t i = 0; i < selection->count; i++)
-        fibers |= RBX_BIT(rbx_trace_entry(selection->steps[i].place)->fiber);
+    const struct rbx_fibers *fibers = &selection->fibers;
     fputs(",\n \"codeFlows\": [{\"threadFlows\": [", out);
-    RBX_EACH (fiber, fibers) {
-        fputs(fibers & (RBX_BIT(fiber) - 1) ? ",\n  {\"locations\": [" : "{\"locations\": [", out);
+    RBX_EACH_FIBER (fiber, fibers) {
+        fputs(fiber > rbx_next(fibers, 0) ? ",\n  {\"locations\": [" : "{\"locations\": [", out);
         const char *separator = "";
         for (size_t i = 0; i < selection->count; i++) {
             const struct rbx_entry *entry = rbx_trace_entry(selection->steps[i].place);

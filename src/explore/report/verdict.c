@@ -1,5 +1,6 @@
 #include "explore/report/verdict.h"
 
+#include <inttypes.h>
 #include <limits.h>
 #include <stdlib.h>
 
@@ -42,12 +43,22 @@ struct account {
     char *explanation, *story;
 };
 
+/* To run it again would take as long again. */
+static void tell_without_trace(const struct rbx_verdict *verdict)
+{
+    rbx_trace_reset(false, 0);
+    rbx_findings_reset();
+    rbx_found_afterwards(RBX_UNSUPPORTED, "%s", verdict->detail);
+}
+
 static void trace(const struct rbx_verdict *verdict, const struct rbx_causes *causes, bool is_full,
                   struct account *account)
 {
     struct rb_text_stream stream;
     FILE *explanation = rb_open_text(&stream);
-    if (!rbx_retrace(&verdict->found.last, explanation) && !account->selection)
+    if (verdict->found.last.result.ran_out_of_time)
+        tell_without_trace(verdict);
+    else if (!rbx_retrace(&verdict->found.last, explanation) && !account->selection)
         rb_warn("warning: this schedule does not repeat; the code depends on a clock, a random "
                 "source or an address that the explorer does not control");
     if (verdict->subject->conclude)
@@ -113,9 +124,10 @@ static void put_coverage(struct rb_record *record, const struct rbx_verdict *ver
     snprintf(words, sizeof words, found->complete ? "complete" : "not complete: %s",
              found->gap ? found->gap : "it stopped at the finding");
     rb_put_bool(record, "complete", NULL, found->complete);
-    rb_put_text(record, "search", "Search", verdict->exhaustive ? words : NULL);
+    bool is_told = verdict->exhaustive || found->complete;
+    rb_put_text(record, "search", "Search", is_told ? words : NULL);
     rb_put_count(record, "executions", "Executions",
-                 verdict->exhaustive ? (int64_t)found->executions : RB_NO_COUNT);
+                 is_told ? (int64_t)found->executions : RB_NO_COUNT);
 }
 
 /* The caller frees it. */
@@ -128,6 +140,24 @@ static char *replay_command(const struct rbx_verdict *verdict, const char *id)
     else
         fprintf(out, "%s --replay %s", verdict->program, id);
     return rb_close_text(&stream);
+}
+
+/* Why a pass says less than it may seem to; or NULL. */
+static const char *note_on(const struct rbx_verdict *verdict)
+{
+    static char text[200];
+    const struct rbx_search_result *found = &verdict->found;
+    if (!verdict->subject->has_scenarios && rbx_most_threads == 1)
+        return RBX_ONE_THREAD;
+    if (found->last.result.finding || verdict->seed == RB_NO_COUNT)
+        return NULL;
+    if (!found->executions && !found->stopped_by)
+        return "no schedule ran to its end: an assumption or --unroll cut off every one";
+    if (verdict->exhaustive || !found->stopped_by)
+        return NULL;
+    snprintf(text, sizeof text, "only %" PRIu64 " schedule%s tried, as %s", found->schedules,
+             found->schedules == 1 ? " was" : "s were", found->stopped_by);
+    return text;
 }
 
 static void print_record(const struct rbx_verdict *verdict, const char *id, const char *warnings)
@@ -168,8 +198,7 @@ static void print_record(const struct rbx_verdict *verdict, const char *id, cons
         snprintf(kinds + strlen(kinds), sizeof kinds - strlen(kinds), "%s%s", *kinds ? " " : "",
                  rbx_findings[kind].name);
     rb_put_text(&record, "findings", "All findings", *kinds ? kinds : NULL);
-    bool is_alone = !subject->has_scenarios && rbx_most_threads == 1;
-    rb_put_text(&record, "note", "Note", is_alone ? RBX_ONE_THREAD : NULL);
+    rb_put_text(&record, "note", "Note", note_on(verdict));
     rb_put_json(&record, "warnings", warnings);
     rb_record_print(&record, verdict->format);
     free(scenario);

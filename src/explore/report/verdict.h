@@ -14,8 +14,9 @@ struct rbx_verdict {
     bool all_algorithms, exhaustive;
     int64_t seed; /* or RB_NO_COUNT for a replay */
     double seconds;
-    uint32_t kinds;         /* of failure, under --tally */
-    const char *weakenings; /* JSON, or NULL */
+    char detail[sizeof rbx_story.detail]; /* as the search left it */
+    uint32_t kinds;                       /* of failure, under --tally */
+    const char *weakenings;               /* JSON, or NULL */
     unsigned format;
     const char *page; /* a path, or NULL */
     bool full_trace;

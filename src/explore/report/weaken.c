@@ -6,6 +6,7 @@
 #include "explore/runtime/orders.h"
 #include "explore/search/replay_id.h"
 #include "explore/search/shrink.h"
+#include "explore/search/time_limit.h"
 #include "explore/source/source.h"
 #include "program/record.h"
 #include "program/text_stream.h"
@@ -96,7 +97,8 @@ char *rbx_weaken(struct rbx_search search, const struct rb_choice *algorithms, F
     FILE *json = rb_open_text(&rows);
     const char *separator = "";
     fputc('[', json);
-    search.shows_progress = false;
+    search.tries_to_prove = false;
+    rbx_show_progress(false);
     for (size_t i = 0; i < count; i++) {
         enum rbx_order weaker[2];
         for (unsigned n = 0, steps = steps_down(&orderings[i], weaker); n < steps; n++) {

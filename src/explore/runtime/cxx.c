@@ -76,7 +76,7 @@ static void let_go(struct guard *guard)
 {
     rbx_release_on(&guard->busy);
     guard->busy = false;
-    rbx_wake(guard, RBX_EVERYONE);
+    rbx_wake_all(guard);
 }
 
 void standin___cxa_guard_release(struct guard *guard)

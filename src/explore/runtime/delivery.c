@@ -93,9 +93,10 @@ static rbx_signal_set deliverable_to(unsigned fiber)
 
 static void update_signalled(void)
 {
-    rbx_signalled = 0;
-    RBX_EACH (fiber, rbx_unfinished())
-        rbx_signalled |= deliverable_to(fiber) ? RBX_BIT(fiber) : 0;
+    rbx_signalled = (struct rbx_fibers){0};
+    RBX_EACH_FIBER (fiber, rbx_unfinished())
+        if (deliverable_to(fiber))
+            rbx_add(&rbx_signalled, fiber);
 }
 
 /* As in Linux, it takes a lock that senders take too. So even a sender that finds its signal
@@ -110,7 +111,7 @@ static void set_mask(rbx_signal_set mask)
 
 static void note_race_with_signals(void)
 {
-    if (rbx_started() != RBX_BIT(rbx_self()))
+    if (rbx_started() > 1)
         rbx_result.gap = "a signal could arrive at moments that the search does not try";
 }
 
@@ -219,9 +220,9 @@ static void deliver_in_wait(bool is_join)
 /* A real wait might have ended with EINTR, so this deadlock may be the model's fault. */
 static void review_finding(void)
 {
-    RBX_EACH (fiber, rbx_result.finding == RBX_DEADLOCK ? rbx_unfinished() : 0) {
+    RBX_EACH_FIBER (fiber, rbx_unfinished()) {
         uint64_t hook = receiver_of(fiber)->resumed_wait_in;
-        if (!hook || hook != rbx_calls[fiber].hooks)
+        if (rbx_result.finding != RBX_DEADLOCK || !hook || hook != rbx_calls[fiber].hooks)
             continue;
         rbx_result.finding = RBX_UNSUPPORTED;
         snprintf(rbx_story.detail, sizeof rbx_story.detail,
@@ -272,7 +273,7 @@ void rbx_inherit_signal_mask(unsigned child)
 /* As in Linux, the main thread if it can. RBX_ANY_THREAD if every thread blocks the signal. */
 static unsigned taker_of(int number)
 {
-    RBX_EACH (fiber, rbx_unfinished())
+    RBX_EACH_FIBER (fiber, rbx_unfinished())
         if ((~receiver_of(fiber)->mask | receiver_of(fiber)->awaited) & RBX_SIGNAL_BIT(number))
             return fiber;
     return RBX_ANY_THREAD;
@@ -281,7 +282,7 @@ static unsigned taker_of(int number)
 /* A fiber that is alone records nothing, as it expects the others to wait until it has ended. */
 static void stop_being_alone(void)
 {
-    RBX_EACH (fiber, rbx_unfinished() & ~RBX_BIT(rbx_self()))
+    RBX_EACH_FIBER (fiber, rbx_unfinished())
         rbx_view_join(&rbx_clocks[fiber].now, rbx_own_view());
     rbx_advance(rbx_self());
     rbx_alone = false;
@@ -301,7 +302,7 @@ static struct sent *post(unsigned fiber, int number, int code)
     if (fiber == RBX_ANY_THREAD)
         return &to->sent[number];
     if ((~to->mask | to->awaited) & RBX_SIGNAL_BIT(number))
-        rbx_wake(to, RBX_BIT(fiber));
+        rbx_wake(to, fiber);
     if (deliverable_to(fiber))
         rbx_interrupt(fiber);
     return &to->sent[number];
@@ -315,7 +316,7 @@ void rbx_send_signal(unsigned fiber, int number, int code)
               fiber == RBX_ANY_THREAD ? "the process" : rbx_calls[fiber].thread);
     if (fiber != RBX_ANY_THREAD && fiber != rbx_self()) {
         rbx_acquire_on(receiver_of(fiber));
-        if (!(rbx_unfinished() & RBX_BIT(fiber)) ||
+        if (!rbx_has(rbx_unfinished(), fiber) ||
             !(receiver_of(fiber)->mask & RBX_SIGNAL_BIT(number) || is_ignored(number)))
             rbx_catch_up_with(fiber);
     }
@@ -348,8 +349,8 @@ bool rbx_wants_timer_signal(void)
 
 bool rbx_is_handling_timer_signal(void)
 {
-    RBX_EACH (fiber, signals ? rbx_unfinished() : 0)
-        if (receiver_of(fiber)->timer_depth)
+    RBX_EACH_FIBER (fiber, rbx_unfinished())
+        if (signals && receiver_of(fiber)->timer_depth)
             return true;
     return false;
 }

@@ -15,7 +15,8 @@ struct handler {
     void *argument;
 };
 
-static struct handler *at_exit RBX_PER_SCHEDULE, *at_thread_exit[RBX_MAX_FIBERS] RBX_PER_SCHEDULE;
+static struct handler *at_exit RBX_PER_SCHEDULE, *at_thread_exit[RBX_MAX_FIBERS];
+RBX_PER_FIBER(at_thread_exit);
 
 void (*rbx_on_exit)(bool tidily);
 

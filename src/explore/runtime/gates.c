@@ -11,9 +11,9 @@
 /* In the first int of a semaphore or a barrier. Neither has a static initialiser. */
 enum { SET_UP = 0x5e70b1e };
 
-static void use(const char *kind, int *state, size_t size)
+static void use(const char *kind, int *state, size_t size, enum rbx_action action)
 {
-    rbx_step(state, RBX_USES);
+    rbx_step(state, action);
     rbx_check_access(state, 1, RBX_WRITE);
     if (*state != SET_UP)
         rbx_report_unusable(kind, state, size);
@@ -34,7 +34,7 @@ struct semaphore {
 
 static void use_semaphore(struct semaphore *semaphore)
 {
-    use("semaphore", &semaphore->state, sizeof(sem_t));
+    use("semaphore", &semaphore->state, sizeof(sem_t), RBX_USES);
 }
 
 static void explain_semaphore(unsigned fiber, const volatile void *semaphore)
@@ -113,7 +113,7 @@ int standin_sem_post(struct semaphore *semaphore)
     rbx_trace(RBX_NOTABLE, "posts %s = %u", rbx_name_of(semaphore, sizeof(sem_t)),
               semaphore->count);
     rbx_release_on(semaphore);
-    rbx_wake(semaphore, RBX_EVERYONE);
+    rbx_wake_all(semaphore);
     return 0;
 }
 
@@ -131,9 +131,14 @@ int standin_sem_getvalue(struct semaphore *semaphore, int *value)
 
 struct barrier {
     int state;
-    uint32_t wanted, arrived; /* the second is a set of fibers */
-    unsigned maker;
+    unsigned wanted, arrived, maker;
 };
+
+static struct arrival {
+    const struct barrier *at;
+    bool uses_result, is_serial;
+} arrivals[RBX_MAX_FIBERS];
+RBX_PER_FIBER(arrivals);
 
 static void explain_barrier(unsigned fiber, const volatile void *barrier)
 {
@@ -166,23 +171,42 @@ int standin_pthread_barrier_destroy(struct barrier *barrier)
     return 0;
 }
 
+/* A systematic search tries one order of arrival, so it has to choose which thread would be last.
+ */
+static void open_barrier(struct barrier *barrier)
+{
+    static unsigned members[RBX_MAX_FIBERS];
+    unsigned count = 1;
+    members[0] = rbx_self();
+    bool is_told = false;
+    RBX_EACH_FIBER (fiber, rbx_unfinished()) {
+        if (arrivals[fiber].at != barrier)
+            continue;
+        arrivals[fiber].at = NULL;
+        is_told |= arrivals[fiber].uses_result;
+        if (fiber != rbx_self())
+            members[count++] = fiber;
+        rbx_view_join(&rbx_clocks[fiber].now, rbx_released_at(barrier));
+        rbx_wake(barrier, fiber);
+    }
+    barrier->arrived = 0;
+    arrivals[members[is_told ? rbx_choose(RBX_WHICH_SERIAL, count) : 0]].is_serial = true;
+}
+
 int standin_pthread_barrier_wait(struct barrier *barrier)
 {
     RBX_HOOK;
-    use("barrier", &barrier->state, sizeof(pthread_barrier_t));
+    use("barrier", &barrier->state, sizeof(pthread_barrier_t), RBX_ARRIVES);
     rbx_effect();
     rbx_trace(RBX_NOTABLE, "arrives at %s", rbx_name_of(barrier, sizeof(pthread_barrier_t)));
     rbx_release_on(barrier);
-    barrier->arrived |= RBX_BIT(rbx_self());
-    if ((uint32_t)__builtin_popcount(barrier->arrived) < barrier->wanted) {
+    arrivals[rbx_self()] = (struct arrival){
+        .at = barrier, .uses_result = rbx_is_systematic() && rbx_strategy->uses_result()};
+    if (++barrier->arrived < barrier->wanted)
         rbx_block(barrier, RB_FOREVER, explain_barrier);
-        return 0;
-    }
-    RBX_EACH (fiber, barrier->arrived)
-        rbx_view_join(&rbx_clocks[fiber].now, rbx_released_at(barrier));
-    rbx_wake(barrier, barrier->arrived);
-    barrier->arrived = 0;
-    return PTHREAD_BARRIER_SERIAL_THREAD;
+    else
+        open_barrier(barrier);
+    return arrivals[rbx_self()].is_serial ? PTHREAD_BARRIER_SERIAL_THREAD : 0;
 }
 
 /* Once. */
@@ -207,7 +231,7 @@ static void end_attempt(struct attempt *attempt)
     rbx_release_on(attempt->state);
     *attempt->state = attempt->outcome;
     rbx_effect();
-    rbx_wake(attempt->state, RBX_EVERYONE);
+    rbx_wake_all(attempt->state);
 }
 
 static void once(int *state, void (*initialise)(void *), void *argument)

@@ -122,7 +122,7 @@ static int send_to(unsigned fiber, int number)
 int standin_pthread_kill(pthread_t id, int number)
 {
     RBX_HOOK;
-    RBX_EACH (fiber, rbx_started())
+    for (unsigned fiber = 0; fiber < rbx_started(); fiber++)
         if (rbx_thread_id(fiber) == id)
             return send_to(fiber, number);
     return ESRCH;

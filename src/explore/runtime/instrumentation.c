@@ -6,7 +6,7 @@
 
 struct rbx_statistics rbx_statistics RBX_PER_SCHEDULE;
 
-static uint32_t next_is_fenced RBX_PER_SCHEDULE; /* a set of fibers */
+static struct rbx_fibers next_is_fenced RBX_PER_SCHEDULE;
 
 static bool is_statistic(const volatile void *address)
 {
@@ -62,9 +62,9 @@ void __tsan_vptr_update(void **address, void *table)
 struct rbx_atomic rbx_atomic_for(const volatile void *address, size_t size, int order,
                                  enum rbx_use_of_order use)
 {
-    bool fenced = use != RBX_IN_LOAD && use != RBX_IN_STORE && next_is_fenced & RBX_BIT(rbx_self());
+    bool fenced = use != RBX_IN_LOAD && use != RBX_IN_STORE && rbx_has(&next_is_fenced, rbx_self());
     if (fenced)
-        next_is_fenced &= ~RBX_BIT(rbx_self());
+        rbx_drop(&next_is_fenced, rbx_self());
     return (struct rbx_atomic){(volatile void *)address, size,
                                fenced ? RBX_SEQ_CST : rbx_order_for(order, use), fenced};
 }
@@ -77,7 +77,7 @@ static enum rbx_order failure_order_for(struct rbx_atomic at, int order)
 /* See prelude.h. */
 void rbx_fence_next_update(void)
 {
-    next_is_fenced |= RBX_BIT(rbx_self());
+    rbx_add(&next_is_fenced, rbx_self());
 }
 
 void rbx_compiler_barrier(void)

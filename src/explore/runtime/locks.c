@@ -123,7 +123,7 @@ static int give_back(int *state, size_t size)
     }
     rbx_release_on((char *)state + (*state != EXCLUSIVE));
     *state = *state == EXCLUSIVE ? 0 : *state - 1;
-    rbx_wake(state, RBX_EVERYONE);
+    rbx_wake_all(state);
     return 0;
 }
 
@@ -155,7 +155,7 @@ void rbx_inner_unlock(int *lock)
 {
     rbx_release_on(lock);
     *lock = 0;
-    rbx_wake(lock, RBX_EVERYONE);
+    rbx_wake_all(lock);
 }
 
 /* Mutexes. The type is where glibc's static initialisers put it. */

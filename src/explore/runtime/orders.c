@@ -58,8 +58,10 @@ static uint64_t name_here(enum rbx_order order, enum rbx_use_of_order use)
     size_t known = 0;
     while (known < ordering_count && orderings[known].name != found.name)
         known++;
-    if (known == ordering_count && known < MOST_ORDERINGS)
+    if (known == ordering_count && known < MOST_ORDERINGS) {
         orderings[ordering_count++] = found;
+        rbx_discoveries++;
+    }
     return found.name;
 }
 

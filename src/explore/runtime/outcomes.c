@@ -47,6 +47,7 @@ void rbx_outcome(unsigned count)
     }
     if (outcomes.count == MOST_OUTCOMES)
         rbx_unsupported("has more than %d outcomes", MOST_OUTCOMES);
+    rbx_discoveries++;
     size_t row_size = width * sizeof *current;
     outcomes.rows = rb_realloc(outcomes.rows, ++outcomes.count * row_size + 1);
     int64_t *row = outcomes.rows + low * width;

@@ -17,7 +17,7 @@ static void report(bool online)
     rbx_release_on(&rcu.seen[rbx_self()]);
     rbx_acquire_on(&rcu.periods_begun);
     rcu.seen[rbx_self()] = online ? rcu.periods_begun + 1 : 0;
-    rbx_wake(&rcu, RBX_EVERYONE);
+    rbx_wake_all(&rcu);
 }
 
 static void quiescent_state(void)
@@ -50,7 +50,7 @@ static void synchronize_rcu(void)
     report(false);
     uint64_t period = ++rcu.periods_begun;
     rbx_release_on(&rcu.periods_begun);
-    RBX_EACH (fiber, rbx_started()) {
+    for (unsigned fiber = 0; fiber < rbx_started(); fiber++) {
         while (rcu.seen[fiber] && rcu.seen[fiber] <= period)
             rbx_block(&rcu, RB_FOREVER, explain);
         rbx_acquire_on(&rcu.seen[fiber]);

@@ -27,7 +27,8 @@ struct thread {
     bool is_gone; /* joined or detached */
 };
 
-static struct thread threads[RBX_MAX_FIBERS] RBX_PER_SCHEDULE;
+static struct thread threads[RBX_MAX_FIBERS];
+RBX_PER_FIBER(threads);
 
 static struct {
     uint64_t in_use;
@@ -38,6 +39,11 @@ struct rbx_span rbx_key_values(unsigned fiber)
 {
     void **values = threads[fiber].values;
     return (struct rbx_span){(char *)values, values ? KEYS * sizeof *values : 0};
+}
+
+struct rbx_span rbx_thread_argument(unsigned fiber)
+{
+    return (struct rbx_span){(char *)&threads[fiber].argument, sizeof(void *)};
 }
 
 void rbx_run_thread_destructors(void)
@@ -133,7 +139,7 @@ int standin_thrd_create(pthread_t *id, void *(*body)(void *), void *argument)
 
 static int give_up(pthread_t id)
 {
-    if (id - FIRST_ID >= RBX_MAX_FIBERS || !(rbx_started() & RBX_BIT(id - FIRST_ID)))
+    if (id - FIRST_ID >= rbx_started())
         return ESRCH;
     if (threads[id - FIRST_ID].is_gone)
         return EINVAL;
@@ -235,7 +241,7 @@ int standin_pthread_key_delete(pthread_key_t key)
     if (!is_key(key))
         return EINVAL;
     keys.in_use &= ~(UINT64_C(1) << key);
-    for (struct thread *thread = threads; thread < threads + RBX_MAX_FIBERS; thread++)
+    for (struct thread *thread = threads; thread < threads + rbx_started(); thread++)
         if (thread->values)
             thread->values[key] = NULL;
     return 0;

@@ -21,4 +21,7 @@ pthread_t rbx_thread_id(unsigned fiber);
 
 struct rbx_span rbx_key_values(unsigned fiber);
 
+/* Until it has begun to run. */
+struct rbx_span rbx_thread_argument(unsigned fiber);
+
 #endif

@@ -38,13 +38,13 @@ static bool cuts_short; /* a slow timer that runs out ends the schedule, and sen
 
 static struct {
     bool is_slow;
-    uint32_t taker;                  /* the fiber that has yet to take its last signal, as a set */
+    unsigned taker; /* one more than the fiber that has yet to take its last signal; or 0 */
     uint64_t span_ns, left_ns, work; /* of a slow one; the last is as of its last step */
     uint64_t due_ns;                 /* 0 if it is not set */
     uint64_t period_ns, step_ns;
     unsigned steps;                   /* since it was set, or last expired */
     uint8_t steps_of[RBX_MAX_FIBERS]; /* the same, up to FAIR_SHARE */
-    uint32_t active[2]; /* the fibers that could run in this window, and in the last */
+    struct rbx_fibers active[2]; /* the fibers that could run in this window, and in the last */
 } timer RBX_PER_SCHEDULE;
 
 /* It is set, and its signal would do something other than kill the program. */
@@ -92,22 +92,25 @@ static void expire(void)
     note_need();
     rbx_now_ns = timer.due_ns > rbx_now_ns ? timer.due_ns : rbx_now_ns;
     start(timer.period_ns);
-    uint32_t signalled = rbx_signalled;
+    struct rbx_fibers signalled = rbx_signalled;
     rbx_send_timer_signal();
-    timer.taker = rbx_signalled & ~signalled;
+    timer.taker = 0;
+    RBX_EACH_FIBER (fiber, &rbx_signalled)
+        timer.taker = rbx_has(&signalled, fiber) ? timer.taker : fiber + 1;
     rbx_effect();
 }
 
 /* A stress test may assert that every thread got some work done. */
 static bool all_had_their_share(void)
 {
-    RBX_EACH (fiber, (timer.active[0] | timer.active[1]) & rbx_unfinished())
-        if (timer.steps_of[fiber] < FAIR_SHARE)
+    RBX_EACH_FIBER (fiber, rbx_unfinished())
+        if ((rbx_has(&timer.active[0], fiber) || rbx_has(&timer.active[1], fiber)) &&
+            timer.steps_of[fiber] < FAIR_SHARE)
             return false;
     return true;
 }
 
-static bool expire_by(uint64_t deadline_ns, uint32_t at_work)
+static bool expire_by(uint64_t deadline_ns, bool at_work)
 {
     if (!is_running())
         return false;
@@ -142,25 +145,27 @@ static void count_slowly(uint64_t passed_ns)
         expire();
 }
 
-static void count_fast(uint32_t runnable)
+static void count_fast(const struct rbx_fibers *runnable)
 {
     if (++timer.steps % WINDOW == 0)
-        timer.active[timer.steps / WINDOW % 2] = 0;
-    timer.active[timer.steps / WINDOW % 2] |= runnable;
+        timer.active[timer.steps / WINDOW % 2] = (struct rbx_fibers){0};
+    RBX_EACH_FIBER (fiber, runnable)
+        rbx_add(&timer.active[timer.steps / WINDOW % 2], fiber);
     if (timer.steps_of[rbx_self()] < FAIR_SHARE)
         timer.steps_of[rbx_self()]++;
     if (rbx_now_ns < timer.due_ns)
-        rbx_now_ns += timer.step_ns / (unsigned)__builtin_popcount(runnable);
+        rbx_now_ns += timer.step_ns / rbx_count(runnable);
     else if (timer.steps >= STEPS_BETWEEN_HANDLERS && all_had_their_share())
         expire();
 }
 
-static enum rbx_timer_state count_step(uint32_t runnable)
+static enum rbx_timer_state count_step(const struct rbx_fibers *runnable)
 {
     uint64_t work = rbx_result.work - timer.work;
     timer.work = rbx_result.work;
-    timer.taker &= rbx_signalled;
-    if (timer.taker & ~RBX_BIT(rbx_self()))
+    if (timer.taker && !rbx_has(&rbx_signalled, timer.taker - 1))
+        timer.taker = 0;
+    if (timer.taker && timer.taker - 1 != rbx_self())
         return RBX_TIMER_WAITS_FOR_OTHERS;
     if (!is_running())
         return RBX_TIMER_IS_OFF;

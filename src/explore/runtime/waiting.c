@@ -13,7 +13,8 @@
 
 enum { FUTEX_LOCKS = 64 };
 
-static const void *queued_on[RBX_MAX_FIBERS] RBX_PER_SCHEDULE;
+static const void *queued_on[RBX_MAX_FIBERS];
+RBX_PER_FIBER(queued_on);
 
 /* As in the kernel, a futex's queue is guarded by one of a table of locks. */
 static int futex_locks[FUTEX_LOCKS] RBX_PER_SCHEDULE;
@@ -43,14 +44,14 @@ static int await(const void *object, uint64_t deadline_ns, rbx_wait_explainer *e
 static int dequeue(const void *object, int most)
 {
     unsigned waiters[RBX_MAX_FIBERS], count = 0;
-    RBX_EACH (fiber, rbx_unfinished())
+    RBX_EACH_FIBER (fiber, rbx_unfinished())
         if (queued_on[fiber] == object)
             waiters[count++] = fiber;
     int woken = 0;
     for (; woken < most && count; woken++) {
         unsigned n = (unsigned)(most - woken) >= count ? 0 : rbx_choose(RBX_WHICH_WAITER, count);
         queued_on[waiters[n]] = NULL;
-        rbx_wake(object, RBX_BIT(waiters[n]));
+        rbx_wake(object, waiters[n]);
         waiters[n] = waiters[--count];
         rbx_effect();
     }

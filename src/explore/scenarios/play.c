@@ -187,7 +187,7 @@ static bool meet(unsigned *arrived, bool wait)
 {
     bool is_last = ++*arrived == rbx_scene.threads;
     if (is_last)
-        rbx_wake(arrived, RBX_EVERYONE);
+        rbx_wake_all(arrived);
     while (wait && *arrived < rbx_scene.threads)
         rbx_block(arrived, RB_FOREVER, NULL);
     return is_last;

@@ -19,6 +19,10 @@ const char *rbx_format_id(const struct rbx_schedule *schedule, const struct rb_c
     fprintf(out, "%s-%016" PRIx64, algorithms[schedule->algorithm].name, schedule->seed);
     if (schedule->variation)
         fprintf(out, ".v%" PRIx64, schedule->variation);
+    if (schedule->style)
+        fprintf(out, ".y%x", schedule->style);
+    for (unsigned i = 0; i < RBX_MOST_BRANCHES && schedule->branches[i].step; i++)
+        fprintf(out, ".g%x%04x", schedule->branches[i].step, schedule->branches[i].salt);
     if (schedule->trims)
         fprintf(out, ".t%" PRIx64, schedule->trims);
     if (schedule->model != RBX_C11)
@@ -31,11 +35,23 @@ const char *rbx_format_id(const struct rbx_schedule *schedule, const struct rb_c
         fprintf(out, ".k%" PRIx64, schedule->stop_at);
     if (schedule->barriers)
         fprintf(out, ".b%x", schedule->barriers);
+    if (schedule->unroll)
+        fprintf(out, ".u%x", schedule->unroll);
     if (schedule->threads)
         fprintf(out, ".n%x%x", schedule->threads, schedule->operations);
     if (schedule->path)
         fprintf(out, ".p%s", schedule->path);
     return id = rb_close_text(&stream);
+}
+
+static bool add_branch(uint64_t number, struct rbx_schedule *schedule)
+{
+    unsigned at = 0;
+    while (at < RBX_MOST_BRANCHES && schedule->branches[at].step)
+        at++;
+    if (at < RBX_MOST_BRANCHES)
+        schedule->branches[at] = (struct rbx_branch){(uint16_t)(number >> 16), (uint16_t)number};
+    return at < RBX_MOST_BRANCHES && number <= UINT32_MAX;
 }
 
 static bool parse_number(char letter, uint64_t number, struct rbx_schedule *schedule)
@@ -46,6 +62,14 @@ static bool parse_number(char letter, uint64_t number, struct rbx_schedule *sche
         return true;
     case 't':
         schedule->trims = number;
+        return true;
+    case 'y':
+        schedule->style = (enum rbx_style)number;
+        return number <= RBX_STOPS_AT_PLACES;
+    case 'g':
+        return add_branch(number, schedule);
+    case 'u':
+        schedule->unroll = (unsigned)number;
         return true;
     case 'k':
         schedule->stop_at = number;

@@ -9,15 +9,24 @@
  * same word, as in partial order sampling (Yuan, Yang and Gu, 2018). That finds the bugs that need
  * many switches.
  *
+ * Three more are used only when the schedule asks. One is as those two, but passes over plain
+ * accesses, which are steps only so that races can show. In the next, the fibers take strict turns,
+ * each up to its next write. In the last, every fiber drops to the bottom at the same few places in
+ * the code, so that a crowd of like threads stands half way through its work.
+ *
  * Each part of a fiber's work has a generator of its own, so that leaving out one operation does
  * not change the choices in the others. */
 #include "explore/search/sampler.h"
 
 #include "explore/engine/scheduler.h"
+#include "explore/engine/warnings.h"
+#include "explore/search/novelty.h"
 
 enum {
-    LONG_TURN = 1000,    /* so many steps with no operation begun is taken for spinning */
-    STALL_PATIENCE = 50, /* signs of waiting in one operation, before those that stall go on */
+    LONG_TURN = 1000,       /* so many steps with no operation begun is taken for spinning */
+    STALL_PATIENCE = 50,    /* signs of waiting in one operation, before those that stall go on */
+    LONG_SCHEDULE = 100000, /* from which on a program takes its steps in bursts */
+    FEW_STEPS = 32,
     SPIN_REPEATS = 2,
     STALLED_STEPS = 4000, /* in which no fiber has changed anything */
     STALLED_PAUSE_ODDS = 8,
@@ -58,8 +67,10 @@ static struct {
     unsigned spawned, turn;
     uint32_t patience; /* steps for which a fiber may still spin, so that a bounded spin gives up */
     int64_t lowest;
-    bool has_stalls;
-    uint32_t stalled; /* a set of fibers */
+    unsigned next_branch, branch_count; /* the first is a step, or 0 */
+    enum rbx_style rare_style;
+    bool skips_plain, has_stalls;
+    struct rbx_fibers stalled;
 } plan;
 
 static bool strikes(struct rb_random *random, uint32_t odds)
@@ -71,12 +82,12 @@ static bool strikes(struct rb_random *random, uint32_t odds)
     ((const uint32_t[]){                                                                           \
         __VA_ARGS__}[rb_random_below(random, RB_LENGTH(((const uint32_t[]){__VA_ARGS__})))])
 
-static void begin(void)
+static void draw_odds(void)
 {
-    plan = (__typeof__(plan)){.seed = rb_mix(rbx_schedule.seed) + rb_mix(~rbx_schedule.variation)};
     struct rb_random generator = {plan.seed}, *random = &generator;
     plan.style = ONE_OF(random, PAUSES, PAUSES, CONFLICTS);
-    uint32_t doublings = 64 - (uint32_t)__builtin_clzll(rbx_pace.usual_steps | 4);
+    uint32_t doublings =
+        64 - (uint32_t)__builtin_clzll((plan.skips_plain ? FEW_STEPS : rbx_pace.usual_steps) | 4);
     plan.pause_odds = 2U << rb_random_below(random, doublings - 1);
     plan.scheme_pause_odds = plan.pause_odds * ONE_OF(random, NEVER, NEVER, NEVER, 1, 4);
     plan.deal_odds = ONE_OF(random, NEVER, NEVER, NEVER, 2, 4);
@@ -95,6 +106,20 @@ static void begin(void)
     plan.spurious_odds = ONE_OF(random, NEVER, NEVER, 4, 16);
 }
 
+static void begin(void)
+{
+    plan = (__typeof__(plan)){.seed = rb_mix(rbx_schedule.seed) + rb_mix(~rbx_schedule.variation),
+                              .next_branch = rbx_schedule.branches[0].step,
+                              .rare_style = rbx_schedule.style == RBX_SKIPS_PLAIN_ACCESSES
+                                                ? RBX_USUAL_STYLES
+                                                : rbx_schedule.style,
+                              .skips_plain = rbx_schedule.style == RBX_SKIPS_PLAIN_ACCESSES};
+    draw_odds();
+    if (plan.rare_style)
+        plan.stale_odds = plan.reorder_odds = plan.spurious_odds = NEVER;
+    rbx_begin_sightings();
+}
+
 static void deal(struct lane *lane, struct rb_random *random)
 {
     lane->priority = rb_random_below(random, UINT32_MAX);
@@ -108,6 +133,8 @@ static void spawned(unsigned fiber)
                           .part = part % RBX_PARTS,
                           .is_exposed = true};
     deal(lane, &lane->random);
+    if (plan.rare_style && !part) /* so that it starts all the others */
+        lane->priority = INT64_MAX;
 }
 
 static void begin_part(unsigned part)
@@ -122,10 +149,10 @@ static void begin_part(unsigned part)
         plan.patience = STALL_PATIENCE;
 }
 
-static unsigned pick(uint32_t runnable)
+static unsigned pick(const struct rbx_fibers *runnable)
 {
-    unsigned best = (unsigned)__builtin_ctz(runnable);
-    RBX_EACH (fiber, runnable & (runnable - 1))
+    unsigned best = rbx_next(runnable, 0);
+    RBX_EACH_FIBER (fiber, runnable)
         if (lanes[fiber].priority > lanes[best].priority)
             best = fiber;
     if (best != rbx_self())
@@ -145,7 +172,7 @@ static void stall_after(unsigned steps)
 static bool arrive_among_stalls(struct lane *lane, struct rbx_step step, bool waits)
 {
     if (lane->steps_to_stall && !--lane->steps_to_stall) {
-        plan.stalled |= RBX_BIT(rbx_self());
+        rbx_add(&plan.stalled, rbx_self());
         lane->priority = INT64_MIN + lane->may_block_others;
         return true;
     }
@@ -153,10 +180,10 @@ static bool arrive_among_stalls(struct lane *lane, struct rbx_step step, bool wa
                               (step.action == RBX_WRITES && !step.is_minor);
     if ((!waits && ++plan.turn < STALL_PATIENCE * LONG_TURN) || (plan.patience && plan.patience--))
         return true;
-    if (plan.stalled) {
-        unsigned fiber = pick(plan.stalled);
+    if (rbx_any(&plan.stalled)) {
+        unsigned fiber = pick(&plan.stalled);
         lanes[fiber].priority = 0;
-        plan.stalled &= ~RBX_BIT(fiber);
+        rbx_drop(&plan.stalled, fiber);
         plan.patience = STALL_PATIENCE;
         return true;
     }
@@ -186,7 +213,7 @@ static void arrive_between_operations(struct lane *lane)
 {
     if (!strikes(&lane->random, plan.deal_odds))
         return;
-    RBX_EACH (fiber, rbx_unfinished())
+    RBX_EACH_FIBER (fiber, rbx_unfinished())
         deal(&lanes[fiber], &lane->random);
 }
 
@@ -217,7 +244,7 @@ static bool arrive_among_conflicts(struct lane *lane, struct rbx_step step)
     lane->next = step;
     if (step.is_minor && plan.scheme_pause_odds == NEVER)
         return false;
-    RBX_EACH (fiber, rbx_unfinished()) {
+    RBX_EACH_FIBER (fiber, rbx_unfinished()) {
         struct lane *other = &lanes[fiber];
         if (other == lane || (other->next.address == done.address &&
                               (done.action != RBX_READS || other->next.action != RBX_READS)))
@@ -226,9 +253,38 @@ static bool arrive_among_conflicts(struct lane *lane, struct rbx_step step)
     return true;
 }
 
+static bool gives_way(struct lane *lane, struct rbx_step step)
+{
+    struct rbx_step done = lane->next;
+    if (step.action >= RBX_PASSES && (!step.address || plan.seed % 3))
+        return false;
+    lane->next = step;
+    if (plan.rare_style == RBX_TAKES_TURNS)
+        return done.address && (plan.exact_rule || done.action != RBX_READS);
+    return rb_mix(plan.seed + rbx_place_of(rbx_calls[rbx_self()].latest)) % (2U << plan.seed % 4) ==
+           0;
+}
+
+static void branch(void)
+{
+    const struct rbx_branch *branches = rbx_schedule.branches;
+    plan.seed = rb_mix(plan.seed + branches[plan.branch_count++].salt);
+    plan.next_branch = plan.branch_count < RBX_MOST_BRANCHES ? branches[plan.branch_count].step : 0;
+    plan.rare_style = RBX_USUAL_STYLES;
+    draw_odds();
+    RBX_EACH_FIBER (fiber, rbx_unfinished()) {
+        lanes[fiber].random = rb_random_seeded(plan.seed, fiber);
+        lanes[fiber].is_exposed = true;
+        if (!rbx_has(&plan.stalled, fiber))
+            deal(&lanes[fiber], &lanes[fiber].random);
+    }
+}
+
 static bool arrive(struct rbx_step step)
 {
     struct lane *lane = &lanes[rbx_self()];
+    if (RB_UNLIKELY(plan.next_branch) && rbx_result.steps >= plan.next_branch)
+        branch();
     bool waits = step.action == RBX_YIELDS || is_spinning(lane, step);
     if (RB_UNLIKELY(plan.has_stalls) && arrive_among_stalls(lane, step, waits))
         return true;
@@ -249,6 +305,16 @@ static bool arrive(struct rbx_step step)
         plan.turn = 0;
         return true;
     }
+    if (RB_UNLIKELY(plan.skips_plain) && step.action == RBX_PASSES && step.address)
+        return true;
+    if (RB_UNLIKELY(plan.rare_style)) {
+        lane->priority = gives_way(lane, step) ? --plan.lowest : lane->priority;
+        return true;
+    }
+    if (RB_UNLIKELY(rbx_result.steps > LONG_SCHEDULE) && !rbx_pace.must_finish) {
+        rbx_free_steps = rb_random_below(&lane->random, 2U << rb_random_below(&lane->random, 9));
+        plan.turn += rbx_free_steps;
+    }
     if (plan.style == CONFLICTS)
         return arrive_among_conflicts(lane, step);
     if (step.action == RBX_CALLS || step.action == RBX_RESTS)
@@ -265,6 +331,8 @@ static unsigned choose(enum rbx_question question, unsigned options)
     switch (question) {
     case RBX_WHICH_RULE:
         return plan.exact_rule && plan.stale_odds != NEVER;
+    case RBX_WHICH_SERIAL:
+        return 0;
     case RBX_WHICH_WAITER:
         return rb_random_below(&lane->random, options);
     case RBX_TIME_OUT:
@@ -298,7 +366,8 @@ const struct rbx_strategy rbx_sampler = {.begin = begin,
                                          .choose = choose,
                                          .refused = do_nothing,
                                          .begin_part = begin_part,
-                                         .stall_after = stall_after};
+                                         .stall_after = stall_after,
+                                         .has_read = rbx_sight};
 
 static void begin_plainly(void)
 {

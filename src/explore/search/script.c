@@ -30,11 +30,11 @@ static void end_turn(bool is_preempted)
     turn->was_preempted = is_preempted;
 }
 
-static unsigned record_pick(uint32_t runnable)
+static unsigned record_pick(const struct rbx_fibers *runnable)
 {
     unsigned next = rbx_sampler.pick(runnable);
     if (next != rbx_self() && rbx_script.turn_count < RBX_SCRIPT_LENGTH) {
-        end_turn(runnable & RBX_BIT(rbx_self()));
+        end_turn(rbx_has(runnable, rbx_self()));
         rbx_script.turns[rbx_script.turn_count++] = (struct rbx_turn){.fiber = next};
     }
     return next;
@@ -107,21 +107,21 @@ static bool arrive(struct rbx_step step)
     return true;
 }
 
-static unsigned pick_freely(uint32_t runnable)
+static unsigned pick_freely(const struct rbx_fibers *runnable)
 {
-    if (runnable & RBX_BIT(rbx_self()) && progress.free_steps < FREE_TURN)
+    if (rbx_has(runnable, rbx_self()) && progress.free_steps < FREE_TURN)
         return rbx_self();
     progress.free_steps = 0;
-    uint32_t later = runnable & ~(2 * RBX_BIT(rbx_self()) - 1);
-    return (unsigned)__builtin_ctz(later ? later : runnable);
+    unsigned later = rbx_next(runnable, rbx_self() + 1);
+    return later < RBX_MAX_FIBERS ? later : rbx_next(runnable, 0);
 }
 
 /* A turn whose fiber now has to wait is not lost: it goes on as soon as it can. */
-static unsigned pick(uint32_t runnable)
+static unsigned pick(const struct rbx_fibers *runnable)
 {
     for (size_t n = progress.first; n < rbx_script.turn_count; n++) {
         struct rbx_turn *turn = &rbx_script.turns[n];
-        bool can_run = runnable & RBX_BIT(turn->fiber);
+        bool can_run = rbx_has(runnable, turn->fiber);
         uint64_t slack = can_run && !turn->was_preempted ? SLACK : 0;
         turn->is_over |= rbx_steps_of[turn->fiber] >= turn->until + slack;
         progress.first += turn->is_over && n == progress.first;

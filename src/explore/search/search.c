@@ -1,12 +1,9 @@
 #include "explore/search/search.h"
 
-#include <inttypes.h>
-#include <unistd.h>
-
 #include "explore/engine/warnings.h"
-#include "explore/search/suppressions.h"
-#include "explore/search/systematic.h"
-#include "sync/fail.h"
+#include "explore/search/exhausting.h"
+#include "explore/search/sampling.h"
+#include "explore/search/time_limit.h"
 
 /* Schedules that the sampler gets, to find what the systematic search has found. */
 #define SAMPLES_FOR_A_STORY 20000
@@ -17,74 +14,9 @@
 
 #define WORK_FOR_A_TALLY 10000000
 
-#define PROGRESS_NS (2000 * RB_NS_PER_MS)
-
-static const char out_of_schedules[] = "it used its budget of schedules; --schedules raises it";
-static const char out_of_work[] = "it used its budget of steps; --schedules lifts it";
-
-/* A wrong result from reading a reused block is only a use after free again, unless it is ABA. */
-static bool is_preferred(enum rbx_finding prefer, const struct rbx_result *result)
-{
-    return result->finding == prefer &&
-           (prefer != RBX_NOT_LINEARIZABLE || !result->involves_free || result->met_reuse);
-}
-
-static bool ends_search(const struct rbx_search *search, const struct rbx_result *result)
-{
-    if (!result->finding || search->passes & RBX_BIT(result->finding))
-        return false;
-    return !search->prefer || result->finding == RBX_UNSUPPORTED ||
-           is_preferred(search->prefer, result);
-}
-
-static struct rbx_schedule nth_schedule(const struct rbx_search *search, uint64_t n)
-{
-    struct rbx_schedule schedule = search->first;
-    if (schedule.algorithm == RBX_EVERY_ALGORITHM)
-        schedule.algorithm = search->algorithms[n % search->algorithm_count];
-    schedule.seed =
-        rb_random_seeded(schedule.seed, search->exhaustive || search->keeps_its_scenario ? 0 : n)
-            .state;
-    schedule.variation = search->keeps_its_scenario ? n : 0;
-    schedule.tolerate_races = (search->passes | rbx_warnings.kinds) & RBX_BIT(RBX_DATA_RACE) ||
-                              (search->prefer && search->prefer != RBX_DATA_RACE);
-    return schedule;
-}
-
-/* Keeps the finding that ends the search; or failing that, the first of the preferred kind, or the
- * first of all. */
-static bool is_better(const struct rbx_search *search, const struct rbx_result *new,
-                      const struct rbx_result *old)
-{
-    if (!old->finding)
-        return true;
-    if (new->finding == RBX_UNSUPPORTED)
-        return search->passes;
-    return ends_search(search, new) ||
-           (new->finding == search->prefer &&new->finding && old->finding != new->finding);
-}
-
-static struct rbx_trial attempt(const struct rbx_search *search, struct rbx_schedule schedule,
-                                rbx_try_function *try)
-{
-    return search->passes & RBX_BIT(RBX_DATA_RACE) ? try(schedule)
-                                                   : rbx_try_with_suppressions(schedule, try);
-}
-
-static struct rbx_search_result sample(const struct rbx_search *search)
-{
-    struct rbx_search_result found = {0};
-    for (uint64_t work = 0; found.schedules < search->most_schedules && work < search->most_work;) {
-        struct rbx_trial trial = attempt(search, nth_schedule(search, found.schedules++), rbx_try);
-        work += trial.result.work;
-        if (is_better(search, &trial.result, &found.last.result))
-            found.last = trial;
-        if (ends_search(search, &trial.result))
-            break;
-    }
-    found.executions = found.schedules;
-    return found;
-}
+/* A longer schedule has too many executions for a proof. */
+#define MOST_WORK_IN_A_SMALL_SCHEDULE 20000
+#define WORK_FOR_A_PROOF 10000000
 
 /* After the search that the user asked for. One that is of a single scenario stays with it. */
 static struct rbx_trial sample_a_while(struct rbx_search search)
@@ -94,62 +26,23 @@ static struct rbx_trial sample_a_while(struct rbx_search search)
     if (search.most_schedules > SECOND_LOOK)
         search.most_schedules = SECOND_LOOK;
     search.most_work = WORK_FOR_A_SECOND_LOOK;
-    return sample(&search).last;
+    return rbx_sample(&search).last;
 }
 
 uint32_t rbx_tally(const struct rbx_search *search)
 {
     uint32_t kinds = 0;
     for (uint64_t n = 0, work = 0; n < search->most_schedules && work < WORK_FOR_A_TALLY; n++) {
-        struct rbx_schedule schedule = nth_schedule(search, n);
+        struct rbx_schedule schedule = rbx_nth_schedule(search, n);
         schedule.tolerate_races = true;
         struct rbx_result result = rbx_try(schedule).result;
         work += result.work;
-        if (is_preferred(result.finding, &result))
+        if (rbx_is_preferred(result.finding, &result))
             kinds |= RBX_BIT(result.finding);
         if (result.timer_stopped_it)
             break;
     }
     return kinds & ~RBX_BIT(RBX_NOTHING) & ~RBX_BIT(RBX_UNSUPPORTED);
-}
-
-static void show_progress(const struct rbx_search *search, uint64_t schedules)
-{
-    static uint64_t next_ns;
-    if (!search->shows_progress || schedules % 64)
-        return;
-    uint64_t now = rb_now_ns();
-    if (next_ns && now >= next_ns)
-        rb_warn("%" PRIu64 " schedules of at most %" PRIu64 "; roughly %.1f%% of the search",
-                schedules, search->most_schedules, 100 * rbx_systematic_share());
-    if (now >= next_ns)
-        next_ns = now + PROGRESS_NS;
-}
-
-/* Returns false if the search is to go no further. */
-static bool exhaust_one(const struct rbx_search *search, struct rbx_schedule schedule,
-                        struct rbx_search_result *found, uint64_t *work)
-{
-    rbx_systematic_start(!search->unreduced);
-    do {
-        if (found->schedules == search->most_schedules || *work >= search->most_work) {
-            found->gap =
-                found->schedules == search->most_schedules ? out_of_schedules : out_of_work;
-            return false;
-        }
-        show_progress(search, found->schedules++);
-        struct rbx_trial trial = attempt(search, schedule, rbx_try_next);
-        *work += trial.result.work;
-        found->executions += !trial.result.abandoned;
-        found->gap = found->gap ? found->gap : trial.result.gap;
-        if (is_better(search, &trial.result, &found->last.result)) {
-            trial.schedule.path = trial.result.finding ? rbx_systematic_path() : NULL;
-            found->last = trial;
-        }
-        if (ends_search(search, &trial.result))
-            return false;
-    } while (rbx_systematic_advance());
-    return true;
 }
 
 /* The fixed order of the threads makes a poor story: what a person would call an interleaving shows
@@ -172,23 +65,42 @@ static struct rbx_trial retell(struct rbx_trial failure)
 
 static struct rbx_search_result exhaust(const struct rbx_search *search)
 {
-    struct rbx_search_result found = {0};
-    unsigned count = search->first.algorithm == RBX_EVERY_ALGORITHM ? search->algorithm_count : 1;
-    uint64_t work = 0;
-    bool finished = true;
-    for (unsigned n = 0; n < count && finished; n++)
-        finished = exhaust_one(search, nth_schedule(search, n), &found, &work);
-    found.complete = finished && !found.gap;
+    struct rbx_search_result found = rbx_exhaust(search);
     if (found.last.result.finding)
         found.last = retell(found.last);
-    else if (found.gap && rbx_warnings.count)
+    else if (found.gap && rbx_warnings.count && !rbx_is_out_of_time())
         found.last = sample_a_while(*search);
     return found;
 }
 
+/* Only a proof or a sure finding is taken from it. */
+static struct rbx_search_result try_to_prove(struct rbx_search search,
+                                             struct rbx_search_result sampled)
+{
+    search.exhaustive = search.stops_at_gap = true;
+    search.most_work = WORK_FOR_A_PROOF;
+    struct rbx_search_result found = rbx_exhaust(&search);
+    struct rbx_result result = found.last.result;
+    if (result.finding && result.finding != RBX_UNSUPPORTED && !result.gap) {
+        sampled.last = retell(found.last);
+        sampled.schedules += found.schedules;
+    } else if (found.complete && !result.finding) {
+        sampled.complete = true;
+        sampled.executions = found.executions;
+    }
+    return sampled;
+}
+
 static struct rbx_search_result search_once(const struct rbx_search *search)
 {
-    return search->exhaustive ? exhaust(search) : sample(search);
+    if (search->exhaustive)
+        return exhaust(search);
+    struct rbx_search_result found = rbx_sample(search);
+    bool is_small =
+        !found.stopped_by && found.work / MOST_WORK_IN_A_SMALL_SCHEDULE < found.schedules;
+    return search->tries_to_prove && is_small && !found.last.result.finding
+               ? try_to_prove(*search, found)
+               : found;
 }
 
 static bool leans_on_barriers(const struct rbx_result *result)
@@ -200,6 +112,7 @@ static bool leans_on_barriers(const struct rbx_result *result)
 /* Code that leans on compiler barriers is wrong if it fails even on x86. If not, we cannot tell. */
 struct rbx_search_result rbx_search(const struct rbx_search *search)
 {
+    rbx_restart_time();
     struct rbx_search_result found = search_once(search);
     if (!leans_on_barriers(&found.last.result))
         return found;
@@ -230,6 +143,8 @@ struct rbx_trial rbx_look_past(struct rbx_search search, struct rbx_trial failur
     search.first.algorithm = failure.schedule.algorithm;
     search.first.barriers = failure.schedule.barriers;
     search.passes = RBX_BIT(RBX_LEAK);
+    if (failure.result.work > WORK_FOR_A_SECOND_LOOK)
+        return failure;
     if (failure.result.finding == RBX_LEAK) {
         struct rbx_trial other = search.exhaustive ? exhaust(&search).last : sample_a_while(search);
         if (!leans_on_barriers(&other.result))

@@ -24,8 +24,9 @@ struct rbx_trial rbx_find_root_cause(struct rbx_trial failure)
 {
     enum rbx_finding finding = failure.result.finding;
     bool with_free = finding == RBX_DATA_RACE && failure.result.involves_free;
-    if (failure.schedule.path || finding == RBX_USE_AFTER_FREE || finding == RBX_LIVELOCK ||
-        finding == RBX_UNSUPPORTED || (finding == RBX_DATA_RACE && !with_free))
+    if (failure.schedule.path || failure.result.work > BUDGET_STEPS ||
+        finding == RBX_USE_AFTER_FREE || finding == RBX_LIVELOCK || finding == RBX_UNSUPPORTED ||
+        (finding == RBX_DATA_RACE && !with_free))
         return failure;
     struct rbx_schedule schedule = failure.schedule;
     schedule.trims |= UINT64_C(1) << RBX_TRIM_REUSE;

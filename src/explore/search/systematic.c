@@ -13,21 +13,18 @@
  *
  * A thread that comes back to the same state, having changed nothing, is parked: whatever it could
  * go on to do, it does in an execution without that turn of its loop. Its stores that had no
- * effect are watched, and it goes on if another thread disturbs one. If only parked threads are
- * left, they are let run, to see whether they are stuck for good. */
+ * effect are watched, and it goes on if another thread disturbs one. If the turn is one read, that
+ * is put off instead. If only threads that may be spinning are left, they are let run, to see
+ * whether they are stuck for good. */
 #include "explore/search/systematic.h"
 
-#include <inttypes.h>
-#include <stdlib.h>
-
-#include "explore/engine/fingerprint.h"
 #include "explore/engine/scheduler.h"
+#include "explore/search/choices.h"
 #include "explore/search/spins.h"
-#include "program/text_stream.h"
+#include "explore/search/state.h"
 
 enum {
-    MOST_NODES = 100000,
-    BUCKETS = 256,
+    BUCKETS = 64,
     LONG_TURN = 200, /* steps, after which the next thread has a turn */
     LONG_WAIT =
         400, /* steps with no effect, after which a loop is taken never to repeat its state */
@@ -47,104 +44,55 @@ static const unsigned waits_for[RBX_ACTIONS] = {
     [RBX_LOCKS] = ACTION(LOCKS) | ACTION(USES),
     [RBX_UNLOCKS] = ACTION(USES),
     [RBX_USES] = ANY_USE,
+    [RBX_ARRIVES] = ACTION(ARRIVES),
     [RBX_CALLS] = ACTION(RETURNS),
     [RBX_RETURNS] = ACTION(CALLS),
-};
-
-struct node {
-    uint8_t taken, options;
-
-    /* If it is the choice whether to put a step off. */
-    uint8_t fiber;
-    uint32_t time;
-    struct rbx_step step;
-    struct node *earlier; /* in its bucket */
 };
 
 struct thread {
     struct rbx_step put_off;
     uint64_t stores_seen; /* when its step was last put off, or 0 */
-    struct node *last_step;
-    unsigned deviations; /* how often it has taken an option that is not the first */
+    struct rbx_choice *last_step;
+    bool may_be_spinning; /* at the step that it has put off */
+    unsigned deviations;  /* how often it has taken an option that is not the first */
     unsigned spurious, timeouts;
     uint64_t effects;
 };
 
-static struct node nodes[MOST_NODES];
-static size_t depth; /* of those, how many are decided */
 static bool reducing;
 static struct thread threads[RBX_MAX_FIBERS];
 
 static struct {
-    size_t at;
-    struct node *buckets[BUCKETS];
-    uint32_t waiting, parked; /* sets of fibers */
+    struct rbx_choice *buckets[BUCKETS];
+    struct rbx_fibers waiting, parked;
     uint64_t stores, effects, idle_steps;
     unsigned turn;
-    bool on_probation;
+    bool only_spinners_left;
     struct rb_random random;
 } walk;
 
 void rbx_systematic_start(bool reduce)
 {
-    depth = 0;
+    rbx_choices.depth = rbx_choices.floor = 0;
     rbx_spins_start();
     reducing = reduce;
 }
 
-bool rbx_systematic_advance(void)
-{
-    depth = walk.at < depth ? walk.at : depth;
-    while (depth && nodes[depth - 1].taken + 1 >= nodes[depth - 1].options)
-        depth--;
-    if (depth)
-        nodes[depth - 1].taken++;
-    return depth > 0;
-}
-
-/* "u" if there is no reduction; then "place:option," for each option that is not the first. */
+/* It starts with "u" if there is no reduction. */
 char *rbx_systematic_path(void)
 {
-    struct rb_text_stream path;
-    FILE *out = rb_open_text(&path);
-    fputs(reducing ? "" : "u", out);
-    for (size_t at = 0; at < walk.at; at++)
-        if (nodes[at].taken)
-            fprintf(out, "%zx:%x,", at, nodes[at].taken);
-    fputc('0', out);
-    return rb_close_text(&path);
-}
-
-static void load_path(const char *path)
-{
-    reducing = *path != 'u';
-    memset(nodes, 0, sizeof nodes);
-    depth = MOST_NODES;
-    for (char *at = (char *)path + !reducing; *at;) {
-        size_t place = strtoul(at, &at, 16);
-        if (*at++ != ':')
-            break;
-        nodes[place % MOST_NODES].taken = (uint8_t)strtoul(at, &at, 16);
-        at += *at == ',';
-    }
-}
-
-double rbx_systematic_share(void)
-{
-    double share = 0, width = 1;
-    for (size_t at = 0; at < depth; at++) {
-        width /= nodes[at].options > nodes[at].taken ? nodes[at].options : 1;
-        share += nodes[at].options > nodes[at].taken ? nodes[at].taken * width : 0;
-    }
-    return share;
+    return rbx_choices_as_text(reducing ? "" : "u", rbx_choices.at);
 }
 
 static void begin(void)
 {
-    if (rbx_schedule.path)
-        load_path(rbx_schedule.path);
+    if (rbx_schedule.path) {
+        reducing = *rbx_schedule.path != 'u';
+        rbx_choices_load(rbx_schedule.path + !reducing, RBX_MOST_CHOICES);
+    }
+    rbx_choices.at = 0;
     walk = (__typeof__(walk)){0};
-    rbx_wiping = true;
+    rbx_spins_begin();
 }
 
 static void spawned(unsigned fiber)
@@ -154,22 +102,23 @@ static void spawned(unsigned fiber)
 }
 
 /* The next choice; or NULL where there is to be none, and the first option is taken. */
-static struct node *next_node(unsigned options, unsigned first)
+static struct rbx_choice *next_node(unsigned options, unsigned first)
 {
-    if (walk.on_probation || rbx_choices_are_fixed)
+    if (walk.only_spinners_left || rbx_choices_are_fixed)
         return NULL;
-    if (walk.at == MOST_NODES) {
+    if (rbx_choices.at == RBX_MOST_CHOICES) {
         rbx_result.gap = "an execution is too long";
         return NULL;
     }
-    if (walk.at == depth)
-        nodes[depth++] = (struct node){.taken = (uint8_t)first, .options = (uint8_t)options};
-    return &nodes[walk.at++];
+    if (rbx_choices.at == rbx_choices.depth)
+        rbx_choices.list[rbx_choices.depth++] =
+            (struct rbx_choice){.taken = (uint16_t)first, .options = (uint16_t)options};
+    return &rbx_choices.list[rbx_choices.at++];
 }
 
 static unsigned take_option(unsigned options)
 {
-    const struct node *node = next_node(options, 0);
+    const struct rbx_choice *node = next_node(options, 0);
     return node && node->taken < options ? node->taken : 0;
 }
 
@@ -180,25 +129,36 @@ static bool conflicts(struct rbx_step put_off, struct rbx_step other)
     return put_off.address == other.address && waits_for[put_off.action] >> other.action & 1;
 }
 
-static struct node **bucket_of(struct rbx_step step)
+static struct rbx_choice **bucket_of(struct rbx_step step)
 {
     return &walk.buckets[step.action == RBX_FENCES_ALL
                              ? 0
                              : 1 + rb_mix((uintptr_t)step.address) % (BUCKETS - 1)];
 }
 
-static void allow_putting_off(struct node *list, struct rbx_step step)
+/* The order of arrival at a barrier matters only if it decides who passes it together. */
+static bool is_in_same_round(const struct rbx_choice *node)
 {
-    for (struct node *node = list; node; node = node->earlier)
-        if (node->options < 2 && conflicts(node->step, step) &&
+    return node->step.action == RBX_ARRIVES && threads[node->fiber].last_step == node &&
+           rbx_waits[node->fiber].address == node->step.address;
+}
+
+/* A swap may store nothing. Until it does, it matters only to a step that has taken the store that
+ * it might have needed. */
+static void allow_putting_off(struct rbx_choice *list, struct rbx_step step)
+{
+    for (struct rbx_choice *node = list; node; node = node->earlier)
+        if (node->options < 2 && conflicts(node->step, step) && !is_in_same_round(node) &&
+            (step.action != RBX_UPDATES || node->has_stored ||
+             node->step.action == RBX_FENCES_ALL) &&
             !rbx_is_ordered(rbx_own_view(), node->fiber, node->time))
             node->options = 2;
 }
 
 /* This step could have come before any that it conflicts with and does not depend on. */
-static void bear_witness(struct rbx_step step)
+static void note_conflicts(struct rbx_step step)
 {
-    if (walk.at < depth) /* It has done so in an earlier schedule. */
+    if (rbx_choices.at < rbx_choices.depth) /* It has done so in an earlier schedule. */
         return;
     allow_putting_off(*bucket_of(step), step);
     for (size_t i = 0; i < (step.action == RBX_FENCES_ALL ? BUCKETS : 1); i++)
@@ -207,13 +167,13 @@ static void bear_witness(struct rbx_step step)
 
 static void wake_those_waiting_for(struct rbx_step step)
 {
-    RBX_EACH (fiber, walk.waiting) {
+    RBX_EACH_FIBER (fiber, &walk.waiting) {
         if (!conflicts(threads[fiber].put_off, step))
             continue;
         if (step.action == RBX_FENCES_ALL)
             threads[fiber].stores_seen = 0;
-        walk.waiting &= ~RBX_BIT(fiber);
-        rbx_wake(&walk.waiting, RBX_BIT(fiber));
+        rbx_drop(&walk.waiting, fiber);
+        rbx_wake(&walk.waiting, fiber);
     }
 }
 
@@ -221,20 +181,25 @@ static void put_off_or_go(struct thread *self, struct rbx_step step)
 {
     self->stores_seen = 0;
     for (;;) {
-        bear_witness(step);
-        struct node *node = self->last_step = next_node(1, 0);
+        note_conflicts(step);
+        struct rbx_choice *node = self->last_step = next_node(1, 0);
+        if (walk.only_spinners_left)
+            self->stores_seen = 0;
         if (!node)
             break;
         if (!node->taken) {
-            *node =
-                (struct node){0,    node->options,   (uint8_t)rbx_self(), rbx_time_of(rbx_self()),
-                              step, *bucket_of(step)};
+            *node = (struct rbx_choice){.options = node->options,
+                                        .fiber = (uint16_t)rbx_self(),
+                                        .time = rbx_time_of(rbx_self()),
+                                        .step = step,
+                                        .earlier = *bucket_of(step)};
             *bucket_of(step) = node;
             break;
         }
         self->put_off = step;
         self->stores_seen = walk.stores + 1;
-        walk.waiting |= RBX_BIT(rbx_self());
+        self->may_be_spinning = rbx_may_be_spinning();
+        rbx_add(&walk.waiting, rbx_self());
         rbx_block(&walk.waiting, RB_FOREVER, NULL);
     }
     /* An access may turn out to store nothing, so only a membarrier is woken by it yet. */
@@ -244,7 +209,15 @@ static void put_off_or_go(struct thread *self, struct rbx_step step)
 
 static uint64_t stored(const volatile void *address)
 {
-    wake_those_waiting_for((struct rbx_step){.address = address, .action = RBX_WRITES});
+    struct rbx_step step = {.address = address, .action = RBX_WRITES};
+    struct rbx_choice *own = threads[rbx_self()].last_step;
+    if (own && own->step.action == RBX_UPDATES) {
+        step.address = own->step.address;
+        note_conflicts(step);
+        own->has_stored = true;
+    }
+    step.address = address;
+    wake_those_waiting_for(step);
     return ++walk.stores;
 }
 
@@ -267,7 +240,7 @@ static void lacks_newest(bool lacks_all)
  * answer is kept, as a choice that has no other option. */
 static unsigned keep_answer(unsigned answer)
 {
-    const struct node *node = next_node(0, answer);
+    const struct rbx_choice *node = next_node(0, answer);
     return node ? node->taken : 0;
 }
 
@@ -276,12 +249,17 @@ static void park_if_spinning(struct thread *self, struct rbx_step step)
     if (self->effects != rbx_effects[rbx_self()])
         self->spurious = 0;
     self->effects = rbx_effects[rbx_self()];
-    enum rbx_spin spin = rbx_visit(step, self->deviations, keep_answer);
-    /* The same turn with the ordinary options shows all that this one could. */
-    if (spin == RBX_SPUN_ODDLY)
+    enum rbx_spin spin = rbx_visit(step, self->deviations, reducing, keep_answer);
+    /* The same turn with the ordinary option shows all that this one could. */
+    if (spin == RBX_SPUN_ON_OLDER)
         rbx_abandon();
-    if (spin == RBX_SPUN) {
-        walk.parked |= RBX_BIT(rbx_self());
+    /* To wait is to put that one step off. */
+    if (spin == RBX_SPUN_ON_NEWEST && reducing && self->last_step) {
+        self->last_step->options = 2;
+        rbx_abandon();
+    }
+    if (spin != RBX_MOVED_ON) {
+        rbx_add(&walk.parked, rbx_self());
         rbx_block(&walk.parked, RB_FOREVER, NULL);
     }
 }
@@ -289,19 +267,21 @@ static void park_if_spinning(struct thread *self, struct rbx_step step)
 static void disturbed(const volatile void *address, size_t size, bool changes)
 {
     if (changes)
-        rbx_note_change(address, walk.parked);
-    uint32_t woken = rbx_disturb_spins(address, size) & walk.parked;
-    walk.parked &= ~woken;
-    rbx_wake(&walk.parked, woken);
+        rbx_note_change(address, &walk.parked);
+    RBX_EACH_FIBER (fiber, rbx_with_quiet_stores()) {
+        if (fiber != rbx_self() && rbx_disturb_spin(fiber, address, size) &&
+            rbx_has(&walk.parked, fiber)) {
+            rbx_drop(&walk.parked, fiber);
+            rbx_wake(&walk.parked, fiber);
+        }
+    }
 }
 
 static bool has_anything_changed(void)
 {
-    uint64_t effects = 0, before = walk.effects;
-    RBX_EACH (fiber, rbx_started())
-        effects += rbx_effects[fiber];
-    walk.effects = effects;
-    return effects != before;
+    uint64_t before = walk.effects;
+    walk.effects = rbx_all_effects;
+    return rbx_all_effects != before;
 }
 
 static bool arrive(struct rbx_step step)
@@ -309,60 +289,70 @@ static bool arrive(struct rbx_step step)
     struct thread *self = &threads[rbx_self()];
     bool changed = has_anything_changed();
     walk.idle_steps = changed ? 0 : walk.idle_steps + 1;
-    if (walk.on_probation && rbx_result.timeouts)
+    if (walk.only_spinners_left && rbx_result.timeouts)
         rbx_result.gap = "a wait times out while another thread spins";
-    else if (walk.on_probation && changed)
+    else if (walk.only_spinners_left && changed)
         rbx_abandon();
-    if (walk.on_probation)
+    if (walk.only_spinners_left)
         return true;
-    if ((walk.waiting | walk.parked) && (walk.idle_steps > LONG_WAIT || walk.at == MOST_NODES)) {
+    if ((walk.idle_steps > LONG_WAIT || rbx_choices.at == RBX_MOST_CHOICES) &&
+        (rbx_any(&walk.waiting) || rbx_any(&walk.parked) || rbx_result.is_cut_off)) {
         rbx_result.gap = "a loop waits for another thread, and is in a new state at every turn";
         rbx_abandon();
     }
     park_if_spinning(self, step);
     bool matters = step.action < RBX_PASSES;
     if (step.action == RBX_AWAITS && reducing)
-        bear_witness((struct rbx_step){.address = step.address, .action = RBX_LOCKS});
+        note_conflicts((struct rbx_step){.address = step.address, .action = RBX_LOCKS});
     if (matters && reducing)
         put_off_or_go(self, step);
     /* A step that has been let go must be made before any other. */
     return reducing ? false : matters || ++walk.turn > LONG_TURN;
 }
 
-static unsigned nth_of(uint32_t fibers, unsigned n)
+/* Counting round from `first`. */
+static unsigned nth_of(const struct rbx_fibers *fibers, unsigned first, unsigned n)
 {
-    while (n--)
-        fibers &= fibers - 1;
-    return (unsigned)__builtin_ctz(fibers);
+    for (unsigned fiber = rbx_next(fibers, first);; fiber = rbx_next(fibers, fiber + 1)) {
+        fiber = fiber < RBX_MAX_FIBERS ? fiber : rbx_next(fibers, 0);
+        if (!n--)
+            return fiber;
+    }
 }
 
-static unsigned pick(uint32_t runnable)
+/* It starts from the next fiber, so that none is passed over for ever. */
+static unsigned pick(const struct rbx_fibers *runnable)
 {
-    unsigned count = (unsigned)__builtin_popcount(runnable);
     walk.turn = 0;
-    if (walk.on_probation)
-        return nth_of(runnable, rb_random_below(&walk.random, count));
-    /* Counting round from the next fiber, so that none is passed over for ever. */
-    unsigned before = (unsigned)__builtin_popcount(runnable & (2 * RBX_BIT(rbx_self()) - 1));
-    return nth_of(runnable, (before + (reducing || count == 1 ? 0 : take_option(count))) % count);
+    if (walk.only_spinners_left)
+        return nth_of(runnable, 0, rb_random_below(&walk.random, rbx_count(runnable)));
+    bool chooses = !reducing && rbx_count(runnable) > 1;
+    return nth_of(runnable, rbx_self() + 1, chooses ? take_option(rbx_count(runnable)) : 0);
 }
 
 static bool wants_turn_ended(void)
 {
-    return reducing && !walk.on_probation && ++walk.turn > LONG_TURN;
+    return reducing && !walk.only_spinners_left && ++walk.turn > LONG_TURN;
 }
 
 static void stuck(void)
 {
-    if (walk.waiting)
-        rbx_abandon();
-    if (!walk.parked)
+    RBX_EACH_FIBER (fiber, &walk.waiting)
+        if (!threads[fiber].may_be_spinning || !(1U << threads[fiber].put_off.action & ANY_ACCESS))
+            rbx_abandon();
+    if (!rbx_any(&walk.waiting) && !rbx_any(&walk.parked))
         return;
     has_anything_changed();
-    walk.on_probation = true;
+    walk.only_spinners_left = rbx_result.abandoned = true;
     rbx_result.timeouts = 0;
-    rbx_wake(&walk.parked, walk.parked);
-    walk.parked = 0;
+    rbx_wake_all(&walk.parked);
+    rbx_wake_all(&walk.waiting);
+    walk.parked = walk.waiting = (struct rbx_fibers){0};
+}
+
+static bool uses_result(void)
+{
+    return reducing && rbx_result_may_be_used();
 }
 
 static unsigned choose(enum rbx_question question, unsigned options)
@@ -395,5 +385,6 @@ const struct rbx_strategy rbx_systematic = {
     .lacks_newest = lacks_newest,
     .stored_quietly = rbx_note_quiet_store,
     .disturbed = disturbed,
+    .uses_result = uses_result,
     .stuck = stuck,
 };

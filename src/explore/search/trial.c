@@ -67,6 +67,7 @@ static void run(const struct rbx_strategy *strategy, struct rbx_schedule schedul
     rbx_files_end();
     for (; rbx_warnings.settled < rbx_warnings.count; rbx_warnings.settled++) {
         schedule.path = strategy == &rbx_systematic ? rbx_systematic_path() : NULL;
+        rbx_discoveries++;
         rbx_warnings.list[rbx_warnings.settled].schedule = schedule;
     }
 }
@@ -86,21 +87,23 @@ static void run_current(void)
 static uint64_t count_hooks(void)
 {
     uint64_t hooks = 0;
-    for (unsigned fiber = 0; fiber < rbx_most_threads && fiber < RBX_MAX_FIBERS; fiber++)
+    for (unsigned fiber = 0; fiber < rbx_fiber_room; fiber++)
         hooks += rbx_calls[fiber].hooks;
     return hooks;
 }
 
 /* Checking lifetimes costs a tenth of the time. So a structure has it in a share of its schedules,
  * and in all of them while it has lately shown some cause. */
-static bool should_check_lifetimes(void)
+static bool should_check_lifetimes(const struct rbx_schedule *schedule)
 {
     static uint64_t schedules, last_cause;
     if (rbx_checking_lifetimes && (rbx_suspects.count || rbx_shares_frames))
         last_cause = schedules;
     schedules++;
     return !subject->has_scenarios || has_failed || schedules - last_cause <= CHECKED_AFTER_CAUSE ||
-           rb_mix(schedules) % CHECKED_ONE_IN == 0;
+           rb_mix(schedule->seed + schedule->variation + schedule->branches[0].salt) %
+                   CHECKED_ONE_IN ==
+               0;
 }
 
 /* Any finding may be the result of unset memory, and a systematic search must pass over nothing. */
@@ -108,9 +111,11 @@ static struct rbx_trial run_and_judge(const struct rbx_strategy *strategy,
                                       struct rbx_schedule schedule, bool thorough)
 {
     uint64_t hooks = count_hooks();
-    rbx_checking_lifetimes = should_check_lifetimes() || thorough;
+    rbx_checking_lifetimes = should_check_lifetimes(&schedule) || thorough;
     run(strategy, schedule, NULL, 0);
     has_failed |= rbx_result.finding != RBX_NOTHING;
+    if (rbx_result.ran_out_of_time)
+        return (struct rbx_trial){schedule, rbx_result};
     if (rbx_result.finding && !rbx_checking_lifetimes) {
         rbx_checking_lifetimes = true;
         run(strategy, schedule, NULL, 0);
@@ -125,6 +130,11 @@ static struct rbx_trial run_and_judge(const struct rbx_strategy *strategy,
 struct rbx_trial rbx_try(struct rbx_schedule schedule)
 {
     return run_and_judge(&rbx_sampler, schedule, false);
+}
+
+struct rbx_trial rbx_try_thoroughly(struct rbx_schedule schedule)
+{
+    return run_and_judge(&rbx_sampler, schedule, true);
 }
 
 struct rbx_result rbx_try_with(const struct rbx_strategy *strategy, struct rbx_schedule schedule)

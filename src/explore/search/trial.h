@@ -17,6 +17,9 @@ typedef struct rbx_trial rbx_try_function(struct rbx_schedule schedule);
 
 struct rbx_trial rbx_try(struct rbx_schedule schedule);
 
+/* With every check, where rbx_try() makes some in only a share of the schedules. */
+struct rbx_trial rbx_try_thoroughly(struct rbx_schedule schedule);
+
 /* As it is, with no second run to look for unset memory. */
 struct rbx_result rbx_try_with(const struct rbx_strategy *strategy, struct rbx_schedule schedule);
 

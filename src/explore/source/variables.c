@@ -125,7 +125,7 @@ static const Dwarf_Op *simple_location(Dwarf_Die *entry, unsigned attribute)
 
 /* How far a local is from the frame pointer. Optimising Clang gives a list of places, among
  * which one in memory counts from that register. */
-static bool offset_in_frame(Dwarf_Die *local, const char *base, const char *frame, size_t *offset)
+static bool offset_in_frame(Dwarf_Die *local, size_t base, size_t *offset)
 {
     Dwarf_Attribute found;
     Dwarf_Addr unit, start, end;
@@ -137,44 +137,81 @@ static bool offset_in_frame(Dwarf_Die *local, const char *base, const char *fram
          (at = dwarf_getlocations(&found, at, &unit, &start, &end, &steps, &count)) > 0;) {
         if (count != 1 || (steps->atom != DW_OP_fbreg && steps->atom != FRAME_POINTER))
             continue;
-        *offset = steps->number + (steps->atom == DW_OP_fbreg ? (size_t)(base - frame) : 0);
+        *offset = steps->number + (steps->atom == DW_OP_fbreg ? base : 0);
         return true;
     }
     return false;
 }
 
-static bool name_in_scope(Dwarf_Die *scope, const char *base, const char *frame,
-                          const char *address, size_t size, struct rbx_field *field)
+static bool is_scope(Dwarf_Die *entry)
+{
+    return dwarf_tag(entry) == DW_TAG_lexical_block ||
+           dwarf_tag(entry) == DW_TAG_inlined_subroutine;
+}
+
+static bool name_in_scope(Dwarf_Die *scope, size_t base, const char *frame, const char *address,
+                          size_t size, struct rbx_field *field)
 {
     RBX_EACH_CHILD (child, scope) {
         size_t offset;
-        if (offset_in_frame(&child, base, frame, &offset) &&
+        if (offset_in_frame(&child, base, &offset) &&
             name_in_variable(&child, (size_t)(address - frame) - offset, size, field)) {
             field->is_parameter = dwarf_tag(&child) != DW_TAG_variable;
             return true;
         }
-        if ((dwarf_tag(&child) == DW_TAG_lexical_block ||
-             dwarf_tag(&child) == DW_TAG_inlined_subroutine) &&
-            name_in_scope(&child, base, frame, address, size, field))
+        if (is_scope(&child) && name_in_scope(&child, base, frame, address, size, field))
             return true;
     }
     return false;
 }
 
-/* Clang counts from the frame pointer. GCC counts from above the return address, which is a fixed
- * distance from it only on x86. */
+/* Where the debug information counts from. For Clang that is the frame pointer. For GCC it is above
+ * the return address, which is a fixed distance from the frame pointer only on x86. */
+static bool find_base(const void *code, struct rbx_scopes *scopes, size_t *above_frame)
+{
+    const Dwarf_Op *base =
+        rbx_scopes_of_call(code, scopes) ? simple_location(&scopes->of[0], DW_AT_frame_base) : NULL;
+    *above_frame = base && base->atom == DW_OP_call_frame_cfa ? 16 : 0;
+#if defined(__x86_64__)
+    return base;
+#else
+    return base && !*above_frame;
+#endif
+}
+
 bool rbx_local_variable(const void *code, const void *frame, const void *address, size_t size,
                         struct rbx_field *field)
 {
     struct rbx_scopes scopes;
-    const Dwarf_Op *base =
-        rbx_scopes_of_call(code, &scopes) ? simple_location(&scopes.of[0], DW_AT_frame_base) : NULL;
-#if defined(__x86_64__)
-    if (base && base->atom == DW_OP_call_frame_cfa)
-        return name_in_scope(&scopes.of[0], (const char *)frame + 16, frame, address, size, field);
-#endif
-    return base && base->atom != DW_OP_call_frame_cfa &&
-           name_in_scope(&scopes.of[0], frame, frame, address, size, field);
+    size_t base;
+    return find_base(code, &scopes, &base) &&
+           name_in_scope(&scopes.of[0], base, frame, address, size, field);
+}
+
+static size_t list_locals(Dwarf_Die *scope, size_t base, struct rbx_local *locals, size_t count,
+                          size_t most)
+{
+    RBX_EACH_CHILD (child, scope) {
+        Dwarf_Die type;
+        size_t offset;
+        if (is_scope(&child))
+            count = list_locals(&child, base, locals, count, most);
+        else if (offset_in_frame(&child, base, &offset) && rbx_type_of(&child, &type) &&
+                 count++ < most)
+            locals[count - 1] =
+                (struct rbx_local){-(long)offset, (long)rbx_size_of(&type),
+                                   dwarf_tag(&type) != DW_TAG_array_type && !is_record(&type)};
+    }
+    return count;
+}
+
+size_t rbx_locals_of(const void *code, struct rbx_local *locals, size_t most)
+{
+    struct rbx_scopes scopes;
+    size_t base;
+    size_t count =
+        find_base(code, &scopes, &base) ? list_locals(&scopes.of[0], base, locals, 0, most) : 0;
+    return count <= most ? count : 0;
 }
 
 enum { CACHE_SIZE = 1 << 14 };

@@ -19,6 +19,15 @@ bool rbx_thread_local_variable(size_t module, size_t offset, size_t size, struct
 bool rbx_local_variable(const void *code, const void *frame, const void *address, size_t size,
                         struct rbx_field *field);
 
+struct rbx_local {
+    long below, size; /* how far below the frame pointer it starts */
+    bool is_scalar;
+};
+
+/* Those in the frame of the function that `code` is in. Returns how many there are; or 0, if there
+ * are more than `most`. */
+size_t rbx_locals_of(const void *code, struct rbx_local *locals, size_t most);
+
 /* A block of the heap has no type, so this goes by the pointers that are in scope at `code`: of
  * those whose target fits the block, the one declared last before that line. */
 bool rbx_field_of_block(const void *code, size_t block_size, size_t offset, size_t size,

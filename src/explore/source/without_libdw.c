@@ -42,6 +42,12 @@ bool rbx_local_variable(const void *code, const void *frame, const void *address
     return false;
 }
 
+size_t rbx_locals_of(const void *code, struct rbx_local *locals, size_t most)
+{
+    (void)code, (void)locals, (void)most;
+    return 0;
+}
+
 bool rbx_field_of_block(const void *code, size_t block_size, size_t offset, size_t size,
                         struct rbx_field *field)
 {

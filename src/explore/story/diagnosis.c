@@ -61,22 +61,29 @@ static bool explain_aba(size_t swap)
     return false;
 }
 
-/* The last reads on the line of the assertion are what it tested. */
+/* The last reads on the line of the assertion are what it tested. With none, as in assert(0), the
+ * last in its function may have led there. */
 static void explain_operands(void)
 {
     struct rbx_line line = rbx_spot_of(rbx_story.notes[0].site).user;
     unsigned told = 0;
-    for (size_t n = rbx_extent.end; n-- > rbx_extent.start && told < MOST_OPERANDS;) {
+    bool has_operands = false;
+    for (size_t n = rbx_extent.end; line.file && n-- > rbx_extent.start && told < MOST_OPERANDS;) {
         const struct rbx_entry *entry = rbx_trace_entry(n);
         if (entry->fiber != rbx_story.last_fiber || entry->deed == RBX_PREEMPTION)
             continue;
         struct rbx_spot spot = rbx_spot_of(entry->site);
-        if (!rbx_is_same_line(spot.user, line) && !rbx_is_same_line(spot.caller, line))
+        bool is_on_line = rbx_is_same_line(spot.user, line) || rbx_is_same_line(spot.caller, line);
+        if (!is_on_line &&
+            (has_operands || !spot.user.file || strcmp(spot.user.function, line.function) != 0))
             return;
         if (entry->deed != RBX_READ_DEED || entry->links_to || (entry->is_own && !rbx_is_shared(n)))
             continue;
+        if (spot.header.file && !entry->is_atomic) /* the insides of a container */
+            continue;
         told++;
-        if (entry->odd || rbx_reads_initial(n))
+        has_operands |= is_on_line;
+        if (is_on_line && (entry->odd || rbx_reads_initial(n)))
             rbx_cite(n, "", "");
         rbx_need(n);
     }
@@ -125,12 +132,12 @@ static void explain_last_change(void)
 /* What a sleeping thread last read has changed since, and nobody has told it. */
 static void explain_lost_wake_up(void)
 {
-    uint32_t seen = 0;
+    struct rbx_fibers seen = {0};
     for (size_t n = rbx_extent.end; n-- > rbx_extent.start;) {
         const struct rbx_entry *entry = rbx_trace_entry(n);
-        if (!rbx_is_read(entry) || entry->is_own || seen & RBX_BIT(entry->fiber))
+        if (!rbx_is_read(entry) || entry->is_own || rbx_has(&seen, entry->fiber))
             continue;
-        seen |= RBX_BIT(entry->fiber);
+        rbx_add(&seen, entry->fiber);
         size_t change = rbx_overwriter(n, rbx_extent.end);
         for (unsigned i = 0, count = rbx_story.note_count; i < count && change != NONE; i++) {
             if (rbx_site_thread(rbx_story.notes[i].site) != rbx_site_thread(entry->site) ||

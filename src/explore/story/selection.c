@@ -160,8 +160,16 @@ static size_t fill_up(void)
     size_t first = rbx_extent.end - rbx_extent.start > CANDIDATES ? rbx_extent.end - CANDIDATES
                                                                   : rbx_extent.start;
     size_t left_out = 0;
+    /* What a program's main() sets up by itself is no part of the interleaving. */
+    size_t shared = first;
+    while (shared < rbx_extent.end && !rbx_trace_entry(shared)->fiber)
+        shared++;
     for (size_t n = first; n < rbx_extent.end; n++)
-        at(n)->worth = worth_of(n);
+        at(n)->worth = n < shared && shared < rbx_extent.end &&
+                               (rbx_is_write(rbx_trace_entry(n)) || rbx_trace_entry(n)->block) &&
+                               !touches_what_is_needed(rbx_trace_entry(n))
+                           ? 0
+                           : worth_of(n);
     for (unsigned worth = BEST_WORTH; worth > 0; worth--) {
         for (size_t n = rbx_extent.end; n-- > first;) {
             if (at(n)->worth != worth || at(n)->is_shown)
@@ -197,6 +205,7 @@ static void add_step(struct rbx_selection *selection, size_t n, bool follows_fol
              (entry->is_needed || entry->odd) && rbx_reads_initial(n) ? RBX_INITIAL_VALUE : "");
     if (follows_folded_call)
         memcpy(step->text, "runs", strlen("ends"));
+    rbx_add(&selection->fibers, entry->fiber);
     selection->count++;
 }
 
@@ -204,6 +213,7 @@ const struct rbx_selection *rbx_select_steps(bool all)
 {
     static struct rbx_selection selection;
     selection.count = 0;
+    selection.fibers = (struct rbx_fibers){0};
     selection.is_full = all;
     selection.is_cut = !rbx_extent.is_whole && (all || rbx_extent.start == rbx_extent.first);
     find_operations();

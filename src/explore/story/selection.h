@@ -13,8 +13,9 @@ struct rbx_shown {
 };
 
 struct rbx_selection {
-    size_t count, left_out; /* the second counts only steps that change something */
-    bool is_cut;            /* the schedule's beginning was not recorded */
+    struct rbx_fibers fibers; /* that have a step */
+    size_t count, left_out;   /* the second counts only steps that change something */
+    bool is_cut;              /* the schedule's beginning was not recorded */
     bool is_full;
     struct rbx_shown steps[RBX_TRACE_ENTRIES];
 };

@@ -34,17 +34,22 @@ static size_t entry_of_step(unsigned fiber, uint64_t step, bool is_preemption)
     return NONE;
 }
 
-/* The last access by another fiber, from `first` on, whose order with entry `n` matters. */
+/* The last access by another fiber, from `first` on, whose order with entry `n` matters. One by the
+ * fiber that fails comes first. */
 static size_t rival_of(size_t n, size_t first)
 {
     const struct rbx_entry *entry = rbx_trace_entry(n);
+    size_t last = NONE;
     for (size_t at = n; at-- > first;) {
         const struct rbx_entry *other = rbx_trace_entry(at);
         bool changes = rbx_is_write(entry) || rbx_is_write(other) || other->deed == RBX_LOCK_DEED;
-        if (other->fiber != entry->fiber && changes && rbx_overlap(entry, other))
+        if (other->fiber == entry->fiber || !changes || !rbx_overlap(entry, other))
+            continue;
+        if (other->fiber == rbx_story.last_fiber)
             return at;
+        last = last == NONE ? at : last;
     }
-    return NONE;
+    return last;
 }
 
 /* The fiber's last read before `end`, of something that another has changed by then. */
