@@ -27,8 +27,14 @@ enum rbx_barriers { RBX_BARRIERS_IDLE, RBX_BARRIERS_AS_ON_X86, RBX_BARRIERS_UNSU
  * is seq_cst. */
 enum rbx_model_name { RBX_C11, RBX_CXX20, RBX_SC, RBX_TSO };
 
-/* A sampler's rarer ways to interleave: see search/sampler.c. */
-enum rbx_style { RBX_USUAL_STYLES, RBX_SKIPS_PLAIN_ACCESSES, RBX_TAKES_TURNS, RBX_STOPS_AT_PLACES };
+/* A sampler's ways to interleave. */
+enum rbx_style {
+    RBX_USUAL_STYLES,
+    RBX_SKIPS_PLAIN_ACCESSES, /* the same, but with no pause at those, though races are let pass */
+    RBX_CONTENDS,             /* fibers are held up just before their swaps, which often fail */
+    RBX_TAKES_TURNS,          /* strictly, each up to its next write */
+    RBX_STOPS_AT_PLACES,      /* all at the same few, so that a crowd stands half way through */
+};
 
 #define RBX_MOST_BRANCHES 8
 

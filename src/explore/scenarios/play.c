@@ -91,16 +91,21 @@ static void plan_scripts(void)
     static const unsigned lengths[] = {1, 2, 2, 3, 3, 4, 4, RBX_PARTS};
     const enum rb_verb *mix = mixes[rbx_below(RB_LENGTH(mixes))];
     unsigned longest = lengths[rbx_below(RB_LENGTH(lengths))], flush_odds = 1U << rbx_below(4);
+    bool contends = rbx_schedule.style == RBX_CONTENDS; /* with as many updates as there can be */
+    longest = contends ? RBX_PARTS : longest;
     longest = longest < RBX_PARTS / rbx_scene.threads ? longest : RBX_PARTS / rbx_scene.threads;
     for (unsigned thread = 0; thread < rbx_scene.threads; thread++) {
         plan.scripts[thread] = (struct script){.first = plan.count,
                                                .length = is_small() ? rbx_schedule.operations
+                                                         : contends ? longest
                                                                     : 1 + rbx_below(longest)};
         for (unsigned i = 0; i < plan.scripts[thread].length; i++, plan.count++) {
-            plan.operations[plan.count] =
-                rbx_scenario->choose(&rbx_scene, mix[rbx_below(RB_LENGTH(*mixes))], thread);
-            plan.flush_after[plan.count] =
-                rbx_one_in(flush_odds) && rbx_scene.prologue != RBX_CHURN && !is_small();
+            plan.operations[plan.count] = rbx_scenario->choose(
+                &rbx_scene, (contends ? *mixes : mix)[rbx_below(RB_LENGTH(*mixes) - contends)],
+                thread);
+            plan.flush_after[plan.count] = rbx_one_in(flush_odds) &&
+                                           rbx_scene.prologue != RBX_CHURN && !is_small() &&
+                                           !contends;
         }
     }
 }

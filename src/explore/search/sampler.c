@@ -9,10 +9,7 @@
  * same word, as in partial order sampling (Yuan, Yang and Gu, 2018). That finds the bugs that need
  * many switches.
  *
- * Three more are used only when the schedule asks. One is as those two, but passes over plain
- * accesses, which are steps only so that races can show. In the next, the fibers take strict turns,
- * each up to its next write. In the last, every fiber drops to the bottom at the same few places in
- * the code, so that a crowd of like threads stands half way through its work.
+ * The rarer styles of schedule.h are used only when the schedule asks.
  *
  * Each part of a fiber's work has a generator of its own, so that leaving out one operation does
  * not change the choices in the others. */
@@ -117,6 +114,8 @@ static void begin(void)
     draw_odds();
     if (plan.rare_style)
         plan.stale_odds = plan.reorder_odds = plan.spurious_odds = NEVER;
+    if (plan.rare_style == RBX_CONTENDS && rbx_schedule.model != RBX_SC)
+        plan.spurious_odds = 2 + plan.seed % 2;
     rbx_begin_sightings();
 }
 
@@ -259,6 +258,9 @@ static bool gives_way(struct lane *lane, struct rbx_step step)
     if (step.action >= RBX_PASSES && (!step.address || plan.seed % 3))
         return false;
     lane->next = step;
+    if (plan.rare_style == RBX_CONTENDS)
+        return step.action == RBX_UPDATES && !step.is_minor &&
+               strikes(&lane->random, 2 + (plan.seed >> 8) % 4);
     if (plan.rare_style == RBX_TAKES_TURNS)
         return done.address && (plan.exact_rule || done.action != RBX_READS);
     return rb_mix(plan.seed + rbx_place_of(rbx_calls[rbx_self()].latest)) % (2U << plan.seed % 4) ==

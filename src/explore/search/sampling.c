@@ -29,18 +29,28 @@ static const struct rbx_search *search;
 static uint64_t first; /* of the round */
 static struct rbx_schedule schedules[LONGEST_ROUND];
 
-/* Of 32 schedules, so many have a rare style, and so many are steered. A structure needs more that
- * are fresh, as each of those has a new scenario. */
+/* Of 32 schedules, so many are of each kind, and the rest are as usual. A structure needs more that
+ * are not steered, as each of those has a new scenario. */
+static const struct shares {
+    unsigned turns, places, contending, steered;
+} for_programs = {1, 2, 1, 24}, for_structures = {0, 1, 8, 10};
+
 static struct rbx_schedule plan_schedule(uint64_t n)
 {
     struct rbx_schedule schedule = rbx_nth_schedule(search, n);
     bool is_program = !rbx_pace.must_finish;
-    unsigned draw = rb_mix(n) % 32, rare = is_program ? 3 : 1, steered = is_program ? 24 : 16;
-    if (n >= SHORTEST_ROUND && draw < rare)
-        schedule.style = rb_mix(~n) % 4 ? RBX_STOPS_AT_PLACES : RBX_TAKES_TURNS;
-    else if (n >= FIRST_STEERED && draw >= 32 - steered && rbx_steer(&schedule))
+    struct shares shares = is_program ? for_programs : for_structures;
+    unsigned draw = rb_mix(n) % 32;
+    if (n < SHORTEST_ROUND ||
+        (n >= FIRST_STEERED && draw >= 32 - shares.steered && rbx_steer(&schedule)))
         return schedule;
-    else if (n >= SHORTEST_ROUND && is_program && schedule.tolerate_races && rb_mix(~n) % 2)
+    if (draw < shares.turns)
+        schedule.style = RBX_TAKES_TURNS;
+    else if (draw < shares.turns + shares.places)
+        schedule.style = RBX_STOPS_AT_PLACES;
+    else if (draw < shares.turns + shares.places + shares.contending)
+        schedule.style = RBX_CONTENDS;
+    else if (is_program && schedule.tolerate_races && rb_mix(~n) % 2)
         schedule.style = RBX_SKIPS_PLAIN_ACCESSES;
     return schedule;
 }
