@@ -58,9 +58,12 @@ def words(arguments):
 
 
 def run(*arguments, status=0, env=None, timeout=300, with_disturbance=False, **options):
-    """Tests share the machine, so the warning of that is left out of stderr unless it is wanted."""
+    """Tests share the machine. So stderr has no progress, and no warning of that unless it is
+    wanted."""
     done = subprocess.run(words(arguments), capture_output=True, text=True, timeout=timeout,
                           env={**os.environ, **(env or {})}, **options)
+    done.stderr = re.sub(r".*: (a long schedule has made|\d+ schedules of at most) .*\n", "",
+                         done.stderr)
     if not with_disturbance:
         done.stderr = re.sub(r".*: warning: the run was disturbed.*\n", "", done.stderr)
     assert status is None or done.returncode == status, done.stdout[-3000:] + done.stderr[-3000:]

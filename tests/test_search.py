@@ -1,11 +1,13 @@
 """What a search counts, how it is bounded, and that more jobs find the same."""
 
 import json
+import os
+import subprocess
 
 import pytest
 
 from rbench.building import program
-from support import BIN, FIXTURES, ROOT, reclaimbench, record, run
+from support import BIN, FIXTURES, ROOT, reclaimbench, record, run, words
 
 
 @pytest.fixture(scope="module")
@@ -71,6 +73,15 @@ def test_a_search_that_runs_out_of_time_says_how_little_it_did(search, jobs):
     result = search("a_long_count", f"--max-seconds 3 -n 1000000 --jobs {jobs}")
     assert result["note"].startswith(f"only {result['schedules']} schedule")
     assert "--max-seconds" in result["note"]
+
+
+def test_a_first_schedule_that_does_not_end_shows_progress_until_its_time_is_up(tmp_path):
+    source = FIXTURES / "programs/wrong.c"
+    command = program.command(program.build({source: source}, [], tmp_path))
+    done = subprocess.run(words([command, "--max-seconds 3"]), capture_output=True, text=True,
+                          env={**os.environ, "CASE": "endless_work"}, timeout=300)
+    assert done.returncode == 3 and "million steps" in done.stderr
+    assert "needs more --max-seconds" in done.stdout
 
 
 def without_speed(done):

@@ -3,8 +3,6 @@
 They have the prelude of looping_programs.py, and each execution reports what the threads read.
 """
 
-import random
-
 PRELUDE = """
 static __attribute__((noinline)) int peek(atomic_int *place)
 {

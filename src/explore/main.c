@@ -177,7 +177,7 @@ static void conduct(struct rbx_verdict *verdict)
     if (settings.weaken)
         rbx_collect_orderings();
     uint64_t began = rb_now_ns();
-    rbx_show_progress(true);
+    rbx_show_progress(settings.exhaustive || !subject.has_scenarios || isatty(STDERR_FILENO));
     verdict->found = rbx_search(&search);
     verdict->seconds = (double)(rb_now_ns() - began) / 1e9;
     verdict->seed = (int64_t)settings.seed;

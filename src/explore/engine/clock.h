@@ -80,7 +80,8 @@ static inline void rbx_view_copy(struct rbx_view *to, const struct rbx_view *fro
 
 /* How much to allocate for a record whose last member is a view. */
 #define RBX_SIZE_WITH_VIEW(type, member)                                                           \
-    (offsetof(type, member.of) + rbx_fiber_room * sizeof(struct rbx_times))
+    (offsetof(type, member) + offsetof(struct rbx_view, of) +                                      \
+     rbx_fiber_room * sizeof(struct rbx_times))
 
 static inline uint32_t rbx_later(uint32_t a, uint32_t b)
 {

@@ -16,7 +16,7 @@
 #define RBX_PER_FIBER(array)                                                                       \
     static const struct rbx_span array##_element                                                   \
         __attribute__((used, section("rbx_per_fiber"), aligned(sizeof(void *)))) = {               \
-            (char *)(array), sizeof *(array)}
+            (char *)(array), sizeof(array) / RBX_MAX_FIBERS}
 
 /* Once, before any schedule. */
 void rbx_fibers_setup(void);

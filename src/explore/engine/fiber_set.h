@@ -51,7 +51,7 @@ static inline bool rbx_any(const struct rbx_fibers *set)
 
 /* Runs the statement that follows for each `fiber` of a set, lowest first. */
 #define RBX_EACH_FIBER(fiber, set)                                                                 \
-    for (unsigned fiber = rbx_next(set, 0); (fiber) < RBX_MAX_FIBERS;                              \
+    for (unsigned(fiber) = rbx_next(set, 0); (fiber) < RBX_MAX_FIBERS;                             \
          (fiber) = rbx_next(set, (fiber) + 1))
 
 static inline unsigned rbx_count(const struct rbx_fibers *set)

@@ -153,8 +153,9 @@ static void count_fast(const struct rbx_fibers *runnable)
         rbx_add(&timer.active[timer.steps / WINDOW % 2], fiber);
     if (timer.steps_of[rbx_self()] < FAIR_SHARE)
         timer.steps_of[rbx_self()]++;
+    unsigned count = rbx_count(runnable);
     if (rbx_now_ns < timer.due_ns)
-        rbx_now_ns += timer.step_ns / rbx_count(runnable);
+        rbx_now_ns += timer.step_ns / (count ? count : 1);
     else if (timer.steps >= STEPS_BETWEEN_HANDLERS && all_had_their_share())
         expire();
 }

@@ -63,8 +63,9 @@ static void hand_in_path(void)
 
 static void report(struct rbx_search_result *own)
 {
-    const char *spent =
-        rbx_spent_budget(search, totals->schedules += own->schedules, totals->work += own->work);
+    uint64_t schedules = atomic_fetch_add(&totals->schedules, own->schedules) + own->schedules;
+    uint64_t work = atomic_fetch_add(&totals->work, own->work) + own->work;
+    const char *spent = rbx_spent_budget(search, schedules, work);
     totals->executions += own->executions;
     own->schedules = own->work = own->executions = 0;
     if (own->gap)

@@ -3,7 +3,7 @@
 #ifndef RB_EXPLORE_SEARCH_MACHINE_CODE_H
 #define RB_EXPLORE_SEARCH_MACHINE_CODE_H
 
-#include "explore/search/dead_values.h"
+#include "explore/search/frame_values.h"
 
 struct rbx_operation {
     const uint8_t *code, *next;

@@ -24,6 +24,7 @@ enum {
     STALL_PATIENCE = 50,    /* signs of waiting in one operation, before those that stall go on */
     LONG_SCHEDULE = 100000, /* from which on a program takes its steps in bursts */
     FEW_STEPS = 32,
+    RARE_STEPS = 3000, /* after which a rare style ends, as it may starve a fiber */
     SPIN_REPEATS = 2,
     STALLED_STEPS = 4000, /* in which no fiber has changed anything */
     STALLED_PAUSE_ODDS = 8,
@@ -66,6 +67,7 @@ static struct {
     int64_t lowest;
     unsigned next_branch, branch_count; /* the first is a step, or 0 */
     enum rbx_style rare_style;
+    unsigned rare_steps;
     bool skips_plain, has_stalls;
     struct rbx_fibers stalled;
 } plan;
@@ -311,6 +313,7 @@ static bool arrive(struct rbx_step step)
         return true;
     if (RB_UNLIKELY(plan.rare_style)) {
         lane->priority = gives_way(lane, step) ? --plan.lowest : lane->priority;
+        plan.rare_style = ++plan.rare_steps < RARE_STEPS ? plan.rare_style : RBX_USUAL_STYLES;
         return true;
     }
     if (RB_UNLIKELY(rbx_result.steps > LONG_SCHEDULE) && !rbx_pace.must_finish) {

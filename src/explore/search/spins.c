@@ -141,8 +141,13 @@ static void keep_visible_stores(struct past *past, unsigned visit, bool has_unlo
 
 static void note_lock(const volatile void *address, uint8_t way)
 {
-    _Atomic uint8_t *ways = locks ? &locks[rb_mix((uintptr_t)address) % LOCK_SLOTS] : NULL;
-    if (ways && (*ways & way ? *ways : (*ways |= way)) == (POLLED | TRIED))
+    if (!locks) /* A replay is no search. */
+        return;
+    _Atomic uint8_t *ways = &locks[rb_mix((uintptr_t)address) % LOCK_SLOTS];
+    uint8_t known = atomic_load(ways);
+    if (!(known & way))
+        known = atomic_fetch_or(ways, way) | way;
+    if (known == (POLLED | TRIED))
         rbx_result.gap = "a thread polls under a lock that another thread tries to take";
 }
 
