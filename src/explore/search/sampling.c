@@ -41,7 +41,7 @@ static struct rbx_schedule plan_schedule(uint64_t n)
     bool is_program = !rbx_pace.must_finish;
     struct shares shares = is_program ? for_programs : for_structures;
     unsigned draw = rb_mix(n) % 32;
-    if (n < SHORTEST_ROUND ||
+    if (n < (is_program ? SHORTEST_ROUND : FIRST_STEERED) ||
         (n >= FIRST_STEERED && draw >= 32 - shares.steered && rbx_steer(&schedule)))
         return schedule;
     if (draw < shares.turns)
